@@ -1,0 +1,46 @@
+"""Widgets and lessons on how density dependence is detected and estimated.
+
+The names in ``__all__`` are the public interface. The modules beneath are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .core.autocorrelation import sample_acf
+from .core.gss.evaluate import gss_acf, gss_loglik, gss_states
+from .core.gss.fit import GSSFit, fit_gss, fit_gss_many
+from .core.gss.simulate import simulate, simulate_many
+from .data.bundled import datasets, load
+
+if TYPE_CHECKING:
+    from .widgets.explorer import Explorer
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Explorer",
+    "GSSFit",
+    "datasets",
+    "fit_gss",
+    "fit_gss_many",
+    "gss_acf",
+    "gss_loglik",
+    "gss_states",
+    "load",
+    "sample_acf",
+    "simulate",
+    "simulate_many",
+]
+
+# Widgets load on first use, so that a script which only fits never imports the widget stack.
+_WIDGETS = {"Explorer": ".widgets.explorer"}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _WIDGETS:
+        return getattr(import_module(_WIDGETS[name], __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

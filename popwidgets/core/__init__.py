@@ -1,0 +1,1 @@
+"""The numerical core: pure functions on numpy, scipy and pandas."""

@@ -1,0 +1,102 @@
+"""Autoregressions: coefficients, partial autocorrelations, stability and least squares.
+
+Coefficients are sequences with an entry a lag, and each entry may be a batch.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+
+from .arrays import Batch, Floats
+
+
+def dot(left: Sequence[Batch], right: Sequence[Batch]) -> Batch:
+    """Sum the products of the entries of `left` and the leading entries of `right`."""
+    if not len(left):
+        return 0.0
+    total = left[0] * right[0]
+    for lag in range(1, len(left)):
+        total = total + left[lag] * right[lag]
+    return total
+
+
+def add_lag(coefs: Sequence[Batch], partial: Batch) -> list[Batch]:
+    """One Durbin-Levinson step: the coefficients of the next order."""
+    return [c - partial * back for c, back in zip(coefs, coefs[::-1], strict=True)] + [partial]
+
+
+def from_partials(partials: Sequence[Batch]) -> tuple[list[Batch], list[Batch]]:
+    """The coefficients, and the autocorrelations at lags 0 to the order.
+
+    Partial autocorrelations in (-1, 1) give every stationary autoregression exactly once.
+    """
+    coefs: list[Batch] = []
+    acf: list[Batch] = [1.0]
+    for partial in partials:
+        coefs = add_lag(coefs, partial)
+        acf.append(dot(coefs, acf[::-1]))
+    return coefs, acf
+
+
+def to_partials(coefs: Sequence[float]) -> list[float]:
+    """The partial autocorrelations of a stationary autoregression."""
+    rest = np.array(coefs, float)
+    partials: list[float] = []
+    while len(rest):
+        last = rest[-1]
+        partials.insert(0, float(last))
+        rest = (rest[:-1] + last * rest[:-1][::-1]) / (1 - last**2)
+    return partials
+
+
+def unexplained(partials: Sequence[Batch]) -> Batch:
+    """The noise variance as a share of the stationary variance: 1 - c**2 at order 1."""
+    share = 1.0
+    for partial in partials:
+        share = share * (1 - partial * partial)
+    return share
+
+
+def autocorrelation(coefs: Sequence[float], lags: int) -> Floats:
+    """The autocorrelations of a stationary autoregression at lags 0 to `lags`."""
+    acf = from_partials(to_partials(coefs))[1]
+    while len(acf) <= lags:
+        acf.append(dot(coefs, acf[: -len(coefs) - 1 : -1]))
+    return np.array(acf[: lags + 1])
+
+
+@lru_cache(maxsize=16)  # a redraw asks this many times over
+def stability(coefs: tuple[float, ...]) -> Literal["stationary", "unit_root", "explosive"]:
+    """Whether a disturbance dies away, persists (as in a random walk) or grows."""
+    radius = np.abs(np.roots([1.0, *(-c for c in coefs)])).max()
+    # Rounding moves a double root by about 1e-8.
+    if abs(radius - 1) < 1e-7:
+        return "unit_root"
+    return "stationary" if radius < 1 else "explosive"
+
+
+def least_squares(logs: Floats, order: int) -> Floats:
+    """Regress each row on its own past, over the years whose lags were all counted.
+
+    Returns a row a series: the intercept, the coefficients and the mean squared residual;
+    NaN where there are too few such years or the regression is singular.
+    """
+    centre = np.nanmean(logs, axis=1)
+    windows = np.lib.stride_tricks.sliding_window_view(logs - centre[:, None], order + 1, axis=1)
+    complete = np.isfinite(windows).all(axis=2)
+    table = np.where(complete[..., None], windows[..., ::-1], 0.0)
+    response = table[..., :1]
+    design = np.concatenate([complete[..., None], table[..., 1:]], axis=2)
+    gram = design.swapaxes(1, 2) @ design
+    size = complete.sum(axis=1)
+    volume = np.diagonal(gram, axis1=1, axis2=2).prod(axis=1)
+    solvable = (size > order + 1) & (np.linalg.det(gram) > 1e-12 * volume)
+    gram[~solvable] = np.eye(order + 1)
+    solution = np.linalg.solve(gram, design.swapaxes(1, 2) @ response)
+    squares = ((response - design @ solution) ** 2).sum(axis=(1, 2))
+    result = np.column_stack([solution[..., 0], squares / np.maximum(size, 1)])
+    result[:, 0] += centre * (1 - result[:, 1:-1].sum(axis=1))
+    result[~solvable] = np.nan
+    return result

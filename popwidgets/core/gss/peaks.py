@@ -1,0 +1,120 @@
+"""Find the peaks of the likelihood, say what kind each is, and choose among them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Indices
+from ..grid import grid_peaks, rank
+from ..optimise import Summits, climb
+from .surface import LIMIT, Surface, standardise, unfold
+
+RULES = ("highest", "interior")
+KINDS = np.array(["interior", "process_only", "observation_only", "stationarity_limit"])
+INTERIOR, PROCESS_ONLY, OBSERVATION_ONLY, STATIONARITY_LIMIT = range(4)
+
+_ON_EDGE = 1e-6  # a gain or partial autocorrelation this near its bound is put on it
+_BLOCK = 4_000  # series searched together at order 1, which bounds the memory
+
+
+class Peaks(NamedTuple):
+    """Peaks of many series, a row each, sorted by series and then highest first."""
+
+    series: Indices
+    #: Columns a, the coefficients, sigma2 and tau2.
+    params: Floats
+    loglik: Floats
+    #: Positions in KINDS.
+    kind: Indices
+    angles: Floats
+
+    def take(self, rows: Indices) -> "Peaks":
+        return Peaks._make(column[rows] for column in self)
+
+
+def grid_axes(order: int) -> list[Floats]:
+    """The angles of the starting grid: an axis for each lag, then one for the gain."""
+    quarter = np.pi / 2
+    if order == 1:
+        # Nodes crowd towards |c| = 1 and a gain of 0, where the narrowest peaks lie.
+        even = np.linspace(-1, 1, 28)
+        lag = quarter * (0.7 * even + 0.3 * np.sin(quarter * even))
+        return [lag, quarter * np.linspace(0, 1, 13)[1:] ** 1.7]
+    # A cycle's peak is narrow in frequency, which is the first angle.
+    *lags, gains = (49, 13, 8) if order == 2 else (33, 11, 9, 6)
+    axes = [np.linspace(-quarter, quarter, nodes) for nodes in lags]
+    return [*axes, quarter * np.linspace(0, 1, gains + 1)[1:] ** 1.3]
+
+
+def find_peaks(logs: Floats, method: str, order: int, best_only: bool = False) -> Peaks:
+    """Every peak found for each row of `logs`; the same peak may appear more than once.
+
+    With `best_only`, lower peaks may be left out.
+    """
+    surface = Surface(standardise(logs), method)
+    summits = _search(surface, order, best_only)
+    # With no process noise the coefficients drop out, which leaves a plateau and not a point.
+    # It is listed once for each series, at angles of 0, in place of the climbs that ended on it.
+    series = np.append(np.arange(len(logs)), summits.problems)
+    angles = np.hstack([np.zeros((order + 1, len(logs))), summits.points])
+    plateau = np.arange(len(series)) < len(logs)
+
+    partials, gain = unfold(angles)
+    at_limit = np.abs(partials) > LIMIT - _ON_EDGE
+    partials = list(np.where(at_limit, np.copysign(LIMIT, partials), partials))
+    gain = np.where(gain > 1 - _ON_EDGE, 1.0, gain)
+    kind = np.select(
+        [plateau, at_limit.any(axis=0), gain == 1],
+        [OBSERVATION_ONLY, STATIONARITY_LIMIT, PROCESS_ONLY],
+        INTERIOR,
+    )
+    params, loglik = surface.estimates(partials, gain, series)
+
+    rows = np.flatnonzero(plateau | (np.abs(loglik - loglik[series]) > 1e-6))
+    ordered, place = rank(series[rows], loglik[rows])
+    rows = rows[ordered]
+    # A climb that ran out of steps is no peak, but still beats every peak below it.
+    converged = np.append(np.ones(len(logs), bool), summits.converged)
+    return Peaks(series, params, loglik, kind, angles.T).take(rows[converged[rows] | (place == 0)])
+
+
+def choose(peaks: Peaks, rule: str) -> Indices:
+    """The row that `rule` picks for each series. With no interior peak it is the highest."""
+    passed_over = (peaks.kind != INTERIOR) & (rule == "interior")
+    ordered, place = rank(peaks.series, -passed_over.astype(float))
+    return ordered[place == 0]
+
+
+def distinct(peaks: Peaks) -> Peaks:
+    """The peaks of one series, each listed once."""
+    partials, gain = unfold(peaks.angles.T)
+    places = np.column_stack([*partials, gain])
+    near = np.abs(places[:, None] - places).max(axis=2) < 0.02
+    level = np.abs(peaks.loglik[:, None] - peaks.loglik) < 1e-4
+    return peaks.take(np.flatnonzero(~np.tril(near & level, -1).any(axis=1)))
+
+
+def best_peaks(logs: Floats, method: str, order: int, rule: str) -> Peaks:
+    """The chosen peak of each row of `logs`, for any number of rows."""
+    parts = []
+    for first in range(0, len(logs), _BLOCK):
+        peaks = find_peaks(logs[first : first + _BLOCK], method, order, rule == "highest")
+        parts.append(peaks._replace(series=peaks.series + first).take(choose(peaks, rule)))
+    return Peaks._make(np.concatenate(column) for column in zip(*parts, strict=True))
+
+
+def _search(surface: Surface, order: int, best_only: bool) -> Summits:
+    """Climb from every grid peak, and from the best fit of the order below.
+
+    That last start means that adding a lag never lowers the likelihood.
+    """
+    # Single precision is enough to place the starts, except near a repeated unit root.
+    axes = [axis.astype(np.float32 if order == 1 else float) for axis in grid_axes(order)]
+    starts, series = grid_peaks(surface, axes, len(surface.data.nobs), most=6 * order)
+    if order > 1:
+        below = _search(surface, order - 1, best_only=True)
+        ordered, place = rank(below.problems, below.heights)
+        best = ordered[place == 0]
+        starts = np.hstack([starts, np.insert(below.points[:, best], -1, 0.0, axis=0)])
+        series = np.append(series, below.problems[best])
+    return climb(surface, starts, series, tolerance=1e-6, best_only=best_only)

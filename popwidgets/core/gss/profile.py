@@ -1,0 +1,177 @@
+"""Profile likelihoods: fix one parameter at each of many values, and maximise over the rest.
+
+Each value is one problem for the batched optimiser, started from its own grid peaks, so a
+profile follows the highest ridge and does not stay on the one where it began.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Batch, Floats, Indices
+from ..autoregression import from_partials
+from ..grid import grid_peaks
+from ..optimise import Objective, climb
+from .model import COEFFICIENTS
+from .peaks import OBSERVATION_ONLY, Peaks, grid_axes
+from .surface import (
+    LIMIT,
+    Surface,
+    log_likelihood,
+    residual_squares,
+    split_gain,
+    standardise,
+    unfold,
+    unit_system,
+)
+
+#: How far below its top a 95 % profile interval cuts: half of chi-square's 95th centile, 1 df.
+CUT_95 = 1.920729410347062
+
+#: Default values are spent on the stretch of a profile that lies within this of its top.
+DEPTH = 6.0
+
+_POINTS = 49
+_ONLY = np.zeros(1, np.intp)  # the index of the one series
+
+
+def profile(logs: Floats, method: str, peaks: Peaks, name: str, values: Floats) -> Floats:
+    """The profile log-likelihood of one series at `values`; NaN where no model has that value."""
+    surface = Surface(standardise(logs[None]), method)
+    order = peaks.angles.shape[1] - 1
+    axes, seeds = grid_axes(order), peaks.angles[peaks.kind != OBSERVATION_ONLY][:3].T
+    heights = np.full(len(values), np.nan)
+    rest = np.ones(len(values), bool)
+
+    # A variance of 0 leaves the scale free, so it is a problem of its own.
+    if name == "sigma2":
+        rest = values != 0
+        heights[~rest] = peaks.loglik[peaks.kind == OBSERVATION_ONLY][0] - surface.offset(_ONLY)
+    if name == "tau2" and not (rest := values != 0).all():
+        heights[~rest] = _highest(_no_error(surface), axes[:-1], seeds[:-1], 1)
+
+    if name in COEFFICIENTS:
+        lag = COEFFICIENTS.index(name)
+        if order == 1:  # only the gain is left, and its grid is fine enough without seeds
+            seeds = seeds[:, :0]
+        # The last coefficient is its own partial autocorrelation. The others depend on them all,
+        # and the one solved for meets its limit as a wall that stops a climb; so each has a turn.
+        for solved in [lag] if lag == order - 1 else range(order):
+            objective = _fixed_coefficient(surface, lag, solved, values)
+            stride = 1 if solved == lag else 2  # the extra turns need only a coarse grid
+            free = [axis[::stride] for at, axis in enumerate(axes[:-1]) if at != solved] + axes[-1:]
+            found = _highest(objective, free, np.delete(seeds, solved, axis=0), len(values))
+            heights = np.fmax(heights, found)
+    elif rest.any():
+        objective = _fixed_level(surface, name, values[rest])
+        heights[rest] = _highest(objective, axes, seeds, int(rest.sum()))
+    return heights + surface.offset(_ONLY)
+
+
+def default_profile(
+    logs: Floats, method: str, peaks: Peaks, name: str, column: int
+) -> tuple[Floats, Floats]:
+    """Values that show the whole top of the profile and each peak, and the profile there.
+
+    `column` is the parameter's position in `peaks.params`.
+    """
+    values = np.union1d(_spread_of_values(logs, peaks, name), peaks.params[:, column])
+    heights = profile(logs, method, peaks, name, values)
+    near = np.flatnonzero(heights > peaks.loglik[0] - DEPTH)
+    if 0 < len(near) < _POINTS // 3:  # a long series, with a narrow top: look closer
+        ends = values[max(near[0] - 1, 0)], values[min(near[-1] + 1, len(values) - 1)]
+        closer = np.linspace(*ends, _POINTS)[1:-1]
+        values, first = np.unique(np.append(values, closer), return_index=True)
+        heights = np.append(heights, profile(logs, method, peaks, name, closer))[first]
+    return values, heights
+
+
+def within_cut(values: Floats, heights: Floats) -> list[tuple[float, float]]:
+    """The stretches of a profile above the 95 % cut; several when it has separate peaks.
+
+    Ends are interpolated on the root of the drop, which is exact for a parabola.
+    """
+    known = np.isfinite(heights)
+    values, root = values[known], np.sqrt(np.nanmax(heights) - heights[known]) - np.sqrt(CUT_95)
+    inside = root <= 0
+    at = np.flatnonzero(inside[:-1] != inside[1:])
+    crossings = values[at] + np.diff(values)[at] * root[at] / (root[at] - root[at + 1])
+    ends = [*values[:1][inside[:1]], *crossings, *values[-1:][inside[-1:]]]
+    return [(float(low), float(high)) for low, high in zip(ends[::2], ends[1::2], strict=True)]
+
+
+def _spread_of_values(logs: Floats, peaks: Peaks, name: str) -> Floats:
+    order = peaks.angles.shape[1] - 1
+    if name in COEFFICIENTS:
+        low, high = {(2, "c"): (-2, 2), (3, "c"): (-3, 3), (3, "c2"): (-3, 1)}.get(
+            (order, name), (-LIMIT, LIMIT)
+        )
+        sweep = np.sin(np.linspace(-np.pi / 2, np.pi / 2, _POINTS))
+        return (low + high) / 2 + (high - low) / 2 * sweep
+    steps = np.linspace(0, 1, _POINTS)
+    if name == "a":
+        # a = mean * (1 - the sum of the coefficients), and that factor lies between 0 and 2**order.
+        reach, margin = 2**order * float(np.nanmean(logs)), float(np.nanstd(logs))
+        return np.union1d(reach * steps**1.5, np.linspace(-margin, margin, 9) * 2 ** (order - 1))
+    return float(np.nanvar(logs)) * (1.5 + 30 / np.isfinite(logs).sum()) * steps**2
+
+
+def _highest(objective: Objective, axes: Sequence[Floats], seeds: Floats, count: int) -> Floats:
+    """The highest summit of each problem. The fit's own peaks, `seeds`, are starts too."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        starts, problems = grid_peaks(objective, axes, count, most=2 * len(axes))
+        starts = np.hstack([starts, np.tile(seeds, count)])
+        problems = np.append(problems, np.repeat(np.arange(count), seeds.shape[1]))
+        summits = climb(objective, starts, problems, tolerance=3e-4, best_only=True, max_steps=40)
+    heights = np.full(count, np.nan)
+    np.fmax.at(heights, problems, summits.heights)
+    return np.where(np.isfinite(heights), heights, np.nan)
+
+
+def _free_height(surface: Surface, partials: Sequence[Batch], gain: Batch) -> Floats:
+    total = surface.sums(unit_system(partials, gain), _ONLY)
+    return log_likelihood(total, residual_squares(total), surface.data.nobs, surface.method)
+
+
+def _no_error(surface: Surface) -> Objective:
+    def objective(angles: Floats, _: Indices) -> Floats:
+        return _free_height(surface, list(LIMIT * np.sin(angles)), np.ones_like(angles[0]))
+
+    return objective
+
+
+def _fixed_coefficient(surface: Surface, lag: int, solved: int, values: Floats) -> Objective:
+    """A coefficient is linear in each partial autocorrelation, so one can be solved for."""
+
+    def objective(angles: Floats, problems: Indices) -> Floats:
+        others = list(LIMIT * np.sin(angles[:-1]))
+        at_0, at_1 = (
+            from_partials([*others[:solved], own, *others[solved:]])[0][lag] for own in (0.0, 1.0)
+        )
+        own = (values[problems] - at_0) / (at_1 - at_0)
+        own, *rest = np.broadcast_arrays(own, *others, angles[-1])
+        possible = np.abs(own) <= LIMIT + 1e-9
+        *partials, split = (part[possible] for part in (*rest[:solved], own, *rest[solved:]))
+        heights = np.full(possible.shape, np.nan)
+        heights[possible] = _free_height(surface, partials, split_gain(partials, split))
+        return heights
+
+    return objective
+
+
+def _fixed_level(surface: Surface, name: str, values: Floats) -> Objective:
+    """Fixing a fixes the mean, and fixing a variance fixes the scale."""
+    data = surface.data
+
+    def objective(angles: Floats, problems: Indices) -> Floats:
+        system = unit_system(*unfold(angles))
+        total = surface.sums(system, _ONLY)
+        mean = scale = None
+        if name == "a":
+            mean = (values[problems] / (1 - sum(system.coefs)) - data.centre) / data.spread
+        else:
+            scale = values[problems] / (data.spread**2 * getattr(system, name))
+        squares = residual_squares(total, mean)
+        return log_likelihood(total, squares, data.nobs, surface.method, scale)
+
+    return objective

@@ -1,0 +1,64 @@
+"""Sampling distributions: what least squares, ML and REML make of many simulated series."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Mask
+from ..autoregression import least_squares
+from ..counts import usable
+from .model import fewest_counts, parameter_names
+from .peaks import INTERIOR, best_peaks
+from .surface import METHODS
+
+ESTIMATORS = ("ls", *METHODS)
+
+
+class Estimates(NamedTuple):
+    """Each estimator's results on each replicate; the axes are replicate, then estimator."""
+
+    #: The last axis follows `parameter_names`. NaN where a series could not be fitted.
+    params: Floats
+    boundary: Mask
+
+    def extend(self, more: "Estimates") -> "Estimates":
+        return Estimates._make(np.concatenate(pair) for pair in zip(self, more, strict=True))
+
+
+class Performance(NamedTuple):
+    """How one estimator did on one parameter, over the `fitted` replicates that it could fit."""
+
+    fitted: int
+    mean: float
+    bias: float
+    rmse: float
+    boundary: float
+
+
+def estimate_all(logs: Floats, order: int, rule: str) -> Estimates:
+    """Fit each row three ways. Least squares ignores observation error: its tau2 is 0."""
+    params = np.full((len(logs), len(ESTIMATORS), len(parameter_names(order))), np.nan)
+    boundary = np.zeros(params.shape[:2], bool)
+    rows = usable(logs, fewest_counts(order))
+    if rows.any():
+        regression = least_squares(logs[rows], order)
+        params[rows, 0] = np.column_stack([regression, 0 * regression[:, 0]])
+        for at, method in enumerate(METHODS, 1):
+            peaks = best_peaks(logs[rows], method, order, rule)
+            params[rows, at], boundary[rows, at] = peaks.params, peaks.kind != INTERIOR
+    return Estimates(params, boundary)
+
+
+def performance(estimates: Estimates, column: int, truth: float) -> list[Performance]:
+    """A summary for each of ESTIMATORS, of the parameter at `column`."""
+    summaries = []
+    for values, boundary in zip(estimates.params[..., column].T, estimates.boundary.T, strict=True):
+        fitted = np.isfinite(values)
+        if not fitted.any():
+            summaries.append(Performance(0, np.nan, np.nan, np.nan, np.nan))
+            continue
+        mean, rmse = values[fitted].mean(), np.sqrt(np.mean((values[fitted] - truth) ** 2))
+        summaries.append(
+            Performance(int(fitted.sum()), mean, mean - truth, rmse, boundary[fitted].mean())
+        )
+    return summaries

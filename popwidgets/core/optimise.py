@@ -1,0 +1,139 @@
+"""The batched optimiser: trust-region Newton ascent on many small problems at once.
+
+There are no bounds. Callers map a bounded parameter to an angle (or a square), so that a peak
+on the boundary is an ordinary peak and is found to the same precision.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from itertools import combinations
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from .arrays import Floats, Indices, Mask
+
+#: ``objective(points, problems)`` gives the heights, shape (m, k), of m points in each of k
+#: problems. `points` has shape (dimensions, m, k), or (dimensions, m, 1) when the problems
+#: share them. NaN marks a point that is not allowed.
+Objective: TypeAlias = Callable[[Floats, Indices], Floats]
+
+_STEP = 1e-4  # of the finite differences
+_HOPELESS = 0.1  # how far behind a climb may level off and go on, with `best_only`
+_TILE = 16_000  # heights a call, so that the objective's arrays stay in the processor's cache
+
+
+class Summits(NamedTuple):
+    """Where each climb ended; `points` has shape (dimensions, climbs)."""
+
+    problems: Indices
+    points: Floats
+    heights: Floats
+    converged: Mask
+
+
+def climb(
+    objective: Objective,
+    starts: Floats,
+    problems: Indices,
+    *,
+    tolerance: float,
+    best_only: bool = False,
+    radius: float = 0.15,
+    max_steps: int = 100,
+) -> Summits:
+    """Climb from each column of `starts`, in the problem that `problems` gives for it.
+
+    A climb has converged when its quadratic model promises less than `tolerance`. That last
+    step is taken on trust, so a height can be out by about as much. `radius` limits the first
+    step, and should be near the spacing of the grid that the starts came from.
+    With `best_only`, a climb is given up when it is levelling off well below another in the
+    same problem.
+    """
+    result = Summits(
+        problems, starts.copy(), np.empty(len(problems)), np.zeros(len(problems), bool)
+    )
+    active = np.arange(len(problems))
+    point, reach = starts, np.full(len(problems), radius)
+    heights = _probe(objective, point, problems)
+    record = np.full(problems.max(initial=0) + 1, -np.inf)
+    for remaining in range(max_steps, -1, -1):
+        step, promise, inside = _propose(heights, reach, len(point))
+        arrived = inside & (promise < tolerance)
+        stuck = ~arrived & ~(promise > 1e-3 * tolerance)
+        done = arrived | stuck | (remaining == 0)
+        if best_only:
+            np.fmax.at(record, problems[active], heights[0])
+            done |= heights[0] + 5 * promise + _HOPELESS < record[problems[active]]
+        if done.any():
+            ended = active[done]
+            result.points[:, ended] = np.where(arrived, point + step, point)[:, done]
+            result.heights[ended] = (heights[0] + np.where(arrived, promise, 0))[done]
+            result.converged[ended] = (arrived | (stuck & np.isfinite(promise)))[done]
+            go = ~done
+            active, reach, promise = active[go], reach[go], promise[go]
+            point, step, heights = point[:, go], step[:, go], heights[:, go]
+        if not len(active):
+            break
+        trial = _probe(objective, point + step, problems[active])
+        quality = (trial[0] - heights[0]) / promise
+        better = (quality > 0) & np.isfinite(trial).all(axis=0)
+        length = np.sqrt((step * step).sum(axis=0))
+        grown = np.where(quality > 0.7, np.minimum(np.maximum(reach, 2 * length), 0.5), reach)
+        reach = np.where(better & (quality > 0.2), grown, length / 3)
+        point = np.where(better, point + step, point)
+        heights = np.where(better, trial, heights)
+    return result
+
+
+@cache
+def _stencil(dimensions: int) -> Floats:
+    """Offsets of the centre, a step up and down each axis, and a step along each pair."""
+    axes = np.eye(dimensions)
+    pairs = [first + second for first, second in combinations(axes, 2)]
+    return _STEP * np.array([np.zeros(dimensions), *axes, *-axes, *pairs]).T[:, :, None]
+
+
+def _probe(objective: Objective, points: Floats, problems: Indices) -> Floats:
+    """Heights on the stencil around each point."""
+    stencil = _stencil(len(points))
+    heights = np.empty((stencil.shape[1], len(problems)))
+    width = _TILE // len(heights)
+    for first in range(0, len(problems), width):
+        part = slice(first, first + width)
+        heights[:, part] = objective(points[:, None, part] + stencil, problems[part])
+    return heights
+
+
+def _propose(heights: Floats, reach: Floats, dimensions: int) -> tuple[Floats, Floats, Mask]:
+    """A step within `reach`, the rise that it promises, and whether it is Newton's own step.
+
+    Along each principal axis the step is Newton's if the surface bends down enough, and
+    otherwise as long as allowed. So a climb leaves a saddle even where the slope is zero.
+    """
+    rise = heights[1:] - heights[0]
+    up, down = rise[:dimensions], rise[dimensions : 2 * dimensions]
+    bend = np.empty((dimensions, dimensions, heights.shape[1]))
+    for axis in range(dimensions):
+        bend[axis, axis] = -(up[axis] + down[axis])
+    for corner, (i, j) in enumerate(combinations(range(dimensions), 2), 2 * dimensions):
+        bend[i, j] = bend[j, i] = up[i] + up[j] - rise[corner]
+    curvature, axes = _principal_axes(bend / _STEP**2)
+    slope = (axes * ((up - down) / (2 * _STEP))[:, None]).sum(axis=0)
+    newton = np.abs(slope) < curvature * reach
+    along = np.where(newton, slope / np.where(newton, curvature, 1), np.copysign(reach, slope))
+    promise = (along * (slope - curvature * along / 2)).sum(axis=0)
+    return (axes * along).sum(axis=1), promise, newton.all(axis=0)
+
+
+def _principal_axes(matrices: Floats) -> tuple[Floats, Floats]:
+    """Eigenvalues, and eigenvectors as columns, of symmetric matrices batched on the last axis."""
+    if len(matrices) == 2:  # the common case, for which LAPACK's cost a call is too high
+        (a, b), (_, d) = matrices
+        half = (a - d) / 2
+        spread, angle = np.sqrt(half * half + b * b), np.arctan2(b, half) / 2
+        cos, sin = np.cos(angle), np.sin(angle)
+        return np.array([d + half + spread, d + half - spread]), np.array([[cos, -sin], [sin, cos]])
+    finite = np.where(np.isfinite(matrices), matrices, 0)
+    values, vectors = np.linalg.eigh(finite.transpose(2, 0, 1))
+    return values.T, vectors.transpose(1, 2, 0)

@@ -1,0 +1,1 @@
+"""Real population series, with their sources."""

@@ -1,0 +1,21 @@
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def redstart():
+    import popwidgets as pw
+
+    return pw.load("redstart")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _one_blas_thread():
+    """The dense references make many small decompositions, which threads only slow down."""
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1):
+        yield

@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import popwidgets as pw
+from popwidgets.core.grid import grid_peaks
+from popwidgets.core.interrupt import Abandoned, abandon_when
+from popwidgets.core.optimise import climb
+
+
+@pytest.mark.parametrize("dimensions", [2, 3])
+def test_each_problem_ends_on_its_own_rosenbrock_summit(dimensions):
+    shifts = np.linspace(-1, 1, 50)
+
+    def objective(points, problems):
+        x = points - shifts[problems]
+        return -(10 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2).sum(axis=0)
+
+    summits = climb(objective, np.zeros((dimensions, 50)), np.arange(50), tolerance=1e-9)
+    assert summits.converged.all()
+    assert_allclose(summits.points, np.tile(1 + shifts, (dimensions, 1)), atol=1e-4)
+
+
+def test_a_climb_leaves_a_saddle():
+    def saddle(points, _):
+        return -(points[0] ** 2) - (points[1] ** 2 - 1) ** 2
+
+    summits = climb(saddle, np.zeros((2, 1)), np.zeros(1, int), tolerance=1e-9)
+    assert_allclose(np.abs(summits.points[:, 0]), [0, 1], atol=1e-5)
+
+
+def test_an_endless_slope_is_not_called_converged():
+    summits = climb(lambda points, _: points[0], np.zeros((1, 1)), np.zeros(1, int), tolerance=1e-9)
+    assert not summits.converged[0]
+
+
+def test_the_grid_gives_one_start_for_each_peak_highest_first():
+    def waves(points, problems):
+        return np.cos(4 * points[0]) + 0.1 * np.cos(points[0]) - (points[1] - problems) ** 2
+
+    axes = [np.linspace(0, np.pi, 20), np.linspace(-1, 2, 7)]
+    starts, problems = grid_peaks(waves, axes, 2, most=5)
+    assert problems.tolist() == [0, 0, 0, 1, 1, 1]
+    assert_allclose(starts, [[0, np.pi / 2, np.pi] * 2, problems], atol=0.02)
+
+
+def test_a_search_can_be_abandoned(redstart):
+    with pytest.raises(Abandoned), abandon_when(lambda: True):
+        pw.fit_gss(redstart)
+    assert pw.fit_gss(redstart).kind == "interior"

@@ -1,0 +1,83 @@
+"""The model written out as one multivariate normal: the reference for the Kalman code.
+
+Nothing here imports popwidgets.
+"""
+
+import numpy as np
+from scipy import linalg, stats
+from statsmodels.tsa.arima_process import arma_acovf
+
+
+def state_covariance(years, coefs, sigma2):
+    return linalg.toeplitz(arma_acovf(np.r_[1, -np.array(coefs)], [1], years, sigma2))
+
+
+def loglik(logs, a, coefs, sigma2, tau2, method="ml"):
+    """Eq. 17 on the logs, or eq. 41 on the differences between successive ones."""
+    seen = np.isfinite(logs)
+    cov = (state_covariance(len(logs), coefs, sigma2) + tau2 * np.eye(len(logs)))[seen][:, seen]
+    if method == "ml":
+        return stats.multivariate_normal.logpdf(logs[seen] - a / (1 - sum(coefs)), cov=cov)
+    difference = np.diff(np.eye(seen.sum()), axis=0)
+    return stats.multivariate_normal.logpdf(
+        difference @ logs[seen], cov=difference @ cov @ difference.T
+    )
+
+
+def states(logs, a, coefs, sigma2, tau2):
+    """The mean and variance of every X, conditional on all the logs."""
+    seen, mean = np.isfinite(logs), a / (1 - sum(coefs))
+    prior = state_covariance(len(logs), coefs, sigma2)
+    weights = np.linalg.solve(prior[seen][:, seen] + tau2 * np.eye(seen.sum()), prior[seen]).T
+    return mean + weights @ (logs[seen] - mean), np.diag(prior - weights @ prior[seen])
+
+
+# Even steps, and steps that crowd towards the edges, where peaks can be narrow.
+C_GRID = np.union1d(np.linspace(-0.99, 0.99, 199), np.tanh(np.linspace(-1, 1, 101) * 3.8002))
+P_GRID = np.union1d(np.linspace(0, 1, 51), 1 / (1 + np.exp(np.linspace(-12, 6, 73))))
+
+
+def grid(logs, method="ml"):
+    """Order-1 log-likelihoods, shape (series, c, p), for rows that have the same gaps.
+
+    V = s (p R(c) + (1 - p) I), with the mean and s at their best values.
+    """
+    years = np.flatnonzero(np.isfinite(logs[0]))
+    y = logs[:, years] - logs[:, years].mean(axis=1, keepdims=True)
+    free = len(years) - (method == "reml")
+    result = np.empty((len(y), len(C_GRID), len(P_GRID)))
+    for at, c in enumerate(C_GRID):
+        values, vectors = np.linalg.eigh(c ** np.abs(years[:, None] - years))
+        weights = 1 / (np.outer(values, P_GRID) + 1 - P_GRID)
+        z, j = y @ vectors, vectors.sum(axis=0)
+        jj = j**2 @ weights
+        squares = z**2 @ weights - ((z * j) @ weights) ** 2 / jj
+        logdet = -np.log(weights).sum(axis=0) + (method == "reml") * np.log(jj)
+        result[:, at] = -0.5 * (free * (np.log(2 * np.pi * squares / free) + 1) + logdet)
+    return result
+
+
+def hard_series(rng, count):
+    """Simulated logs that share a length of 12 to 60 years and, half the time, gaps.
+
+    A third have negative c, a third c near 1, and the rest c from 0 to 0.9.
+    """
+    years = rng.integers(12, 61)
+    c = np.choose(
+        rng.integers(3, size=count),
+        [
+            rng.uniform(-0.99, 0, count),
+            1 - 10 ** rng.uniform(-3, -1, count),
+            rng.uniform(0, 0.9, count),
+        ],
+    )
+    sigma = 10 ** rng.uniform(-1.3, 0, count)
+    tau = sigma * 10 ** rng.uniform(-1, 1, count) * (rng.random(count) > 0.1)
+    x = np.empty((years, count))
+    x[0] = rng.normal(size=count) * sigma / np.sqrt(1 - c**2)
+    for year in range(1, years):
+        x[year] = c * x[year - 1] + sigma * rng.normal(size=count)
+    logs = (3 + x + tau * rng.normal(size=x.shape)).T
+    if rng.random() < 0.5:
+        logs[:, rng.choice(years, int(years * rng.uniform(0.09, 0.35)), replace=False)] = np.nan
+    return logs
