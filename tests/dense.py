@@ -37,23 +37,24 @@ C_GRID = np.union1d(np.linspace(-0.99, 0.99, 199), np.tanh(np.linspace(-1, 1, 10
 P_GRID = np.union1d(np.linspace(0, 1, 51), 1 / (1 + np.exp(np.linspace(-12, 6, 73))))
 
 
-def grid(logs, method="ml"):
-    """Order-1 log-likelihoods, shape (series, c, p), for rows that have the same gaps.
+def grids(logs):
+    """Order-1 log-likelihoods by method, shape (series, c, p), for rows with the same gaps.
 
     V = s (p R(c) + (1 - p) I), with the mean and s at their best values.
     """
     years = np.flatnonzero(np.isfinite(logs[0]))
     y = logs[:, years] - logs[:, years].mean(axis=1, keepdims=True)
-    free = len(years) - (method == "reml")
-    result = np.empty((len(y), len(C_GRID), len(P_GRID)))
+    result = {method: np.empty((len(y), len(C_GRID), len(P_GRID))) for method in ("ml", "reml")}
     for at, c in enumerate(C_GRID):
         values, vectors = np.linalg.eigh(c ** np.abs(years[:, None] - years))
         weights = 1 / (np.outer(values, P_GRID) + 1 - P_GRID)
         z, j = y @ vectors, vectors.sum(axis=0)
         jj = j**2 @ weights
         squares = z**2 @ weights - ((z * j) @ weights) ** 2 / jj
-        logdet = -np.log(weights).sum(axis=0) + (method == "reml") * np.log(jj)
-        result[:, at] = -0.5 * (free * (np.log(2 * np.pi * squares / free) + 1) + logdet)
+        logdet = -np.log(weights).sum(axis=0)
+        for method, free, extra in ("ml", len(years), 0), ("reml", len(years) - 1, np.log(jj)):
+            deviance = free * (np.log(2 * np.pi * squares / free) + 1) + logdet + extra
+            result[method][:, at] = -deviance / 2
     return result
 
 

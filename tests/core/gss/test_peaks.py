@@ -14,8 +14,8 @@ from tests import dense
 
 def shortfalls(logs):
     """How far each fit, by ML and by REML, is below the grid's best. The rows share their gaps."""
-    fits = {method: pw.fit_gss_many(np.exp(logs), method)["loglik"] for method in ("ml", "reml")}
-    return np.concatenate([dense.grid(logs, m).max(axis=(1, 2)) - fits[m] for m in fits])
+    best = {method: grid.max(axis=(1, 2)) for method, grid in dense.grids(logs).items()}
+    return np.concatenate([best[m] - pw.fit_gss_many(np.exp(logs), m)["loglik"] for m in best])
 
 
 def test_at_most_one_simulated_fit_in_a_thousand_falls_short():

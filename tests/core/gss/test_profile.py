@@ -13,7 +13,7 @@ from tests.strategies import gappy_counts, positional
 
 @given(gappy_counts(), st.sampled_from(["ml", "reml"]))
 def test_the_profile_of_c_is_the_ridge_of_a_dense_grid(counts, method):
-    ridge = dense.grid(np.log(counts.to_numpy())[None], method)[0].max(axis=1)[::10]
+    ridge = dense.grids(np.log(counts.to_numpy())[None])[method][0].max(axis=1)[::10]
     lead = pw.fit_gss(counts, method).profile("c", dense.C_GRID[::10]).to_numpy() - ridge
     assert lead.min() > -2e-3
     assert lead.max() < 0.2  # the grid's own coarseness

@@ -1,0 +1,1 @@
+"""The explorers, and the kit that they are built from."""

@@ -1,0 +1,124 @@
+"""Estimator bias: the sampling distributions of least squares, ML and REML around the truth."""
+
+import ipywidgets as widgets
+import numpy as np
+import pandas as pd
+
+from ...core.arrays import Floats
+from ...core.gss.model import parameter_names
+from ...core.gss.sampling import ESTIMATORS, Estimates, Performance, performance
+from ..kit import theme
+from ..kit.notation import ESTIMATOR_NAMES, SYMBOLS, estimate, percent
+from ..kit.panel import Panel, legend_entry
+from .parameter_axis import frame_parameter
+from .scene import Scene
+
+_BINS = 30
+_Y_LABEL = "% of series"
+_UNKNOWN = Performance(0, np.nan, np.nan, np.nan, np.nan)
+
+
+class BiasPanel(Panel):
+    def __init__(self, options: list[widgets.Widget]) -> None:
+        super().__init__("bias", "Estimator bias", options)
+        self.box.add_class("pw-tabled")
+        self.truth = self.trace(theme.TRUTH)
+        self.curves = [
+            self.trace(theme.ESTIMATES[each], ESTIMATOR_NAMES[each]) for each in ESTIMATORS
+        ]
+        frame_parameter(self.x, "c", 1, [])
+        self.y.fix(_Y_LABEL, 0, 20)
+
+    def wait(self, replicates: int) -> None:
+        """Fade the old distributions and drop their numbers, until new ones arrive."""
+        self.table = None
+        legend = _summary_table("", "", [_UNKNOWN] * len(ESTIMATORS))
+        self.say(f"0 of {replicates:,} simulated series…", legend=legend, stale=True)
+
+    def show(self, scene: Scene, estimates: Estimates, name: str, replicates: int) -> None:
+        study, done = scene.study, len(estimates.params)
+        names, truth = parameter_names(study.order), study.truth(name)
+        values = estimates.params[..., names.index(name)]
+        if not np.isfinite(values).any():
+            self.explain(f"None of {done:,} simulated series has enough varied counts to fit.")
+            return
+        # A few wild estimates must not squash the rest.
+        bulk = np.nanquantile(values, [0.01, 0.98])
+        span = frame_parameter(self.x, name, study.order, np.append(bulk, truth))
+        edges = np.linspace(*span, _BINS + 1)
+        shares = np.array([_histogram(column, edges) for column in values.T])
+        # Least squares' τ² is always 0, a spike that would dwarf the others.
+        self.y.hold(_Y_LABEL, shares[1:] if name == "tau2" else shares, from_zero=True)
+        for trace, share in zip(self.curves, shares, strict=True):
+            trace.draw((edges[:-1] + edges[1:]) / 2, share)
+        if name == "tau2":
+            self.curves[0].uprights(0, *self.y.overscan)
+        self.truth.label = scene.truth_label
+        self.truth.uprights(truth, *self.y.overscan)
+
+        def table() -> pd.DataFrame:
+            index = pd.MultiIndex.from_product(
+                [range(done), ESTIMATORS], names=["replicate", "estimator"]
+            )
+            frame = pd.DataFrame(estimates.params.reshape(-1, len(names)), index, names)
+            return frame.assign(boundary=estimates.boundary.ravel(), source="simulated")
+
+        self.table = table
+        results = performance(estimates, names.index(name), truth)
+        corner = ""
+        if np.isfinite(truth):
+            corner = legend_entry(theme.TRUTH, f"{scene.truth_label}: {estimate(name, truth)}")
+        self.say(
+            _describe(scene, name, results, done, replicates),
+            legend=_summary_table(name, corner, results),
+        )
+
+
+def _histogram(values: Floats, edges: Floats) -> Floats:
+    """The percentage of the fitted replicates in each bin; the end bins take those beyond."""
+    fitted = np.clip(values[np.isfinite(values)], edges[0], edges[-1])
+    return 100 * np.histogram(fitted, edges)[0] / max(len(fitted), 1)
+
+
+def _summary_table(name: str, corner: str, results: list[Performance]) -> str:
+    heads = "".join(f"<th>{head}</th>" for head in ("Mean", "Bias", "RMSE", "On boundary"))
+    rows = []
+    for each, result in zip(ESTIMATORS, results, strict=True):
+        cells = (
+            estimate(name, result.mean),
+            estimate(name, result.bias, signed=True),
+            estimate(name, result.rmse),
+            "–" if each == "ls" else percent(result.boundary),
+        )
+        key = legend_entry(theme.ESTIMATES[each], ESTIMATOR_NAMES[each])
+        rows.append(f"<tr><th>{key}</th>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>")
+    return (
+        f"<table><thead><tr><td>{corner}</td>{heads}</tr></thead>"
+        f"<tbody>{''.join(rows)}</tbody></table>"
+    )
+
+
+def _describe(
+    scene: Scene, name: str, results: list[Performance], done: int, replicates: int
+) -> str:
+    count = f"{done:,}" if done == replicates else f"{done:,} of {replicates:,}"
+    source = "series from the sliders" if scene.is_real else "simulated series"
+    bias, symbol = results[0].bias, SYMBOLS[name]
+    if name == "tau2":
+        finding = "least squares takes τ² to be 0."
+    elif not np.isfinite(bias):
+        finding = "too few years in a row are counted for least squares."
+    elif abs(bias) < (0.0005 if name == "sigma2" else 0.005):
+        finding = f"least squares gets {symbol} right on average."
+    else:
+        way = "underestimates" if bias < 0 else "overestimates"
+        finding = f"least squares {way} {symbol} by {estimate(name, abs(bias))}."
+    words = [f"In {count} {source}, {finding}"]
+    if lost := done - results[1].fitted:
+        words.append(f"{lost:,} had too few counts to fit.")
+    scenario = scene.study.scenario
+    if any(scenario.model.coefs[scene.study.order :]):
+        words.append("The fitted order is too low.")
+    if scenario.noise == "autocorrelated" and scenario.rho:
+        words.append("All three assume independent noise.")
+    return " ".join(words)

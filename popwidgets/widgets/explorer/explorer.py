@@ -1,0 +1,213 @@
+"""The explorer's settings, and the order in which its panels are drawn."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import ipywidgets as widgets
+import pandas as pd
+
+from ...core import checks
+from ...core.counts import as_series, check_zeros, log_counts, require_usable
+from ...core.gss.model import COEFFICIENTS, MAX_ORDER, fewest_counts, parameter_names
+from ...core.gss.peaks import RULES
+from ...core.gss.sampling import Estimates
+from ...core.gss.simulate import OBSERVATIONS, PROCESS_NOISES
+from ...core.gss.surface import METHODS
+from ..kit.base import BaseExplorer, Settings
+from ..kit.controls import button
+from ..kit.panel import Panel
+from ..kit.settings import Setting, flag, one_of, optional, whole, within
+from ..kit.streaming import Job, Latest
+from .acf_panel import AcfPanel
+from .bias_panel import BiasPanel
+from .controls import Controls
+from .presets import BASE, PRESETS, matching
+from .profile_panel import ProfilePanel
+from .scene import Fitted, Profiled, Scene, fit, profile
+from .series_panel import SeriesPanel
+
+_LONGEST = 1000  # years that can be simulated
+_QUICK = 300  # years up to which an order-1 fit is made at once, not streamed
+
+#: A change to one of these refits real data, and moves the sliders to the new estimates.
+_REFITTING = {"data", "order", "method", "rule", "zeros"}
+
+
+def _dragged(name: str, check: Any, help: str) -> Setting:
+    return Setting(BASE[name], check, help).tag(dragged=True)
+
+
+def _counts(_: str, value: Any) -> pd.Series:
+    return as_series(value)
+
+
+def _zeros(_: str, value: Any) -> str | float:
+    check_zeros(value)
+    return value if isinstance(value, str) else float(value)
+
+
+class Explorer(BaseExplorer):
+    """The Gompertz state-space model, live: series, autocorrelation, profile and estimator bias.
+
+    Every control is a trait: pass it as a keyword, set it, observe it or link it.
+
+    Parameters
+    ----------
+    a, c, c2, c3, sigma2, tau2, n, noise, rho, observation, seed
+        The simulated population and its counts, as in `simulate`.
+    order : {1, 2, 3}
+        The true lag order; `c2` and `c3` count only up to it.
+    fit_order : {None, 1, 2, 3}
+        The fitted lag order. None follows `order`.
+    method, rule, zeros
+        As in `fit_gss`. Simulated Poisson zeros are treated as missing unless `zeros` is a number.
+    data : counts, optional
+        A real series to show instead. It is fitted, and the sliders move to the estimates.
+    preset : str, optional
+        "redstart", "random_walk", "strong", "rival_peaks", "lynx", "missed_lag", "red_noise" or
+        "rare". It reads None once the settings are no preset's.
+    scale : {"log", "count"}
+    partial : bool
+        Show the partial autocorrelation.
+    parameter : str
+        The parameter of the profile and bias panels.
+    replicates : int
+        How many series the bias panel simulates, up to 2,000.
+    """
+
+    a = _dragged("a", within(-1e6, 1e6), "Growth rate at an abundance of 1")
+    c = _dragged("c", within(-100, 100), "Coefficient at lag 1")
+    c2 = _dragged("c2", within(-100, 100), "Coefficient at lag 2")
+    c3 = _dragged("c3", within(-100, 100), "Coefficient at lag 3")
+    sigma2 = _dragged("sigma2", within(0, 1e6, checks.variance), "Process variance")
+    tau2 = _dragged("tau2", within(0, 1e6, checks.variance), "Observation variance")
+    rho = _dragged("rho", within(-0.99, 0.99), "Correlation of autocorrelated process noise")
+    n = _dragged("n", whole(2, _LONGEST), "Years simulated")
+    order = Setting(BASE["order"], whole(1, MAX_ORDER), "True lag order")
+    fit_order = Setting(None, optional(whole(1, MAX_ORDER)), "Fitted lag order")
+    noise = Setting(BASE["noise"], one_of(PROCESS_NOISES), "Kind of process noise")
+    observation = Setting(BASE["observation"], one_of(OBSERVATIONS), "Kind of counts")
+    seed = Setting(BASE["seed"], whole(0), "Seed of the random draws")
+    data = Setting(None, optional(_counts), "Real counts, or None to simulate")
+    zeros = Setting(None, optional(_zeros), "What to do with zero counts")
+    preset = Setting(None, optional(one_of(PRESETS)), "The preset on show")
+    method = Setting("ml", one_of(METHODS), "Likelihood")
+    rule = Setting("highest", one_of(RULES), "Which peak is the estimate")
+    scale = Setting("log", one_of(("log", "count")), "Scale of the series panel")
+    partial = Setting(False, flag, "Show the partial autocorrelation")
+    parameter = Setting("c", one_of(parameter_names(MAX_ORDER)), "Parameter on show")
+    replicates = Setting(2000, whole(1, 2000), "Series in the bias panel")
+
+    def __init__(self, **settings: Any) -> None:
+        self._fits: Latest[Fitted] = Latest()
+        self._profiles: Latest[Profiled] = Latest()
+        self._estimates: Latest[Estimates] = Latest()
+        delays = [lag for lag, name in enumerate(COEFFICIENTS, 1) if settings.get(name)]
+        if max(delays, default=1) > 1 and "preset" not in settings:
+            settings.setdefault("order", max(delays))
+        super().__init__(**settings)
+
+    def new_draw(self) -> None:
+        """Change the random draws, which otherwise stay fixed while the sliders move."""
+        self.seed += 1
+
+    def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
+        controls = self._controls = Controls(self._setter)
+        self._series = SeriesPanel([controls.scale])
+        self._acf = AcfPanel([controls.partial])
+        self._profile = ProfilePanel([controls.parameter])
+        self._bias = BiasPanel([controls.replicates])
+        return controls.groups, [self._series, self._acf, self._profile, self._bias]
+
+    def _actions(self) -> Sequence[widgets.Widget]:
+        self._refit = button(
+            "refit", "To estimates", "Move the sliders back to the estimates",
+            lambda: self.update(data=self.data),
+        )  # fmt: skip
+        return [button("draw", "New draw", "Use other random numbers", self.new_draw), self._refit]
+
+    def _resolve(self, before: Settings, asked: Settings) -> Settings:
+        settings = dict(before)
+        if asked.get("preset"):
+            settings |= PRESETS[asked["preset"]].settings | {"data": None}
+        if asked.get("data") is not None:  # replicates of real data start as the fitted model
+            settings |= {"noise": BASE["noise"], "observation": BASE["observation"]}
+            if before["observation"] == "poisson" and before["data"] is None:
+                settings["zeros"] = None  # that choice was made for the simulated zeros
+        settings |= asked
+        if settings["data"] is not None and asked.keys() & _REFITTING:
+            settings |= self._estimates_for(settings) | asked
+        names = parameter_names(settings["fit_order"] or settings["order"])
+        if settings["parameter"] not in names:
+            if "parameter" in asked:
+                raise ValueError(
+                    f"The fitted model has no {asked['parameter']}. Raise the order, or choose "
+                    f"from {', '.join(names)}."
+                )
+            settings["parameter"] = "c"
+        return settings | {"preset": matching(settings)}
+
+    def _estimates_for(self, settings: Settings) -> Settings:
+        """The sliders' values for real data. Refuses data that no order could fit."""
+        series = log_counts(settings["data"], settings["zeros"])
+        require_usable(series.logs[None], fewest_counts(1), "a fit")
+        moved: Settings = {"n": min(len(series.logs), _LONGEST)}
+        scene = Scene.of(settings | {"fit_order": None})
+        if not scene.obstacle:
+            model = self._fit(scene).model
+            moved |= {name: model.value(name) for name in parameter_names(MAX_ORDER)}
+        return moved
+
+    def _draw(self) -> Job:
+        settings = self._values()
+        self._controls.show(settings)
+        scene = Scene.of(settings)
+        self._refit.layout.display = None if scene.is_real else "none"
+
+        quick = not scene.obstacle and scene.study.order == 1 and len(scene.logs) <= _QUICK
+        if quick:  # all the arithmetic first, so that the browser can paint the panels together
+            self._profiled(scene, self.parameter)
+        self._show_fit(scene, self._fit(scene) if quick else self._fits.get(scene.fit_key))
+        if scene.obstacle:
+            self._profile.explain(scene.obstacle)
+        elif quick or self._profiles.get((scene.fit_key, self.parameter)):
+            self._profile.show(scene, self._profiled(scene, self.parameter))
+        else:
+            self._profile.wait()
+        if reason := scene.study.obstacle():
+            self._bias.explain(reason)
+        elif done := self._estimates.get((scene.study, self.replicates)):
+            self._bias.show(scene, done, self.parameter, self.replicates)
+        else:
+            self._bias.wait(self.replicates)
+        return self._fill(scene, self.parameter, self.replicates, self._profile.table is None)
+
+    def _fill(self, scene: Scene, parameter: str, replicates: int, unfitted: bool) -> Job:
+        """The slow part of a redraw. It runs on the worker, so it reads no trait."""
+        if unfitted and not scene.obstacle:
+            yield partial(self._show_fit, scene, self._fit(scene))
+            yield partial(self._profile.show, scene, self._profiled(scene, parameter))
+        if scene.study.obstacle():
+            return
+        key = scene.study, replicates
+        done = self._estimates.get(key)
+        while done is None or len(done.params) < replicates:
+            done = self._estimates.put(key, scene.study.extend(done, replicates))
+            yield partial(self._bias.show, scene, done, parameter, replicates)
+
+    def _show_fit(self, scene: Scene, fitted: Fitted | None) -> None:
+        self._series.show(scene, fitted, self.scale)
+        if scene.obstacle:
+            self._acf.explain(scene.obstacle)
+        else:
+            self._acf.show(scene, fitted, self.partial)
+
+    def _fit(self, scene: Scene) -> Fitted:
+        return self._fits.get(scene.fit_key) or self._fits.put(scene.fit_key, fit(scene))
+
+    def _profiled(self, scene: Scene, name: str) -> Profiled:
+        key = scene.fit_key, name
+        return self._profiles.get(key) or self._profiles.put(
+            key, profile(scene, self._fit(scene), name)
+        )

@@ -1,0 +1,25 @@
+"""The horizontal axis that the profile and bias panels share."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...core.gss.model import COEFFICIENTS
+from ..kit.axis import SteadyAxis
+from ..kit.notation import label
+
+
+def frame_parameter(
+    axis: SteadyAxis, name: str, order: int, values: ArrayLike
+) -> tuple[float, float]:
+    """Frame a parameter, and return the part of the frame in which it can lie.
+
+    The last coefficient gets all its range, -1 to 1; the others get enough to show `values`.
+    """
+    if name == COEFFICIENTS[order - 1] and not (np.abs(values) > 1.05).any():
+        axis.fix(label(name), -1.05, 1.05)
+        return -1.0, 1.0
+    if name in ("sigma2", "tau2"):
+        axis.hold(label(name), values, from_zero=True)
+        return 0.0, axis.limits[1]
+    axis.hold(label(name), values)
+    return axis.limits

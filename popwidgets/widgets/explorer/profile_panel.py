@@ -1,0 +1,102 @@
+"""The likelihood profile of one parameter, with the truth, every peak and the 95 % cut."""
+
+import ipywidgets as widgets
+import numpy as np
+import pandas as pd
+
+from ...core.gss.model import parameter_names
+from ...core.gss.peaks import INTERIOR, KINDS, OBSERVATION_ONLY
+from ...core.gss.profile import CUT_95, DEPTH, within_cut
+from ..kit import theme
+from ..kit.notation import ESTIMATOR_NAMES, SYMBOLS, estimate, number, percent
+from ..kit.panel import Panel
+from .parameter_axis import frame_parameter
+from .scene import Profiled, Scene
+
+_PLACES = {
+    "interior": "",
+    "process_only": " (τ² = 0)",
+    "observation_only": " (σ² = 0)",
+    "stationarity_limit": " (the limit of stability)",
+}
+_FLOOR = 0.2 - DEPTH  # where peaks below the chart are marked
+_TOP = 0.5
+
+
+class ProfilePanel(Panel):
+    def __init__(self, options: list[widgets.Widget]) -> None:
+        super().__init__("profile", "Likelihood profile", options)
+        look = theme.ESTIMATES["ml"]
+        self.cut = self.trace(theme.GUIDE, "95 % cut")
+        self.truth = self.trace(theme.TRUTH)
+        self.curve = self.trace(look)
+        self.low, self.boundary, self.interior = (self.trace(look) for _ in range(3))
+        self.y.fix("Relative log-likelihood", -DEPTH, _TOP)
+        frame_parameter(self.x, "c", 1, [])
+
+    def wait(self) -> None:
+        """Fade the old profile while the new one is worked out."""
+        self.table = None
+        self.say("Working out the profile for these settings…", stale=True)
+
+    def show(self, scene: Scene, found: Profiled) -> None:
+        name, peaks, order = found.name, found.peaks, scene.study.order
+        best = max(peaks.loglik[0], np.nanmax(found.heights))
+        drop, peak_drop = found.heights - best, peaks.loglik - best
+        places, truth = peaks.params[:, parameter_names(order).index(name)], scene.study.truth(name)
+        frame_parameter(self.x, name, order, np.append(found.values[drop > -DEPTH], truth))
+
+        look = theme.ESTIMATES[found.method]
+        self.curve.restyle(look, "")
+        self.curve.draw(found.values, np.maximum(drop, -10 * DEPTH))
+        self.cut.draw(self.x.overscan, [-CUT_95] * 2)
+        self.truth.label = scene.truth_label
+        self.truth.uprights(truth, -DEPTH, _TOP)
+        high, interior = peak_drop > _FLOOR, peaks.kind == INTERIOR
+        in_view = (places >= self.x.limits[0]) & (places <= self.x.limits[1])
+        for trace, points, label, rows in (
+            (self.interior, look.points(11), "Peak", high & interior),
+            (self.boundary, look.points(9, "square"), "Boundary peak", high & ~interior),
+            (self.low, look.points(5), "Far lower", ~high & in_view),
+        ):
+            trace.restyle(points, label)
+            trace.draw(places[rows], np.maximum(peak_drop[rows], _FLOOR))
+
+        def table() -> pd.DataFrame:
+            curve = pd.DataFrame({name: found.values, "loglik": found.heights, "kind": "profile"})
+            tops = pd.DataFrame({name: places, "loglik": peaks.loglik, "kind": KINDS[peaks.kind]})
+            return pd.concat([tops, curve]).set_index(name)
+
+        self.table = table
+        self.say(_describe(scene, found, places.tolist(), truth))
+
+
+def _describe(scene: Scene, found: Profiled, places: list[float], truth: float) -> str:
+    name, peaks, chosen = found.name, found.peaks, found.chosen
+
+    def peak(row: int) -> str:
+        kind = _PLACES[KINDS[peaks.kind[row]]]
+        if peaks.kind[row] == OBSERVATION_ONLY and name != "tau2":
+            return "σ² = 0"
+        return estimate(name, places[row]) + kind
+
+    words = ["REML leaves a out, so this is ML."] if found.method != scene.method else []
+    words.append(f"{ESTIMATOR_NAMES[found.method]} estimate of {SYMBOLS[name]}: {peak(chosen)}.")
+    if scene.study.rule == "interior" and peaks.kind[chosen] != INTERIOR:
+        words.append("There is no interior peak.")
+    rival = 1 if chosen == 0 else 0
+    if rival < len(places) and (gap := peaks.loglik[chosen] - peaks.loglik[rival]) < CUT_95:
+        height = f"only {number(gap)} lower" if gap >= 0 else f"{number(-gap)} higher"
+        words.append(f"A rival peak at {peak(rival)} is {height}.")
+
+    stretches = within_cut(found.values, found.heights)
+    low, high = stretches[0][0], stretches[-1][1]
+    gaps = ", with gaps" if len(stretches) > 1 else ""
+    verdict = ""
+    if np.isfinite(truth) and not scene.is_real:
+        # The search stops at 0.999, which stands for a c of 1.
+        covered = any(start - 0.0011 <= truth <= end + 0.0011 for start, end in stretches)
+        verdict = f", and {'includes' if covered else 'misses'} the truth"
+    ends = f"{estimate(name, low)} to {estimate(name, high)}"
+    words.append(f"The {percent(0.95)} range is {ends}{gaps}{verdict}.")
+    return " ".join(words)

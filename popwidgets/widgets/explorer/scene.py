@@ -1,0 +1,201 @@
+"""From the explorer's settings to the numbers behind its panels. No widget is touched here."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Floats, Indices
+from ...core.counts import Zeros, log_counts, usable
+from ...core.gss import evaluate, sampling
+from ...core.gss.kalman import States
+from ...core.gss.model import COEFFICIENTS, Parameters, fewest_counts, parameter_names
+from ...core.gss.peaks import Peaks, choose, distinct, find_peaks
+from ...core.gss.profile import default_profile
+from ...core.gss.simulate import Draws, Scenario, draw
+
+#: Replicates in the bias panel's first step and in its largest, by fitted order. Steps double,
+#: because a small one shows something soon and a large one is efficient.
+_STEPS = {1: (125, 500), 2: (50, 200), 3: (25, 100)}
+
+#: Beyond this a log abundance has too few decimals left for its noise.
+_LARGEST_LOG = 1e8
+
+_EXPLOSIVE = (
+    "These settings are explosive: a disturbance grows every year instead of dying away, so "
+    "there is no equilibrium to estimate. "
+)
+
+
+@dataclass(frozen=True)
+class Study:
+    """All that decides the simulated series, and so the bias panel. Equal studies share results."""
+
+    scenario: Scenario
+    years: int
+    #: Positions of the missing years, which replicates of real data share with it.
+    gaps: tuple[int, ...]
+    zeros: Zeros
+    seed: int
+    order: int
+    rule: str
+
+    def obstacle(self) -> str:
+        """Why these settings give nothing to estimate; empty if they do."""
+        model = self.scenario.model
+        if model.stability == "explosive":
+            if len(model.coefs) == 1:
+                return _EXPLOSIVE + "Keep c between −1 and 1."
+            if sum(model.coefs) > 1:
+                return _EXPLOSIVE + "Bring the sum of the carry-overs below 1."
+            return _EXPLOSIVE + "Bring the carry-overs nearer 0."
+        if model.sigma2 == model.tau2 == 0 and self.scenario.observation != "poisson":
+            return "With σ² and τ² both 0 nothing is random, so there is nothing to estimate."
+        if model.stability == "stationary" and abs(model.mean) > _LARGEST_LOG:
+            return "The equilibrium is too far from 1 individual to work with. Bring a nearer 0."
+        return ""
+
+    def simulate(self, draws: Draws) -> tuple[Floats, Floats]:
+        """The true logs, and the logs of the counts with a Poisson zero as -inf."""
+        true, observed = self.scenario.run(draws)
+        observed[:, list(self.gaps)] = np.nan
+        return true, observed
+
+    def without_zeros(self, observed: Floats) -> Floats:
+        """Deal with Poisson zeros as the settings say."""
+        if self.scenario.observation == "poisson" and isinstance(self.zeros, float):
+            with np.errstate(invalid="ignore"):
+                observed = np.logaddexp(observed, np.log(self.zeros))
+        return np.where(np.isfinite(observed), observed, np.nan)
+
+    def extend(self, done: sampling.Estimates | None, replicates: int) -> sampling.Estimates:
+        """Fit the next few replicates. Each step has its own fixed draws."""
+        first = 0 if done is None else len(done.params)
+        size = int(np.clip(first, *_STEPS[self.order]))
+        draws = draw(np.random.SeedSequence([self.seed, 1, first]), size, self.years)
+        logs = self.without_zeros(self.simulate(draws.rows(0, replicates - first))[1])
+        more = sampling.estimate_all(logs, self.order, self.rule)
+        return more if done is None else done.extend(more)
+
+    def truth(self, name: str) -> float:
+        """A parameter's true value. Poisson counts have no τ²."""
+        poisson = self.scenario.observation == "poisson"
+        return np.nan if name == "tau2" and poisson else self.scenario.model.value(name)
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """One series on show, simulated or real."""
+
+    study: Study
+    method: str
+    years: Indices
+    logs: Floats
+    #: The true logs; None for real data.
+    true: Floats | None
+    #: What the series is called, where it is from, and what was done about its zeros.
+    title: str
+    credit: str
+    zeros_note: str
+
+    @classmethod
+    def of(cls, settings: dict[str, Any]) -> "Scene":
+        coefs = tuple(settings[name] for name in COEFFICIENTS[: settings["order"]])
+        model = Parameters(settings["a"], coefs, settings["sigma2"], settings["tau2"])
+        scenario = Scenario(model, settings["noise"], settings["rho"], settings["observation"])
+        order, zeros = settings["fit_order"] or settings["order"], settings["zeros"]
+        study = Study(scenario, settings["n"], (), zeros, settings["seed"], order, settings["rule"])
+        method, data = settings["method"], settings["data"]
+        if data is not None:
+            series = log_counts(data, zeros)
+            gaps = tuple(np.flatnonzero(np.isnan(series.logs)).tolist())
+            study = replace(study, years=len(series.logs), gaps=gaps)
+            title = str(data.attrs.get("title") or series.name or "Your counts")
+            credit = str(data.attrs.get("credit", ""))
+            return cls(study, method, series.years, series.logs, None, title, credit, series.note)
+        (true,), (observed,) = study.simulate(draw(study.seed, 1, study.years))
+        note = ""
+        if scenario.observation == "poisson":
+            if isinstance(zeros, float):
+                note = f"{zeros:g} is added to every count."
+            elif count := int(np.isneginf(observed).sum()):
+                note = f"{count} zero{'s are' if count > 1 else ' is'} treated as missing."
+        logs = study.without_zeros(observed)
+        return cls(study, method, np.arange(study.years), logs, true, "simulated", "", note)
+
+    @property
+    def is_real(self) -> bool:
+        return self.true is None
+
+    @property
+    def truth_label(self) -> str:
+        """Real data have no known truth; the sliders stand in for it."""
+        return "Sliders" if self.is_real else "Truth"
+
+    @property
+    def fit_key(self) -> object:
+        """Scenes with equal keys have the same fit."""
+        return self.logs.tobytes(), self.method, self.study.order, self.study.rule
+
+    @cached_property
+    def obstacle(self) -> str:
+        """Why this series cannot be fitted; empty if it can."""
+        if not self.is_real and (reason := self.study.obstacle()):
+            return reason
+        counts, needed = np.isfinite(self.logs).sum(), fewest_counts(self.study.order)
+        if counts < needed:
+            remedy = "Raise a, or add a constant to the zeros" if self.zeros_note else ""
+            return (
+                f"Only {counts} years have a usable count, and a fit of order {self.study.order} "
+                f"needs {needed}. {remedy or 'Use more years, or a lower order'}."
+            )
+        if not usable(self.logs[None], needed)[0]:
+            return "Every count is the same, so there is nothing to estimate. Add some noise."
+        return ""
+
+    @cached_property
+    def sliders_fit(self) -> tuple[States, float] | None:
+        """For real data, the states and log-likelihood under the sliders, if these have them."""
+        model = self.study.scenario.model
+        if not self.is_real or model.stability != "stationary" or not (model.sigma2 or model.tau2):
+            return None
+        return evaluate.states(model, self.logs), evaluate.loglik(model, self.logs, self.method)
+
+
+class Fitted(NamedTuple):
+    peaks: Peaks
+    chosen: int
+    model: Parameters
+    states: States
+
+    @property
+    def loglik(self) -> float:
+        return float(self.peaks.loglik[self.chosen])
+
+
+class Profiled(NamedTuple):
+    """A profile; its method differs from the scene's for a, which REML leaves out."""
+
+    name: str
+    method: str
+    values: Floats
+    heights: Floats
+    peaks: Peaks
+    chosen: int
+
+
+def fit(scene: Scene) -> Fitted:
+    peaks = distinct(find_peaks(scene.logs[None], scene.method, scene.study.order))
+    chosen = int(choose(peaks, scene.study.rule)[0])
+    model = Parameters.from_row(peaks.params[chosen])
+    return Fitted(peaks, chosen, model, evaluate.states(model, scene.logs))
+
+
+def profile(scene: Scene, fitted: Fitted, name: str) -> Profiled:
+    if name == "a" and scene.method == "reml":
+        scene = replace(scene, method="ml")
+        fitted = fit(scene)
+    column = parameter_names(scene.study.order).index(name)
+    values, heights = default_profile(scene.logs, scene.method, fitted.peaks, name, column)
+    return Profiled(name, scene.method, values, heights, fitted.peaks, fitted.chosen)

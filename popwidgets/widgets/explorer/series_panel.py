@@ -1,0 +1,112 @@
+"""The series: the true population, the counts, and the smoothed estimate with its band."""
+
+import ipywidgets as widgets
+import numpy as np
+import pandas as pd
+
+from ...core.arrays import Floats
+from ..kit import theme
+from ..kit.notation import ESTIMATOR_NAMES, estimate, number
+from ..kit.panel import Panel
+from .scene import Fitted, Scene
+
+_Z95 = 1.959964
+_LOG_RANGE = np.log(1e-4), np.log(1e11)  # of the largest count that the count scale can show
+
+
+class SeriesPanel(Panel):
+    def __init__(self, options: list[widgets.Widget]) -> None:
+        super().__init__("series", "Series", options)
+        self.band = self.trace(theme.ESTIMATES["ml"].shaded())
+        self.smoothed = self.trace(theme.ESTIMATES["ml"])
+        self.truth = self.trace(theme.TRUTH)
+        self.counts = self.trace(theme.DATA, "Counts")
+
+    def show(self, scene: Scene, fitted: Fitted | None, scale: str) -> None:
+        curves = _curves(scene, fitted)
+        words = [_describe(scene, fitted), scene.zeros_note]
+        source = ", from ".join(filter(None, [scene.title, scene.credit]))
+        largest = np.fmax.reduce(np.concatenate(list(curves.values())))
+        if scale == "count" and not _LOG_RANGE[0] < largest < _LOG_RANGE[1]:
+            scale = "log"
+            words.append("Such counts fit only on the log scale.")
+        shown = {name: np.exp(v) if scale == "count" else v for name, v in curves.items()}
+
+        years, look = scene.years, theme.ESTIMATES[scene.method]
+        margin = 0.02 * len(years)
+        self.x.fix("Year", years[0] - margin, years[-1] + margin, whole=True)
+        everything = np.concatenate(list(shown.values()))
+        if scale == "count":
+            self.y.hold("Abundance, N", everything, from_zero=True)
+        else:
+            self.y.hold("Log abundance, ln N", everything)
+
+        nothing = np.full(len(years), np.nan)
+        self.counts.look = theme.DATA if len(years) <= 70 else theme.DATA.points(5)
+        self.counts.draw(years, shown["observed"])
+        self.truth.label = "Smoothed at sliders" if scene.is_real else "True population"
+        self.truth.draw(years, shown.get("true", shown.get("smoothed_at_sliders", nothing)))
+        self.smoothed.restyle(look, f"Smoothed ({ESTIMATOR_NAMES[scene.method]})")
+        self.smoothed.draw(years, shown.get("smoothed", nothing))
+        self.band.restyle(look.shaded(), "95 % band")
+        self.band.between(years, shown.get("low95", nothing), shown.get("high95", nothing))
+
+        self.retitle(f"{scene.title}: real counts" if scene.is_real else "Simulated series")
+        self.table = lambda: pd.DataFrame(
+            {f"ln_{name}": values for name, values in curves.items()} | {"source": source},
+            pd.Index(years, name="year"),
+        )
+        words.append(scene.credit and f"Counts: {scene.credit}.")
+        self.say(" ".join(filter(None, words)))
+
+
+def _curves(scene: Scene, fitted: Fitted | None) -> dict[str, Floats]:
+    """All that there is to draw, as logs."""
+    curves = {"observed": scene.logs}
+    if scene.true is not None:
+        curves["true"] = np.where(np.abs(scene.true) < 1e300, scene.true, np.nan)
+        curves["observed"] = np.where(np.isnan(curves["true"]), np.nan, scene.logs)
+    if scene.sliders_fit:
+        curves["smoothed_at_sliders"] = scene.sliders_fit[0].smoothed
+    if fitted:
+        mean, reach = fitted.states.smoothed, _Z95 * np.sqrt(fitted.states.smoothed_var)
+        curves |= {"smoothed": mean, "low95": mean - reach, "high95": mean + reach}
+    return curves
+
+
+def _describe(scene: Scene, fitted: Fitted | None) -> str:
+    if fitted is None:
+        return _dynamics(scene) + ("" if scene.obstacle else " Fitting…")
+    model, name = fitted.model, ESTIMATOR_NAMES[scene.method]
+    sigma2, tau2 = estimate("sigma2", model.sigma2), estimate("tau2", model.tau2)
+    if model.tau2 == 0:
+        split = f"{name} finds no observation error, so its estimate follows every count."
+    elif model.sigma2 == 0:
+        split = f"{name} finds no process noise, so its estimate is a flat line."
+    else:
+        split = f"{name} splits the noise into σ² = {sigma2} and τ² = {tau2}."
+    if not scene.is_real:
+        return f"{_dynamics(scene)} {split}"
+    if scene.sliders_fit is None:
+        return f"{split} The sliders need an equilibrium and some noise to be compared with it."
+    loglik = scene.sliders_fit[1]
+    if abs(loglik - fitted.loglik) < 0.005:
+        return f"{split} The sliders fit equally well (log-likelihood {number(loglik)})."
+    return (
+        f"{split} Log-likelihood: {number(fitted.loglik)} there, {number(loglik)} at the sliders."
+    )
+
+
+def _dynamics(scene: Scene) -> str:
+    if scene.is_real:
+        return scene.obstacle
+    model = scene.study.scenario.model
+    if model.stability == "explosive":
+        return "The population runs away: these settings are explosive."
+    if model.stability == "unit_root":
+        return "Nothing pulls this population back to an equilibrium."
+    if abs(model.mean) > 15:
+        return f"The population is regulated around ln N = {number(model.mean, 0)}."
+    size = np.exp(model.mean)
+    shown = f"{size:.2g}" if size < 1 else number(size, 1 if size < 20 else 0)
+    return f"The population is regulated around N = {shown} (ln N = {number(model.mean, 1)})."

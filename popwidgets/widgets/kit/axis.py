@@ -1,0 +1,112 @@
+"""An axis that holds still during a drag."""
+
+import math
+from typing import Literal
+
+import bqplot as bq
+import numpy as np
+from numpy.typing import ArrayLike
+
+_HEADROOM = 0.5  # of the span: the room made when the data leave the frame
+_MARGIN = 0.1  # of the span: the room left around data that are framed afresh
+_LOOSE = 0.5  # a frame that the data fill less than this is tightened by `settle`
+_LOST = 0.02  # and less than this, as after an explosion, at once
+
+
+class SteadyAxis:
+    """A bqplot scale and axis with round ticks.
+
+    `fix` sets the limits outright. `hold` keeps them unless the data would leave the frame,
+    and `settle`, called when the dragging is over, takes up the slack.
+    """
+
+    def __init__(self, side: Literal["bottom", "left"]) -> None:
+        self.scale = bq.LinearScale(min=0.0, max=1.0, allow_padding=False)
+        self.axis = bq.Axis(
+            scale=self.scale,
+            side=side,
+            label_offset="32px" if side == "bottom" else "42px",
+            grid_lines="none" if side == "bottom" else "solid",
+            tick_values=np.array([0.0, 1.0]),
+        )
+        self._most_ticks = 8 if side == "bottom" else 6
+        self._needed: tuple[float, float] | None = None
+        self._from_zero = False
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        return self.scale.min, self.scale.max
+
+    @property
+    def overscan(self) -> tuple[float, float]:
+        """Ends for a line across the frame. Far longer dashed lines take seconds to paint."""
+        low, high = self.limits
+        return low - (high - low) / 2, high + (high - low) / 2
+
+    def fix(self, label: str, low: float, high: float, whole: bool = False) -> None:
+        """Show `low` to `high`, with ticks on whole numbers only if `whole`."""
+        self._needed = None
+        self._show(label, low, high, whole)
+
+    def hold(self, label: str, values: ArrayLike, from_zero: bool = False) -> None:
+        """Keep `values` in view, and zero too if `from_zero`. A new label frames afresh."""
+        finite = np.asarray(values, float)
+        finite = finite[np.isfinite(finite)]
+        low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
+        low = 0.0 if from_zero else low
+        if high - low <= 1e-9 * max(abs(low), 1):
+            pad = max(0.5, 1e-6 * abs(low))
+            low, high = low if from_zero else low - pad, high + pad
+        fresh = self._needed is None or label != self.axis.label
+        self._needed, self._from_zero = (low, high), from_zero
+        old_low, old_high = self.limits
+        if fresh or high - low < _LOST * (old_high - old_low):
+            self._frame(label, low, high)
+        elif low < old_low or high > old_high:
+            # Follow the data at the old zoom, or a wider one, with room to go on the same way.
+            room = _HEADROOM * (high - low)
+            span = max(old_high - old_low, high - low + 1.2 * room)
+            start = low - room if low < old_low else high + room - span
+            self._show_held(label, start, start + span)
+
+    def settle(self) -> None:
+        """Tighten the frame if the data now fill little of it."""
+        if self._needed is not None:
+            (low, high), (old_low, old_high) = self._needed, self.limits
+            if high - low < _LOOSE * (old_high - old_low):
+                self._frame(self.axis.label, low, high)
+
+    def release(self) -> None:
+        """Let the next `hold` frame afresh."""
+        self._needed = None
+
+    def _frame(self, label: str, low: float, high: float) -> None:
+        room, step = _MARGIN * (high - low), _round_step((high - low) / 8)
+        start, end = math.floor((low - room) / step), math.ceil((high + room) / step)
+        self._show_held(label, start * step, end * step)
+
+    def _show_held(self, label: str, low: float, high: float) -> None:
+        # Start just below zero, so that a marker on it is not cut in half.
+        self._show(label, -0.03 * high if self._from_zero else low, high)
+
+    def _show(self, label: str, low: float, high: float, whole: bool = False) -> None:
+        if (label, low, high) == (self.axis.label, *self.limits):
+            return
+        step = _round_step((high - low) / self._most_ticks)
+        step = max(step, 1.0) if whole else step
+        first, last = math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9)
+        size = max(abs(low), abs(high))
+        thousands = 1e4 <= size < 1e12 and step >= size / 100
+        # The format goes first and alone: sent with the ticks, it is undone by their transition.
+        self.axis.tick_format = "d" if whole else "~s" if thousands else "~g"
+        with self.scale.hold_sync():
+            self.scale.min, self.scale.max = float(low), float(high)
+        with self.axis.hold_sync():
+            self.axis.label = label
+            self.axis.tick_values = np.arange(first, last + 1, dtype=float) * step
+
+
+def _round_step(least: float) -> float:
+    """The smallest of 1, 2 or 5 times a power of ten that is at least `least`."""
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least * (1 - 1e-9))

@@ -1,0 +1,194 @@
+"""The frame of an explorer: settings as traits, one redraw a change, streaming, reset and save."""
+
+from collections.abc import Callable, Sequence
+from threading import RLock
+from typing import Any
+
+import ipywidgets as widgets
+import pandas as pd
+import traitlets
+
+from . import theme
+from .axis import SteadyAxis
+from .controls import button
+from .panel import Panel, classed
+from .saving import SaveMenu
+from .streaming import Job, Stream
+
+Settings = dict[str, Any]
+
+_PAUSE = 0.1  # seconds of quiet before long work starts
+_SETTLE = 1.0  # and before the axes take up their slack
+
+
+class BaseExplorer(widgets.Box):  # type: ignore[misc]
+    """A subclass declares `Setting` traits and provides the four methods marked "to provide"."""
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__()
+        self._applying = False
+        self._panels: Sequence[Panel] = ()
+        self._drawing = RLock()
+        self._work = Stream(_PAUSE, self._drawing, self._report)
+        self._settling = Stream(_SETTLE, self._drawing, self._report)
+        self._apply(settings, self._values())
+        self._opening = self._values()
+
+        controls, self._panels = self._build()
+        self._saving = SaveMenu(self._panels)
+        actions = [
+            *self._actions(),
+            button("reset", "Reset", "Go back to the opening settings", self.reset),
+            button("save", "Save", "Download the numbers and figures", self._toggle_saving),
+        ]
+        buttons = classed(widgets.Box([*actions, self._saving.widget]), "pw-buttons")
+        side = classed(widgets.Box([*controls, buttons]), "pw-controls")
+        grid = classed(widgets.Box([panel.box for panel in self._panels]), "pw-panels")
+        style = classed(widgets.HTML(f"<style>{theme.CSS}</style>"), "pw-style")
+        self.children = [style, classed(widgets.Box([side, grid]), "pw-body")]
+        self.add_class("pw-explorer")
+        self.observe(self._on_setting, list(self._opening))
+        self._redraw(reframe=True)
+        self._view_count = 0  # asks the browser to report when it shows the explorer
+        self.observe(self._on_shown, "_view_count")
+
+    def update(self, **settings: Any) -> None:
+        """Change several settings with one redraw. If any is refused, none is changed."""
+        self._apply(settings, self._values())
+        self._redraw(reframe=True)
+
+    def reset(self) -> None:
+        """Go back to the settings that the explorer opened with."""
+        self._store(self._opening)
+        self._redraw(reframe=True)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The settings and each panel's numbers, by name. Waits for panels that are filling in."""
+        with self._drawing:
+            self._work.cancel()
+            for draw in self._draw():
+                draw()
+            return self._tables_so_far()
+
+    def close(self) -> None:
+        """Stop any work in progress, and remove the widget."""
+        if hasattr(self, "_settling"):
+            self._work.cancel()
+            self._settling.cancel()
+        super().close()
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: a live widget, for JupyterLab or Voila>"
+
+    def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
+        """To provide: make the groups of controls, and the panels."""
+        raise NotImplementedError
+
+    def _actions(self) -> Sequence[widgets.Widget]:
+        """To provide: the buttons that come before Reset and Save."""
+        raise NotImplementedError
+
+    def _resolve(self, before: Settings, asked: Settings) -> Settings:
+        """To provide: all the settings after `asked`, with whatever follows from it.
+
+        Raises ValueError if they do not go together.
+        """
+        raise NotImplementedError
+
+    def _draw(self) -> Job:
+        """To provide: show the settings and draw what is quick. Return the job for the rest."""
+        raise NotImplementedError
+
+    def _values(self) -> Settings:
+        return {name: getattr(self, name) for name in self.trait_names(setting=True)}
+
+    def _setter(self, name: str) -> Callable[[Any], None]:
+        """What a control calls. If its value is refused, it goes back and the reason is shown."""
+
+        def set_value(value: Any) -> None:
+            try:
+                setattr(self, name, value)
+            except ValueError as error:
+                self._redraw(reframe=False)
+                self._panels[0].say(f"Not changed. {error}")
+
+        return set_value
+
+    def _apply(self, asked: Settings, before: Settings) -> None:
+        traits = self.traits(setting=True)
+        if unknown := asked.keys() - traits.keys():
+            raise TypeError(
+                f"{type(self).__name__} has no setting {min(unknown)!r}. "
+                f"Its settings are {', '.join(traits)}."
+            )
+        checked = {name: traits[name].validate(self, value) for name, value in asked.items()}
+        self._store(self._resolve(before, checked))
+
+    def _store(self, settings: Settings) -> None:
+        self._applying = True
+        try:
+            with self.hold_trait_notifications():
+                for name, value in settings.items():
+                    setattr(self, name, value)
+        finally:
+            self._applying = False
+
+    def _on_setting(self, change: traitlets.Bunch) -> None:
+        if self._applying:
+            return
+        before = self._values() | {change.name: change.old}
+        try:
+            self._apply({change.name: change.new}, before)
+        except ValueError:
+            self._store(before)
+            raise
+        self._redraw(reframe=not self.trait_metadata(change.name, "dragged"))
+
+    def _redraw(self, reframe: bool) -> None:
+        with self._drawing:
+            self._work.cancel()
+            self._saving.close()
+            for axis in self._axes() if reframe else ():
+                axis.release()
+            job = self._draw()
+            self._settling.start(iter([self._settle]))
+            if self._work.start(job):
+                return
+            # In a script: draw as far as the first Monte Carlo step. `tables` does the rest.
+            while any(panel.table is None for panel in self._panels) and (draw := next(job, None)):
+                draw()
+
+    def _on_shown(self, change: traitlets.Bunch) -> None:
+        """A page that is loading drops messages, and a panel may have filled in meanwhile."""
+        if change.new > change.old:
+            with self._drawing:
+                for panel in self._panels:
+                    panel.resend()
+
+    def _axes(self) -> list[SteadyAxis]:
+        return [axis for panel in self._panels for axis in (panel.x, panel.y)]
+
+    def _settle(self) -> None:
+        for axis in self._axes():
+            axis.settle()
+
+    def _report(self, error: Exception) -> None:
+        self.log.error("An explorer's background work failed", exc_info=error)
+        for panel in self._panels:
+            if panel.table is None:
+                panel.explain(f"This could not be worked out ({error}). Try other settings.")
+
+    def _tables_so_far(self) -> dict[str, pd.DataFrame]:
+        values = {
+            name: value.name or "own data" if isinstance(value, pd.Series) else value
+            for name, value in self._values().items()
+        }
+        settings = pd.Series(values, dtype=object, name="value").rename_axis("setting").to_frame()
+        tables = {panel.name: panel.table() for panel in self._panels if panel.table}
+        return {"settings": settings, **tables}
+
+    def _toggle_saving(self) -> None:
+        if self._saving.widget.value:
+            self._saving.close()
+        else:
+            self._saving.open(self._tables_so_far())

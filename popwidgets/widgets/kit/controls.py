@@ -1,0 +1,150 @@
+"""Controls bound to an explorer's traits. The trait is the state; a control only shows it."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from html import escape
+from typing import Any
+
+import ipywidgets as widgets
+
+from .panel import classed
+
+_ECHO = 2.0  # seconds within which the browser may still echo a value that has been replaced
+
+
+class Control:
+    """One widget that shows a value, and calls `on_change` when the user changes it."""
+
+    def __init__(self, widget: Any, name: str, on_change: Callable[[Any], None]) -> None:
+        self.widget = classed(widget, "pw-control", f"pw-set-{name}")
+        self._showing = False
+        widget.observe(lambda change: None if self._showing else on_change(change.new), "value")
+
+    def show(self, value: Any, *, visible: bool = True, enabled: bool = True) -> None:
+        with self._quietly():
+            self.widget.value = value
+            self.widget.disabled = not enabled
+            self.widget.layout.display = None if visible else "none"
+
+    @contextmanager
+    def _quietly(self) -> Iterator[None]:
+        before, self._showing = self._showing, True
+        try:
+            yield
+        finally:
+            self._showing = before
+
+
+class _Echoless:
+    """For a slider widget: ignore the browser's echoes of the values that it was sent.
+
+    The browser rounds such a value to a step, and reports it as if the user had moved the handle.
+    Taken at its word, an echo would turn an estimate of 0.3929 into 0.39, or undo a later value.
+    """
+
+    #: The values sent since the user last moved the handle, each with its time.
+    sent: deque[tuple[float, float]]
+
+    def set_state(self, sync_data: dict[str, Any]) -> None:
+        if "value" in sync_data:
+            value, now = round(sync_data["value"], 10), time.monotonic()
+            recent = [sent for sent, when in self.sent if now - when < _ECHO]
+            if self.sent and value in (self.sent[-1][0], *recent):
+                return
+            self.sent.clear()
+        super().set_state(sync_data)  # type: ignore[misc]
+
+
+class _FloatSlider(_Echoless, widgets.FloatSlider):  # type: ignore[misc]
+    pass
+
+
+class _IntSlider(_Echoless, widgets.IntSlider):  # type: ignore[misc]
+    pass
+
+
+class Slider(Control):
+    """A slider that can stand for any value: between its steps, or outside its usual range."""
+
+    def __init__(
+        self,
+        name: str,
+        label: str,
+        span: tuple[float, float],
+        step: float,
+        on_change: Callable[[Any], None],
+        tooltip: str = "",
+    ) -> None:
+        kind = _IntSlider if isinstance(step, int) else _FloatSlider
+        slider = kind(
+            min=span[0], max=span[1], step=step, description=label, tooltip=tooltip or label
+        )
+        slider.sent = deque(maxlen=100)
+        super().__init__(slider, name, self._moved)
+        self._on_change, self._span = on_change, span
+        self._value: float | None = None
+
+    def show(self, value: Any, *, visible: bool = True, enabled: bool = True) -> None:
+        if value != self._value:
+            self._value = value
+            self._place(round(round(value / self.widget.step) * self.widget.step, 10))
+        super().show(self.widget.value, visible=visible, enabled=enabled)
+
+    def set_span(self, span: tuple[float, float]) -> None:
+        """Change the usual range, from the next `show`."""
+        if span != self._span:
+            self._span, self._value = span, None
+
+    def _place(self, value: float) -> None:
+        slider, (low, high) = self.widget, self._span
+        room = abs(value) // 2 + 1
+        slider.sent.append((value, time.monotonic()))
+        with self._quietly(), slider.hold_sync(), slider.hold_trait_notifications():
+            slider.min = low if value >= low else value // 1 - room
+            slider.max = high if value <= high else value // 1 + room
+            slider.value = value
+
+    def _moved(self, reported: float) -> None:
+        self._value = round(reported, 10)
+        self._on_change(self._value)
+
+
+class Choice(Control):
+    """A drop-down list; `options` maps each value to its label."""
+
+    def __init__(
+        self,
+        name: str,
+        label: str,
+        options: Mapping[Any, str],
+        on_change: Callable[[Any], None],
+        tooltip: str = "",
+    ) -> None:
+        # The widget holds positions, because it reads a value of None as "nothing chosen".
+        self._options: dict[Any, str] = {}
+        dropdown = widgets.Dropdown(description=label, tooltip=tooltip or label)
+        super().__init__(dropdown, name, lambda at: on_change(list(self._options)[at]))
+        self.offer(options)
+
+    def offer(self, options: Mapping[Any, str]) -> None:
+        if list(options.items()) != list(self._options.items()):
+            self._options = dict(options)
+            with self._quietly():
+                self.widget.options = [(text, at) for at, text in enumerate(options.values())]
+
+    def show(self, value: Any, *, visible: bool = True, enabled: bool = True) -> None:
+        super().show(list(self._options).index(value), visible=visible, enabled=enabled)
+
+
+def button(name: str, label: str, tooltip: str, action: Callable[[], None]) -> widgets.Button:
+    widget = classed(widgets.Button(description=label, tooltip=tooltip), f"pw-do-{name}")
+    widget.on_click(lambda _: action())
+    return widget
+
+
+def group(title: str, controls: Iterable[Control]) -> widgets.Box:
+    """Controls under a small heading."""
+    heading = [classed(widgets.HTML(f"<h2>{escape(title)}</h2>"), "pw-title")] if title else []
+    return classed(widgets.Box([*heading, *(each.widget for each in controls)]), "pw-group")

@@ -1,0 +1,38 @@
+"""One notation for all widgets, and numbers as a reader wants them."""
+
+import math
+
+SYMBOLS = {"a": "a", "c": "c", "c2": "c₂", "c3": "c₃", "sigma2": "σ²", "tau2": "τ²"}
+MEANINGS = {
+    "a": "growth rate at N = 1",
+    "c": "carry-over",
+    "c2": "2-year carry-over",
+    "c3": "3-year carry-over",
+    "sigma2": "process variance",
+    "tau2": "observation variance",
+}
+ESTIMATOR_NAMES = {"ls": "Least squares", "ml": "ML", "reml": "REML"}
+
+
+def label(name: str) -> str:
+    """A parameter's symbol and meaning, as in "σ² process variance"."""
+    return f"{SYMBOLS[name]} {MEANINGS[name]}"
+
+
+def number(value: float, decimals: int = 2, signed: bool = False) -> str:
+    """A number with a true minus sign and no "-0.00"; a dash if there is none."""
+    if not math.isfinite(value):
+        return "–"
+    sign = "+" if signed else ""
+    text = f"{value:{sign}z,.{decimals}f}" if abs(value) < 1e7 else f"{value:{sign}.1e}"
+    return text.replace("-", "−")
+
+
+def estimate(name: str, value: float, signed: bool = False) -> str:
+    """A parameter's value. Variances get a third decimal, and so does a c that is nearly ±1."""
+    fine = name in ("sigma2", "tau2") or 0.995 <= abs(value) < 1
+    return number(value, 3 if fine else 2, signed)
+
+
+def percent(share: float) -> str:
+    return f"{number(100 * share, 0)}\N{NO-BREAK SPACE}%" if math.isfinite(share) else "–"

@@ -1,0 +1,94 @@
+"""Download links for an explorer's numbers and figures."""
+
+import re
+import textwrap
+from base64 import b64encode
+from collections.abc import Mapping, Sequence
+from functools import partial
+from html import escape
+
+import ipywidgets as widgets
+import pandas as pd
+
+from .panel import Panel, classed
+
+_LINE = 17  # pixels, in a saved figure
+
+
+class SaveMenu:
+    """A list of links made on request. They hold the moment's picture, so a move closes it."""
+
+    def __init__(self, panels: Sequence[Panel]) -> None:
+        self.widget = classed(widgets.HTML(), "pw-save")
+        self._panels = panels
+        self._links: dict[str, list[str]] = {}
+
+    def open(self, tables: Mapping[str, pd.DataFrame]) -> None:
+        self._links = {
+            name: [_link(name, "csv", "text/csv", to_csv(table))] for name, table in tables.items()
+        }
+        self._show()
+        for panel in self._panels:
+            if panel.name in tables:
+                panel.figure.fetch_svg(partial(self._add_figure, panel))
+
+    def close(self) -> None:
+        self._links = {}
+        self.widget.value = ""
+
+    def _add_figure(self, panel: Panel, svg: str) -> None:
+        if panel.name in self._links:
+            link = _link(panel.name, "svg", "image/svg+xml", with_words(svg, panel))
+            self._links[panel.name][1:] = [link]
+            self._show()
+
+    def _show(self) -> None:
+        self.widget.value = "".join(
+            f"<div><span>{name.capitalize()}</span>{''.join(links)}</div>"
+            for name, links in self._links.items()
+        )
+
+
+def to_csv(table: pd.DataFrame) -> str:
+    """CSV in which no text can be taken for a formula by a spreadsheet."""
+
+    def as_text(cell: object) -> object:
+        return (
+            f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell) else cell
+        )
+
+    # The byte-order mark tells Excel that the file is UTF-8.
+    return "\ufeff" + table.reset_index().map(as_text).to_csv(index=False, lineterminator="\n")
+
+
+def with_words(svg: str, panel: Panel) -> str:
+    """Make a figure stand alone: add the title, legend and caption that the page has as HTML."""
+    root, body = svg.split(">", 1)
+    size = dict(re.findall(r'\s(width|height)="([\d.]+)"', root))
+    width, height = float(size["width"]), float(size["height"])
+    words = [f'<text x="8" y="-8" font-weight="bold">{escape(panel.title)}</text>']
+    x, y = 8.0, height + _LINE
+    for trace in panel.legend():
+        room = 40 + 6.5 * len(trace.label)
+        if x + room > width:
+            x, y = 8.0, y + _LINE
+        words.append(
+            f'<g transform="translate({x} {y - 10})">{trace.look.swatch()}'
+            f'<text x="28" y="10">{escape(trace.label)}</text></g>'
+        )
+        x += room
+    for line in textwrap.wrap(panel.caption, max(int(width / 6.5), 20)):
+        y += _LINE
+        words.append(f'<text x="8" y="{y + 4}">{escape(line)}</text>')
+    total = y + 38
+    root = re.sub(r'\sheight="[\d.]+"', f' height="{total}" viewBox="0 -26 {width} {total}"', root)
+    style = "font: 12px sans-serif; fill: var(--bq-axislabel-fill, #222)"
+    added = f'<style>{panel.drawing.css()}</style><g style="{style}">{"".join(words)}</g>'
+    return f"{root}>{body.rsplit('</svg>', 1)[0]}{added}</svg>"
+
+
+def _link(name: str, ending: str, mime: str, text: str) -> str:
+    return (
+        f'<a download="popwidgets-{name}.{ending}" aria-label="{name} as {ending.upper()}" '
+        f'href="data:{mime};base64,{b64encode(text.encode()).decode()}">{ending.upper()}</a>'
+    )

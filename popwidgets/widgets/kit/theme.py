@@ -1,0 +1,60 @@
+"""How truth, data and estimates look, in every widget.
+
+The colours are Okabe and Ito's, with a lighter blue so that one set serves the light and the dark
+theme. Each role also has a line style or marker of its own.
+"""
+
+from dataclasses import dataclass
+from importlib.resources import files
+from typing import Literal
+
+CSS = (files(__package__) / "style.css").read_text(encoding="utf-8")
+
+
+@dataclass(frozen=True)
+class Look:
+    """A line, or points `width` across if `marker` is set, or a shaded area if `area` is."""
+
+    colour: str
+    width: float = 2.0
+    #: An SVG dash pattern.
+    dash: str = "none"
+    marker: Literal["round", "square"] | None = None
+    area: bool = False
+
+    def solid(self, width: float) -> "Look":
+        return Look(self.colour, width)
+
+    def points(self, width: float, marker: Literal["round", "square"] = "round") -> "Look":
+        return Look(self.colour, width, marker=marker)
+
+    def shaded(self) -> "Look":
+        return Look(self.colour, 0, area=True)
+
+    def css(self, suffix: str = "") -> str:
+        """The declarations that give an SVG path this look."""
+        declarations = {
+            "stroke": self.colour,
+            "stroke-width": f"{self.width}px",
+            "stroke-dasharray": self.dash,
+            "stroke-linecap": self.marker or "butt",
+            "stroke-linejoin": "round",
+            "fill": self.colour if self.area else "none",
+            "fill-opacity": 0.2,
+        }
+        return ";".join(f"{name}:{value}{suffix}" for name, value in declarations.items())
+
+    def swatch(self) -> str:
+        """An SVG path for a legend, in a box of 24 by 12."""
+        shape = "M0 0h24v12h-24z" if self.area else "M17 6z" if self.marker else "M0 6h24"
+        return f'<path d="{shape}" style="{self.css()}"/>'
+
+
+TRUTH = Look("#009E73", dash="6 4")
+DATA = Look("#7d7d7d").points(7)
+GUIDE = Look("#8f8f8f", 1.5, "2 3")
+ESTIMATES = {
+    "ls": Look("#E69F00", 2.5, "2 3"),
+    "ml": Look("#2583D6"),
+    "reml": Look("#CC79A7", 2.2, "9 3 2 3"),
+}
