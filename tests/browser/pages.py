@@ -1,0 +1,85 @@
+"""The explorer on a page, as a user meets it."""
+
+import re
+from contextlib import contextmanager
+
+from playwright.sync_api import expect
+
+from .harness import LAPTOP
+
+PANELS = ("series", "autocorrelation", "profile", "bias")
+expect.set_options(timeout=60_000)
+
+
+@contextmanager
+def visit(browser, url, viewport=LAPTOP):
+    """Open a page that can reach only its own server. Errors and stray requests fail."""
+    page, problems = browser.new_page(viewport=viewport), []
+    origin = "/".join(url.split("/")[:3])
+
+    def refuse(route):
+        problems.append(f"request for {route.request.url}")
+        route.abort()
+
+    page.route(lambda address: not address.startswith(origin), refuse)
+    page.on("pageerror", lambda error: problems.append(error.stack or str(error)))
+    page.on(
+        "console",
+        lambda line: (
+            line.type == "error" and problems.append(f"{line.text} at {line.location['url']}")
+        ),
+    )
+    page.set_default_timeout(60_000)
+    try:
+        page.goto(url)
+        yield page
+        assert problems == []
+    finally:
+        page.close()
+
+
+def run_in_lab(page):
+    page.wait_for_function(
+        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
+    )
+    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+
+
+class ExplorerView:
+    def __init__(self, page, number=0):
+        self.page, self.root = page, page.locator(".pw-explorer").nth(number)
+
+    def find(self, selector):
+        return self.root.locator(selector)
+
+    def words(self, panel):
+        return self.find(f".pw-{panel} .pw-words")
+
+    def readout(self, name):
+        return self.find(f".pw-set-{name} .widget-readout")
+
+    def choose(self, name, label):
+        self.find(f".pw-set-{name} select").select_option(label=label)
+
+    def press(self, name, key, times=1):
+        self.find(f".pw-set-{name} .noUi-handle").focus()
+        for _ in range(times):
+            self.page.keyboard.press(key)
+
+    def click(self, name):
+        self.find(f".pw-do-{name}").click()
+
+    def drawing(self, panel):
+        paths = self.find(f".pw-{panel} path.line")
+        return paths.evaluate_all("paths => paths.map(path => path.getAttribute('d'))")
+
+    def wait_until_filled(self):
+        self.root.scroll_into_view_if_needed()
+        expect(self.words("bias")).to_contain_text(re.compile(r"^\s*In [\d,]+ s"))
+
+    def is_drawn(self, panel):
+        """Whether a curve, and not just an empty frame, is on the screen."""
+        boxes = self.find(f".pw-{panel} path.line").evaluate_all(
+            "paths => paths.map(p => [p.getAttribute('d') ?? '', p.getBoundingClientRect().width])"
+        )
+        return any(shape.count("L") >= 8 and width > 100 for shape, width in boxes)

@@ -1,0 +1,105 @@
+"""The served pages: layout, links, equations, and kernels that end."""
+
+import pytest
+from playwright.sync_api import expect
+
+from . import harness
+from .pages import PANELS, ExplorerView, visit
+
+# Text that is cut off, or scrolls, within its box.
+CLIPPED = """() => [...document.querySelectorAll('.widget-label, .pw-words, .pw-legend, h2')]
+  .filter(e => e.scrollWidth > e.clientWidth + 1 || e.scrollHeight > e.clientHeight + 4)
+  .filter(e => !e.querySelector('.pw-reason')).map(e => e.textContent)"""
+
+
+@pytest.fixture(scope="module")
+def server(browser):
+    with harness.popwidgets() as running:
+        yield running
+
+
+def test_the_explorer_fits_a_laptop_screen_with_every_control_out(browser, server):
+    with visit(browser, server.url) as page:
+        view = ExplorerView(page)
+        view.wait_until_filled()
+        view.choose("order", "3: last three years")
+        view.choose("noise", "Autocorrelated")
+        view.choose("observation", "Poisson")
+        expect(view.find(".pw-set-zeros")).to_be_visible()
+        expect(view.words("bias")).to_contain_text("independent noise")
+        box = view.root.bounding_box()
+        assert box["y"] + box["height"] <= 768
+        assert box["x"] + box["width"] <= 1366
+        assert page.evaluate(CLIPPED) == []
+
+
+def test_one_column_on_a_phone_in_the_dark_theme(browser, server):
+    with visit(browser, f"{server.url}/?theme=dark", {"width": 390, "height": 800}) as page:
+        view = ExplorerView(page)
+        view.wait_until_filled()
+        assert page.get_attribute("body", "data-jp-theme-light") == "false"
+        for panel in PANELS:
+            view.find(f".pw-{panel}").scroll_into_view_if_needed()
+            harness.wait_until(lambda panel=panel: view.is_drawn(panel), 10)
+            assert 330 < view.find(f".pw-{panel}").bounding_box()["width"] < 390
+        assert page.evaluate(CLIPPED) == []
+
+
+def check_tour(page):
+    for number in range(3):
+        view = ExplorerView(page, number)
+        view.wait_until_filled()
+        harness.wait_until(lambda view=view: view.is_drawn("series"), 10)
+    expect(page.locator("mjx-container").first).to_be_visible()
+    expect(page.get_by_text("A rival peak on the boundary")).to_be_visible()
+    assert "$" not in page.inner_text("body")
+
+
+def test_the_list_of_lessons_leads_to_the_tour(browser, server):
+    with visit(browser, server.url) as page:
+        ExplorerView(page).wait_until_filled()
+        page.get_by_role("link", name="A tour of the explorer").click()
+        page.wait_for_url("**/00-tour.ipynb")
+        check_tour(page)
+
+
+def test_the_tour_under_binders_settings_and_a_url_prefix(browser):
+    options = [
+        f"--config={harness.ROOT}/binder/jupyter_server_config.py",
+        "--ServerApp.base_url=/user/a/",
+    ]
+    template = {"JUPYTER_PATH": str(harness.ROOT / "popwidgets" / "share")}
+    with (
+        harness.jupyterlab(harness.ROOT, *options, environment=template) as server,
+        visit(browser, f"{server.url}/user/a/voila/render/lessons/00-tour.ipynb") as page,
+    ):
+        check_tour(page)
+
+
+def test_work_that_is_streaming_while_the_page_loads_arrives_whole(browser, tmp_path):
+    code = "import popwidgets as pw\npw.Explorer(preset='lynx', replicates=500)"
+    harness.write_notebook(tmp_path / "index.ipynb", code)
+    with harness.voila(tmp_path) as server, visit(browser, server.url) as page:
+        view = ExplorerView(page)
+        view.wait_until_filled()
+        expect(view.words("profile")).to_contain_text("ML estimate of c")
+        expect(view.find(".pw-stale")).to_have_count(0)
+
+
+def test_leaving_the_page_ends_its_kernel(browser):
+    # Not `visit`: a page whose requests are intercepted cannot send one as it closes.
+    with harness.popwidgets() as server, browser.new_page() as page:
+        page.goto(server.url)
+        ExplorerView(page).wait_until_filled()
+        assert len(server.kernels()) == 1
+        page.goto("about:blank")
+        harness.wait_until(lambda: not server.kernels(), 20, "the kernel to end")
+
+
+def test_an_open_page_keeps_its_kernel_past_the_idle_timeout(browser):
+    with harness.popwidgets("--idle-timeout", "6") as server, visit(browser, server.url) as page:
+        view = ExplorerView(page)
+        view.wait_until_filled()
+        page.wait_for_timeout(10_000)
+        view.choose("method", "REML")
+        expect(view.words("profile")).to_contain_text("REML estimate")
