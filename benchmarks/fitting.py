@@ -1,0 +1,92 @@
+"""Batched fits against statsmodels' SARIMAX: rate, memory and scaling.
+
+python -m benchmarks.fitting
+"""
+
+import time
+import tracemalloc
+import warnings
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from statsmodels.tsa.statespace.sarimax import SARIMAX
+
+import popwidgets as pw
+
+from .report import Report
+
+REDSTART = {"a": 0.3929, "c": 0.7934, "sigma2": 0.09726, "tau2": 0.2315}
+ROUNDS = 9
+PEER_FITS = 30  # a round; each round gives the peer other series
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def sarimax(counts: np.ndarray, found: list[float]) -> None:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        for row in np.log(counts):
+            model = SARIMAX(row, order=(1, 0, 0), trend="c", measurement_error=True)
+            found.append(model.fit(disp=False, cov_type="none").llf)
+
+
+def main() -> None:
+    report = Report("numpy", "statsmodels")
+    counts = pw.simulate_many(**REDSTART, n=30, replicates=2000, seed=1)
+    gappy = np.where(np.random.default_rng(1).random(counts.shape) < 0.1, np.nan, counts)
+    cases = {
+        "ML": partial(pw.fit_gss_many, counts),
+        "REML": partial(pw.fit_gss_many, counts, "reml"),
+        "gaps": partial(pw.fit_gss_many, gappy),
+        "long": partial(pw.fit_gss_many, pw.simulate_many(**REDSTART, n=300, seed=1)),
+        "many": partial(pw.fit_gss_many, pw.simulate_many(**REDSTART, replicates=20_000, seed=1)),
+    }
+    ours = cases["ML"]()
+    sarimax(counts[:3], [])
+
+    # Rounds alternate the contestants, so that a slow spell of the machine hits them alike.
+    times: dict[str, list[float]] = {name: [] for name in ["peer", *cases]}
+    peer_logliks: list[float] = []
+    for part in np.split(counts[: ROUNDS * PEER_FITS], ROUNDS):
+        times["peer"].append(seconds(partial(sarimax, part, peer_logliks)) * 2000 / PEER_FITS)
+        for name, work in cases.items():
+            times[name].append(seconds(work))
+
+    def ratio(slow: str, fast: str) -> float:
+        return float(np.median(np.divide(times[slow], times[fast])))
+
+    each = {name: 1e3 * np.median(values) / 2000 for name, values in times.items()}
+    note = f"{each['ML']:.3f} ms a fit against {each['peer']:.1f} ms"
+    report.figure(
+        "2,000 ML fits of 30 years, times SARIMAX's rate", ratio("peer", "ML"), least=300, note=note
+    )
+    report.figure("  by REML, against the same ML rate", ratio("peer", "REML"), least=300)
+    report.figure(
+        "  each with its own gaps, against the same rate", ratio("peer", "gaps"), least=300
+    )
+    report.figure("Time for ten times the length", ratio("long", "ML"), most=13)
+    report.figure("Time for ten times the replicates", ratio("many", "ML"), most=13)
+
+    tracemalloc.start()
+    cases["ML"]()
+    report.figure(
+        "Peak extra memory of the 2,000 fits, MB",
+        tracemalloc.get_traced_memory()[1] / 1e6,
+        most=200,
+    )
+
+    lead = ours["loglik"].to_numpy()[: len(peer_logliks)] - peer_logliks
+    print(
+        f"Of {len(lead)} series, our maximum is over 0.01 higher on {(lead > 0.01).sum()} "
+        f"and over 0.01 lower on {(lead < -0.01).sum()}."
+    )
+    report.exit()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,29 @@
+"""A benchmark's figures, each beside its target."""
+
+import os
+import platform
+from importlib.metadata import version
+
+
+class Report:
+    def __init__(self, *packages: str) -> None:
+        self.missed = 0
+        versions = ", ".join(f"{name} {version(name)}" for name in packages)
+        print(f"{platform.machine()}, {os.cpu_count()} cores; {versions}")
+
+    def figure(
+        self,
+        name: str,
+        value: float,
+        *,
+        least: float = 0,
+        most: float = float("inf"),
+        note: str = "",
+    ) -> None:
+        met = least <= value <= most
+        self.missed += not met
+        target = f"at least {least:g}" if least else f"at most {most:g}"
+        print(f"{name:<52}{value:>8.1f}  {'ok' if met else 'MISSED':<7}({target})  {note}")
+
+    def exit(self) -> None:
+        raise SystemExit(self.missed > 0)
