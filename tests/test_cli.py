@@ -1,5 +1,6 @@
 import http.client
 import json
+import signal
 import socket
 import subprocess
 import sys
@@ -39,6 +40,25 @@ def test_another_python3_kernel_is_not_used(tmp_path):
         assert "widget-view" in get(server, "/voila/render/index.ipynb")[1]
         (kernel,) = server.kernels()
     assert not kernel.is_running()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="uses a shell script and a signal")
+def test_it_opens_a_browser_and_stops_quietly_on_ctrl_c(tmp_path):
+    opener, opened = tmp_path / "browser", tmp_path / "opened"
+    opener.write_text(f'#!/bin/sh\necho "$1" > {opened}.new && mv {opened}.new {opened}\n')
+    opener.chmod(0o755)
+    # A test run in the background inherits an ignored SIGINT, which a terminal's would not.
+    code = (
+        "import signal, popwidgets.cli as cli;"
+        "signal.signal(signal.SIGINT, signal.default_int_handler); cli.main()"
+    )
+    command = [sys.executable, "-c", code, "--port", "{port}"]
+    with harness.running(command, {"BROWSER": str(opener)}) as server:
+        harness.wait_until(opened.exists, 20, "the browser to be called")
+        assert opened.read_text().strip() == f"{server.url}/"
+        server.process.send_signal(signal.SIGINT)
+        assert server.process.wait(20) == 0
+        assert "Traceback" not in server.log()
 
 
 def test_a_busy_port_gets_a_sentence():

@@ -14,7 +14,9 @@ from ..arrays import Batch, Floats
 from ..autoregression import dot
 from ..interrupt import checkpoint
 
+# `_small_sums` is the faster up to this many models, and keeps up to this many model-years.
 _SMALL_BATCH = 1_000
+_SMALL_TABLE = 1_000_000
 
 
 class System(NamedTuple):
@@ -100,7 +102,7 @@ def sums(system: System, values: Floats, seen: Batch) -> Sums:
     checkpoint()
     if len(system.coefs) == 1 and isinstance(seen, list):
         batch = np.broadcast(system.coefs[0], system.tau2, values[0])
-        if batch.size <= _SMALL_BATCH:
+        if batch.size <= _SMALL_BATCH and batch.size * len(seen) <= _SMALL_TABLE:
             return _small_sums(system, values, seen, batch.shape)
     logdet: Batch = 0.0
     jj: Batch = 0.0
