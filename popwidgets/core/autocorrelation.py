@@ -28,8 +28,9 @@ def sample_acf(
     Notes
     -----
     Lag k is the sum of the products of deviations k years apart, over the sum of squared
-    deviations. A missing year adds nothing to either sum, so the result is always a valid
-    autocorrelation function, but gaps pull it towards zero.
+    deviations. Each sum is scaled up for the terms that gaps take from it; otherwise gaps would
+    look like observation error. A lag with no pair of counts is NaN. With many gaps the values
+    need not be those of any process, and the partial ones are NaN from where that shows.
     """
     logs = log_counts(counts, zeros).logs
     require_usable(logs[None], 3, "an autocorrelation")
@@ -45,21 +46,27 @@ def default_lags(years: int) -> int:
 def sample(logs: Floats, lags: int) -> Floats:
     """The sample autocorrelations of one series at lags 0 to `lags`."""
     deviations = np.nan_to_num(logs - np.nanmean(logs))
-    sums = np.array([deviations[lag:] @ deviations[: len(logs) - lag] for lag in range(lags + 1)])
-    return sums / sums[0]
+    sums, pairs = (
+        np.array([x[lag:] @ x[: len(x) - lag] for lag in range(lags + 1)])
+        for x in (deviations, np.isfinite(logs).astype(float))
+    )
+    sums *= (len(logs) - np.arange(lags + 1)) / np.where(pairs > 0, pairs, np.nan)
+    return np.clip(sums / sums[0], -1, 1)
 
 
 def to_partial(acf: Floats) -> Floats:
     """Partial autocorrelations from autocorrelations, both starting with 1 at lag 0."""
     values = acf.tolist()
     coefs: list[float] = []
-    partials, left = [1.0], 1.0
+    partials, left = np.append(1.0, np.full(len(acf) - 1, np.nan)), 1.0
     for lag in range(1, len(values)):
         partial = (values[lag] - dot(coefs, values[lag - 1 :: -1])) / left
+        if not abs(partial) < 1:
+            break
         coefs = add_lag(coefs, partial)
         left *= 1 - partial**2
-        partials.append(partial)
-    return np.array(partials)
+        partials[lag] = partial
+    return partials
 
 
 def by_lag(acf: Floats, partial: bool) -> pd.Series:

@@ -54,6 +54,11 @@ def log_table(counts: CountsLike, zeros: Zeros = None) -> tuple[pd.Index, Floats
     labels: pd.Index
     if isinstance(counts, pd.DataFrame):
         labels = counts.columns
+        if named_year := [name for name in labels if str(name).strip().lower() == "year"]:
+            raise ValueError(
+                f"The column {named_year[0]!r} would be fitted as if it were a population. "
+                f"Make it the index, as in table.set_index({named_year[0]!r})."
+            )
         years, values = _on_consecutive_years(counts)
     else:
         table = _as_array(counts)
@@ -146,6 +151,8 @@ def as_series(counts: CountsLike) -> pd.Series:
 
 
 def _as_years(index: pd.Index) -> Indices:
+    if index.inferred_type in ("date", "datetime"):
+        index = pd.DatetimeIndex(index)
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
         index = index.year
     if isinstance(index, pd.MultiIndex):

@@ -11,6 +11,7 @@ FORMS = {
     "text years": lambda s: s.rename(str),
     "float years": lambda s: s.rename(float),
     "dates": lambda s: s.set_axis(pd.to_datetime(s.index.astype(str))),
+    "date objects": lambda s: s.set_axis(pd.to_datetime(s.index.astype(str)).date),
     "periods": lambda s: s.set_axis(pd.period_range("1966", "1995", freq="Y")),
     "nullable": lambda s: s.astype("Int64"),
     "one column": lambda s: s.to_frame(),
@@ -83,6 +84,7 @@ def test_among_many_series_the_bad_one_is_named(redstart):
     for counts, message in [
         (table, "Series 2 is constant"),
         (table[0], "2-D array.*use fit_gss"),
+        (redstart.reset_index(), "column 'year' would be fitted.*set_index"),
         (table[:0], "no series"),
         ([[1, 2, 3], [1, 2]], "differ in length"),
     ]:

@@ -11,7 +11,7 @@ from .. import checks
 from ..counts import CountsLike, LogCounts, Zeros, log_counts, log_table, require_usable
 from . import evaluate
 from .model import COEFFICIENTS, MAX_ORDER, Parameters, fewest_counts, parameter_names
-from .peaks import KINDS, RULES, Peaks, best_peaks, choose, distinct, find_peaks
+from .peaks import KINDS, RULES, Peaks, best_peaks, choose, distinct, find_peaks, sign_is_unknowable
 from .profile import CUT_95, default_profile, profile
 from .surface import LIMIT, METHODS
 
@@ -79,6 +79,11 @@ class GSSFit:
             if self.rule == "interior":
                 notes.append("There is no interior peak, so the highest peak is used.")
             notes.append(f"The estimates lie {_BOUNDARIES[self.kind]}.")
+        if sign_is_unknowable(self._series.logs[None])[0]:
+            notes.append(
+                "All the counts are an even number of years apart, so they cannot tell c from -c. "
+                "Only the peaks with a positive lag-1 correlation are listed."
+            )
         if len(rivals := self.rivals):
             rival = rivals.iloc[0]
             gap = self.loglik - rival["loglik"]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..arrays import Floats, Indices, Mask
 from ..grid import grid_peaks, rank
 from ..optimise import Summits, climb
 from .surface import LIMIT, Surface, standardise, unfold
@@ -58,6 +58,9 @@ def find_peaks(logs: Floats, method: str, order: int, best_only: bool = False) -
     series = np.append(np.arange(len(logs)), summits.problems)
     angles = np.hstack([np.zeros((order + 1, len(logs))), summits.points])
     plateau = np.arange(len(series)) < len(logs)
+    # Where a peak and its mirror image tie, keep the one whose lag-1 correlation is positive.
+    mirrored = sign_is_unknowable(logs)[series] & (np.sin(angles[0]) < 0)
+    angles[:-1:2, mirrored] *= -1
 
     partials, gain = unfold(angles)
     at_limit = np.abs(partials) > LIMIT - _ON_EDGE
@@ -76,6 +79,12 @@ def find_peaks(logs: Floats, method: str, order: int, best_only: bool = False) -
     # A climb that ran out of steps is no peak, but still beats every peak below it.
     converged = np.append(np.ones(len(logs), bool), summits.converged)
     return Peaks(series, params, loglik, kind, angles.T).take(rows[converged[rows] | (place == 0)])
+
+
+def sign_is_unknowable(logs: Floats) -> Mask:
+    """Which rows have counts only an even number of years apart, so that -c fits as c does."""
+    missing = np.isnan(logs)
+    return np.asarray(missing[:, ::2].all(axis=1) | missing[:, 1::2].all(axis=1))
 
 
 def choose(peaks: Peaks, rule: str) -> Indices:

@@ -138,6 +138,14 @@ def test_rows_keep_their_places_across_blocks():
     )
 
 
+def test_counts_in_every_other_year_get_the_positive_c_and_a_note():
+    counts = pw.simulate_many(**REDSTART, n=80, replicates=100, seed=1)
+    counts[:, 1::2] = np.nan
+    for rule in "highest", "interior":
+        assert (pw.fit_gss_many(counts, rule=rule)["c"] >= 0).all()
+    assert any("cannot tell c from -c" in note for note in pw.fit_gss(counts[0]).notes)
+
+
 def test_a_table_has_a_column_a_population(redstart):
     fits = pw.fit_gss_many(pd.concat([redstart, pw.load("lynx")], axis=1))
     assert fits.loc["redstart", "loglik"] == pytest.approx(-28.4959, abs=FOUR_DECIMALS)
