@@ -47,6 +47,8 @@ def test_the_tours_numbers_are_what_its_widgets_show(redstart):
     peaks = pw.Explorer(preset="rival_peaks", replicates=1).tables()["profile"]["loglik"]
     assert f"$c = {peaks.index[0]:.2f}$ and $c = {peaks.index[1]:.2f}$" in text
     assert f"by only {peaks.iloc[0] - peaks.iloc[1]:.2f}" in text
+    walk = pw.Explorer(preset="random_walk").tables()["bias"].xs("ls", level="estimator")
+    assert f"About {walk['c'].mean():.1f}: strong" in text
     rival = pw.gss_loglik(redstart, a=1.01, c=0.45, sigma2=0.39, tau2=0)
     assert f"reach −{-rival:.2f}" in text
     assert redstart[[1966, 1989, 1992]].tolist() == [18, 1, 11]

@@ -52,12 +52,16 @@ def check_tour(page):
         harness.wait_until(lambda view=view: view.is_drawn("series"), 10)
     expect(page.locator("mjx-container").first).to_be_visible()
     expect(page.get_by_text("A rival peak on the boundary")).to_be_visible()
+    page.locator("summary").last.click()
+    expect(page.locator("details li").first).to_be_visible()
     assert "$" not in page.inner_text("body")
 
 
 def test_the_list_of_lessons_leads_to_the_tour(browser, server):
     with visit(browser, server.url) as page:
         ExplorerView(page).wait_until_filled()
+        page.get_by_role("link", name="lessons", exact=True).click()
+        expect(page.get_by_text("Information criteria")).to_be_in_viewport()
         page.get_by_role("link", name="A tour of the explorer").click()
         page.wait_for_url("**/00-tour.ipynb")
         check_tour(page)

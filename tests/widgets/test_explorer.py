@@ -189,6 +189,16 @@ def test_an_explosive_setting_draws_its_series_and_the_other_panels_say_why_not(
     assert all(panel.table for panel in explorer._panels)
 
 
+def test_captions_at_the_edges(redstart):
+    assert "to 1.00, and includes the truth" in captions(make(c=1))["profile"]
+    assert "rule out no value of c" in captions(make(preset="rival_peaks"))["profile"]
+    assert "fixed cycle" in captions(make(data=redstart, order=2))["series"]
+    every_other_year = make(data=redstart.rename(lambda year: 2 * year))
+    assert "No two years in a row" in captions(every_other_year)["autocorrelation"]
+    every_other_year.partial = True
+    assert_drawable(every_other_year)
+
+
 def test_poisson_zeros_are_reported():
     explorer = make(preset="rare")
     assert (

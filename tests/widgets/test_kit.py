@@ -32,10 +32,10 @@ def test_an_axis_tightens_only_when_settled():
     axis = SteadyAxis("left")
     axis.hold("x", [0, 100])
     wide = axis.limits
-    axis.hold("x", [40, 42])
+    axis.hold("x", [40, 50])
     assert axis.limits == wide
     axis.settle()
-    assert np.ptp(axis.limits) < 4
+    assert np.ptp(axis.limits) < 20
 
 
 def test_traces_become_rows_of_one_mark_with_no_inf_and_no_nan_at_the_end():

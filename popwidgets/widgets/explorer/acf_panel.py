@@ -93,7 +93,9 @@ def _draw_model(
 def _describe(
     scene: Scene, truth: Parameters | None, model: Parameters | None, sample: Floats
 ) -> str:
-    words = [f"Counts a year apart correlate at {number(sample[1])}."]
+    words = [f"Log counts a year apart correlate at {number(sample[1])}."]
+    if np.isnan(sample[1]):
+        words = ["No two years in a row were counted."]
     fitted = f"; the fit says {percent(1 - model.process_share())}" if model else ""
     if scene.study.scenario.model.stability != "stationary":
         words.append("With no equilibrium there is no true autocorrelation to draw.")
@@ -109,6 +111,8 @@ def _describe(
 
 
 def _describe_partial(sample: Floats, chance: float) -> str:
+    if np.isnan(sample[1:]).all():
+        return "The gaps leave too few pairs of counts for a sample partial autocorrelation."
     beyond = [str(lag) for lag in np.flatnonzero(np.abs(sample) > chance)[1:]]
     found = (
         f"Beyond chance (±2/√n): lag{'s' if len(beyond) > 1 else ''} {', '.join(beyond)}."

@@ -1,4 +1,4 @@
-"""The cases worth seeing. Every one is simulated, with a seed that shows its point clearly."""
+"""The cases worth seeing. Every one is simulated, and opens on a draw that shows it clearly."""
 
 from typing import Any, NamedTuple
 
@@ -35,7 +35,9 @@ _LYNX = {"order": 2, "a": 2.38, "c": 1.44, "c2": -0.79, "sigma2": 0.21, "tau2": 
 PRESETS = {
     "redstart": _preset("Like the Redstart"),
     "random_walk": _preset("Random walk: no regulation", a=0.0, c=1.0, sigma2=0.05, tau2=0.1),
-    "strong": _preset("Strong regulation, good counts", a=2.8, c=0.3, sigma2=0.2, tau2=0.02, n=60),
+    "strong": _preset(
+        "Strong regulation, good counts", a=2.8, c=0.3, sigma2=0.2, tau2=0.02, n=60, seed=31
+    ),
     "rival_peaks": _preset("Two rival peaks", seed=287),
     "lynx": _preset("Lynx-like cycles", **_LYNX),
     "missed_lag": _preset("Cycles fitted without the delay", **_LYNX, fit_order=1),

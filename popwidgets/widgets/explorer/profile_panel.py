@@ -4,9 +4,10 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ...core.gss.model import parameter_names
+from ...core.gss.model import COEFFICIENTS, parameter_names
 from ...core.gss.peaks import INTERIOR, KINDS, OBSERVATION_ONLY
 from ...core.gss.profile import CUT_95, DEPTH, within_cut
+from ...core.gss.surface import LIMIT
 from ..kit import theme
 from ..kit.notation import ESTIMATOR_NAMES, SYMBOLS, estimate, number, percent
 from ..kit.panel import Panel
@@ -89,14 +90,21 @@ def _describe(scene: Scene, found: Profiled, places: list[float], truth: float) 
         height = f"only {number(gap)} lower" if gap >= 0 else f"{number(-gap)} higher"
         words.append(f"A rival peak at {peak(rival)} is {height}.")
 
-    stretches = within_cut(found.values, found.heights)
-    low, high = stretches[0][0], stretches[-1][1]
+    words.append(_describe_range(scene, found, truth))
+    return " ".join(words)
+
+
+def _describe_range(scene: Scene, found: Profiled, truth: float) -> str:
+    name, stretches = found.name, np.array(within_cut(found.values, found.heights))
+    if name == COEFFICIENTS[scene.study.order - 1]:
+        # The search stops just short of ±1, and a range that gets there runs to the end.
+        stretches = np.where(np.abs(stretches) >= LIMIT, np.sign(stretches), stretches)
+        if stretches.tolist() == [[-1, 1]]:
+            return f"These counts rule out no value of {SYMBOLS[name]}."
+    ends = f"{estimate(name, stretches[0, 0])} to {estimate(name, stretches[-1, 1])}"
     gaps = ", with gaps" if len(stretches) > 1 else ""
     verdict = ""
     if np.isfinite(truth) and not scene.is_real:
-        # The search stops at 0.999, which stands for a c of 1.
-        covered = any(start - 0.0011 <= truth <= end + 0.0011 for start, end in stretches)
+        covered = any(start <= truth <= end for start, end in stretches)
         verdict = f", and {'includes' if covered else 'misses'} the truth"
-    ends = f"{estimate(name, low)} to {estimate(name, high)}"
-    words.append(f"The {percent(0.95)} range is {ends}{gaps}{verdict}.")
-    return " ".join(words)
+    return f"The {percent(0.95)} range is {ends}{gaps}{verdict}."

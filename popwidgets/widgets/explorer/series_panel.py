@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import Floats
+from ...core.gss.peaks import INTERIOR, STATIONARITY_LIMIT
 from ..kit import theme
 from ..kit.notation import ESTIMATOR_NAMES, estimate, number
 from ..kit.panel import Panel
@@ -83,6 +84,10 @@ def _describe(scene: Scene, fitted: Fitted | None) -> str:
         split = f"{name} finds no observation error, so its estimate follows every count."
     elif model.sigma2 == 0:
         split = f"{name} finds no process noise, so its estimate is a flat line."
+    elif _is_noiseless_cycle(fitted):
+        split = f"{name} sees a fixed cycle with almost no process noise, a common artefact."
+        if INTERIOR in fitted.peaks.kind:
+            split += " Try the interior peak."
     else:
         split = f"{name} splits the noise into σ² = {sigma2} and τ² = {tau2}."
     if not scene.is_real:
@@ -95,6 +100,11 @@ def _describe(scene: Scene, fitted: Fitted | None) -> str:
     return (
         f"{split} Log-likelihood: {number(fitted.loglik)} there, {number(loglik)} at the sliders."
     )
+
+
+def _is_noiseless_cycle(fitted: Fitted) -> bool:
+    model, at_limit = fitted.model, fitted.peaks.kind[fitted.chosen] == STATIONARITY_LIMIT
+    return at_limit and model.sigma2 < 0.01 * model.tau2 and min(model.coefs) < 0
 
 
 def _dynamics(scene: Scene) -> str:

@@ -30,7 +30,7 @@ def number(value: float, decimals: int = 2, signed: bool = False) -> str:
 
 def estimate(name: str, value: float, signed: bool = False) -> str:
     """A parameter's value. Variances get a third decimal, and so does a c that is nearly ±1."""
-    fine = name in ("sigma2", "tau2") or 0.995 <= abs(value) < 1
+    fine = name in ("sigma2", "tau2") or (0.995 <= abs(value) < 1 and not signed)
     return number(value, 3 if fine else 2, signed)
 
 
