@@ -159,6 +159,13 @@ def test_the_last_of_quick_presets_wins(view):
     expect(view.find(".pw-set-preset option:checked")).to_have_text("Two rival peaks")
 
 
+def test_a_preset_beyond_a_sliders_range_stretches_it(view):
+    view.choose("preset", "Lynx-like cycles")
+    expect(view.words("profile")).to_contain_text("ML estimate of c: 1.")
+    expect(view.readout("c")).to_have_text("1.44")
+    expect(view.find(".pw-set-preset option:checked")).to_have_text("Lynx-like cycles")
+
+
 def download(view, name):
     with view.page.expect_download() as started:
         view.find(f"a[download='popwidgets-{name}']").click()

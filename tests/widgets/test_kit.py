@@ -64,6 +64,18 @@ def test_a_slider_ignores_the_browsers_echoes_but_not_the_user():
     assert moves == [2.51, 2.5]
 
 
+def test_a_sliders_value_is_never_sent_ahead_of_the_range_that_holds_it():
+    slider = Slider("c", "c", (-1.2, 1.2), 0.01, print)
+    slider.show(0.79)
+    sent = []
+    slider.widget._send = lambda message, buffers: sent.append(message["state"])
+    for span, value in ((-2.0, 2.0), 1.44), ((-1.2, 1.2), 0.79):
+        slider.set_span(span)
+        slider.show(value)
+    widen, narrow = [{"min": -2}, {"max": 2}], [{"min": -1.2}, {"max": 1.2}]
+    assert sent == [*widen, {"value": 1.44}, {"value": 0.79}, *narrow]
+
+
 @pytest.mark.parametrize("text", ["=1+1", "+1", "-a", "@SUM(A1)", " =1", "\tx"])
 def test_text_in_a_csv_is_no_formula_and_numbers_stay_numbers(text):
     saved = pd.read_csv(io.StringIO(to_csv(pd.DataFrame({"name": [text], "value": [-1.5]}))))

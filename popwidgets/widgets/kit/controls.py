@@ -101,10 +101,14 @@ class Slider(Control):
         slider, (low, high) = self.widget, self._span
         room = abs(value) // 2 + 1
         slider.sent.append((value, time.monotonic()))
-        with self._quietly(), slider.hold_sync(), slider.hold_trait_notifications():
-            slider.min = low if value >= low else value // 1 - room
-            slider.max = high if value <= high else value // 1 + room
+        low = low if value >= low else value // 1 - room
+        high = high if value <= high else value // 1 + room
+        # Widen, move, then narrow, in separate messages. Within one message the browser may take
+        # the value before the range, clip it to the old range and report that as a move.
+        with self._quietly():
+            slider.min, slider.max = min(low, slider.min), max(high, slider.max)
             slider.value = value
+            slider.min, slider.max = low, high
 
     def _moved(self, reported: float) -> None:
         self._value = round(reported, 10)
