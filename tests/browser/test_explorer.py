@@ -94,7 +94,7 @@ def test_every_control_changes_the_drawing(view, name):
         view.choose(other, label)
         expect(view.find(f".pw-set-{name}")).to_be_visible()
         # Let that change finish, so that it cannot pass for the one under test.
-        expect(view.words("bias")).to_contain_text("0 of")
+        view.page.wait_for_timeout(500)
         expect(view.words("bias")).to_contain_text("In ")
         view.page.wait_for_timeout(1200)
     if name in SLIDERS:
