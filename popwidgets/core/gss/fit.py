@@ -11,7 +11,7 @@ from .. import checks
 from ..counts import CountsLike, LogCounts, Zeros, log_counts, log_table, require_usable
 from . import evaluate
 from .model import COEFFICIENTS, MAX_ORDER, Parameters, fewest_counts, parameter_names
-from .peaks import KINDS, RULES, Peaks, best_peaks, choose, distinct, find_peaks, sign_is_unknowable
+from .peaks import KINDS, RULES, Peaks, best_peaks, list_peaks, sign_is_unknowable
 from .profile import CUT_95, default_profile, profile
 from .surface import LIMIT, METHODS
 
@@ -106,15 +106,14 @@ class GSSFit:
         By default the values cover the top of the profile and include every peak. A value that
         no stationary model has gives NaN. A 95 % interval holds the values within 1.92 of the top.
         """
-        names = parameter_names(self.order)
-        checks.choice("parameter", parameter, names)
+        checks.choice("parameter", parameter, parameter_names(self.order))
         if parameter == "a" and self.method == "reml":
             raise ValueError(
                 'REML removes a from the likelihood, so a has no profile. Fit with method="ml".'
             )
         problem = self._series.logs, self.method, self._peaks, parameter
         if values is None:
-            points, heights = default_profile(*problem, names.index(parameter))
+            points, heights = default_profile(*problem)
         else:
             check = checks.number if parameter in ("a", *COEFFICIENTS) else checks.variance
             points = np.array([check(parameter, value) for value in np.ravel(values).tolist()])
@@ -181,8 +180,7 @@ def fit_gss(
     _check_options(method, order, rule)
     series = log_counts(counts, zeros)
     require_usable(series.logs[None], fewest_counts(order), f"a fit of order {order}")
-    peaks = distinct(find_peaks(series.logs[None], method, order))
-    chosen = int(choose(peaks, rule)[0])
+    peaks, chosen = list_peaks(series.logs, method, order, rule)
     return GSSFit(method, order, rule, _series=series, _peaks=peaks, _chosen=chosen)
 
 

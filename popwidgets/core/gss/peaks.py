@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Floats, Indices, Mask
 from ..grid import grid_peaks, rank
 from ..optimise import Summits, climb
+from .model import parameter_names
 from .surface import LIMIT, Surface, standardise, unfold
 
 RULES = ("highest", "interior")
@@ -27,6 +28,14 @@ class Peaks(NamedTuple):
     #: Positions in KINDS.
     kind: Indices
     angles: Floats
+
+    @property
+    def order(self) -> int:
+        return self.angles.shape[1] - 1
+
+    def values(self, name: str) -> Floats:
+        """One parameter at every peak."""
+        return self.params[:, parameter_names(self.order).index(name)]
 
     def take(self, rows: Indices) -> "Peaks":
         return Peaks._make(column[rows] for column in self)
@@ -101,6 +110,12 @@ def distinct(peaks: Peaks) -> Peaks:
     near = np.abs(places[:, None] - places).max(axis=2) < 0.02
     level = np.abs(peaks.loglik[:, None] - peaks.loglik) < 1e-4
     return peaks.take(np.flatnonzero(~np.tril(near & level, -1).any(axis=1)))
+
+
+def list_peaks(logs: Floats, method: str, order: int, rule: str) -> tuple[Peaks, int]:
+    """The distinct peaks of one series, and the row that `rule` picks."""
+    peaks = distinct(find_peaks(logs[None], method, order))
+    return peaks, int(choose(peaks, rule)[0])
 
 
 def best_peaks(logs: Floats, method: str, order: int, rule: str) -> Peaks:

@@ -38,7 +38,7 @@ _ONLY = np.zeros(1, np.intp)  # the index of the one series
 def profile(logs: Floats, method: str, peaks: Peaks, name: str, values: Floats) -> Floats:
     """The profile log-likelihood of one series at `values`; NaN where no model has that value."""
     surface = Surface(standardise(logs[None]), method)
-    order = peaks.angles.shape[1] - 1
+    order = peaks.order
     axes, seeds = grid_axes(order), peaks.angles[peaks.kind != OBSERVATION_ONLY][:3].T
     heights = np.full(len(values), np.nan)
     rest = np.ones(len(values), bool)
@@ -68,14 +68,9 @@ def profile(logs: Floats, method: str, peaks: Peaks, name: str, values: Floats) 
     return heights + surface.offset(_ONLY)
 
 
-def default_profile(
-    logs: Floats, method: str, peaks: Peaks, name: str, column: int
-) -> tuple[Floats, Floats]:
-    """Values that show the whole top of the profile and each peak, and the profile there.
-
-    `column` is the parameter's position in `peaks.params`.
-    """
-    values = np.union1d(_spread_of_values(logs, peaks, name), peaks.params[:, column])
+def default_profile(logs: Floats, method: str, peaks: Peaks, name: str) -> tuple[Floats, Floats]:
+    """Values that show the whole top of the profile and each peak, and the profile there."""
+    values = np.union1d(_spread_of_values(logs, peaks, name), peaks.values(name))
     heights = profile(logs, method, peaks, name, values)
     near = np.flatnonzero(heights > peaks.loglik[0] - DEPTH)
     if 0 < len(near) < _POINTS // 3:  # a long series, with a narrow top: look closer
@@ -101,7 +96,7 @@ def within_cut(values: Floats, heights: Floats) -> list[tuple[float, float]]:
 
 
 def _spread_of_values(logs: Floats, peaks: Peaks, name: str) -> Floats:
-    order = peaks.angles.shape[1] - 1
+    order = peaks.order
     if name in COEFFICIENTS:
         low, high = {(2, "c"): (-2, 2), (3, "c"): (-3, 3), (3, "c2"): (-3, 1)}.get(
             (order, name), (-LIMIT, LIMIT)

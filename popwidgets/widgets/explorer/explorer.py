@@ -165,14 +165,18 @@ class Explorer(BaseExplorer):
         scene = Scene.of(settings)
         self._refit.layout.display = None if scene.is_real else "none"
 
-        quick = not scene.obstacle and scene.study.order == 1 and len(scene.logs) <= _QUICK
-        if quick:  # all the arithmetic first, so that the browser can paint the panels together
-            self._profiled(scene, self.parameter)
-        self._show_fit(scene, self._fit(scene) if quick else self._fits.get(scene.fit_key))
+        if not scene.obstacle and scene.study.order == 1 and len(scene.logs) <= _QUICK:
+            # All the arithmetic first, so that the browser can paint the panels together.
+            fitted: Fitted | None = self._fit(scene)
+            profiled: Profiled | None = self._profiled(scene, self.parameter)
+        else:
+            fitted = self._fits.get(scene.fit_key)
+            profiled = self._profiles.get((scene.fit_key, self.parameter))
+        self._show_fit(scene, fitted)
         if scene.obstacle:
             self._profile.explain(scene.obstacle)
-        elif quick or self._profiles.get((scene.fit_key, self.parameter)):
-            self._profile.show(scene, self._profiled(scene, self.parameter))
+        elif profiled:
+            self._profile.show(scene, profiled)
         else:
             self._profile.wait()
         if reason := scene.study.obstacle():
@@ -181,7 +185,7 @@ class Explorer(BaseExplorer):
             self._bias.show(scene, done, self.parameter, self.replicates)
         else:
             self._bias.wait(self.replicates)
-        return self._fill(scene, self.parameter, self.replicates, self._profile.table is None)
+        return self._fill(scene, self.parameter, self.replicates, profiled is None)
 
     def _fill(self, scene: Scene, parameter: str, replicates: int, unfitted: bool) -> Job:
         """The slow part of a redraw. It runs on the worker, so it reads no trait."""

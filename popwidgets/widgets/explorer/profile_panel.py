@@ -4,7 +4,7 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ...core.gss.model import COEFFICIENTS, parameter_names
+from ...core.gss.model import COEFFICIENTS
 from ...core.gss.peaks import INTERIOR, KINDS, OBSERVATION_ONLY
 from ...core.gss.profile import CUT_95, DEPTH, within_cut
 from ...core.gss.surface import LIMIT
@@ -44,7 +44,7 @@ class ProfilePanel(Panel):
         name, peaks, order = found.name, found.peaks, scene.study.order
         best = max(peaks.loglik[0], np.nanmax(found.heights))
         drop, peak_drop = found.heights - best, peaks.loglik - best
-        places, truth = peaks.params[:, parameter_names(order).index(name)], scene.study.truth(name)
+        places, truth = peaks.values(name), scene.study.truth(name)
         frame_parameter(self.x, name, order, np.append(found.values[drop > -DEPTH], truth))
 
         look = theme.ESTIMATES[found.method]

@@ -10,8 +10,8 @@ from ...core.arrays import Floats, Indices
 from ...core.counts import Zeros, log_counts, usable
 from ...core.gss import evaluate, sampling
 from ...core.gss.kalman import States
-from ...core.gss.model import COEFFICIENTS, Parameters, fewest_counts, parameter_names
-from ...core.gss.peaks import Peaks, choose, distinct, find_peaks
+from ...core.gss.model import COEFFICIENTS, Parameters, fewest_counts
+from ...core.gss.peaks import Peaks, list_peaks
 from ...core.gss.profile import default_profile
 from ...core.gss.simulate import Draws, Scenario, draw
 
@@ -186,8 +186,7 @@ class Profiled(NamedTuple):
 
 
 def fit(scene: Scene) -> Fitted:
-    peaks = distinct(find_peaks(scene.logs[None], scene.method, scene.study.order))
-    chosen = int(choose(peaks, scene.study.rule)[0])
+    peaks, chosen = list_peaks(scene.logs, scene.method, scene.study.order, scene.study.rule)
     model = Parameters.from_row(peaks.params[chosen])
     return Fitted(peaks, chosen, model, evaluate.states(model, scene.logs))
 
@@ -196,6 +195,5 @@ def profile(scene: Scene, fitted: Fitted, name: str) -> Profiled:
     if name == "a" and scene.method == "reml":
         scene = replace(scene, method="ml")
         fitted = fit(scene)
-    column = parameter_names(scene.study.order).index(name)
-    values, heights = default_profile(scene.logs, scene.method, fitted.peaks, name, column)
+    values, heights = default_profile(scene.logs, scene.method, fitted.peaks, name)
     return Profiled(name, scene.method, values, heights, fitted.peaks, fitted.chosen)
