@@ -193,6 +193,8 @@ def test_captions_at_the_edges(redstart):
     assert "to 1.00, and includes the truth" in captions(make(c=1))["profile"]
     assert "rule out no value of c" in captions(make(preset="rival_peaks"))["profile"]
     assert "fixed cycle" in captions(make(data=redstart, order=2))["series"]
+    short = make(data=[1, 4, 0, 2, 8, 3, 5], zeros="missing", order=3)
+    assert captions(short)["profile"].endswith("needs 8. Use more years, or a lower order.")
     every_other_year = make(data=redstart.rename(lambda year: 2 * year))
     assert "No two years in a row" in captions(every_other_year)["autocorrelation"]
     every_other_year.partial = True

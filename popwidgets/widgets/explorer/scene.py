@@ -145,10 +145,12 @@ class Scene:
             return reason
         counts, needed = np.isfinite(self.logs).sum(), fewest_counts(self.study.order)
         if counts < needed:
-            remedy = "Raise a, or add a constant to the zeros" if self.zeros_note else ""
+            remedy = "Use more years, or a lower order"
+            if self.zeros_note and not self.is_real:
+                remedy = "Raise a, or add a constant to the zeros"
             return (
                 f"Only {counts} years have a usable count, and a fit of order {self.study.order} "
-                f"needs {needed}. {remedy or 'Use more years, or a lower order'}."
+                f"needs {needed}. {remedy}."
             )
         if not usable(self.logs[None], needed)[0]:
             return "Every count is the same, so there is nothing to estimate. Add some noise."
