@@ -3,10 +3,8 @@
 python -m benchmarks.fitting
 """
 
-import time
 import tracemalloc
 import warnings
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -14,17 +12,11 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import popwidgets as pw
 
-from .report import Report
+from .report import Report, seconds
 
 REDSTART = {"a": 0.3929, "c": 0.7934, "sigma2": 0.09726, "tau2": 0.2315}
 ROUNDS = 9
 PEER_FITS = 30  # a round; each round gives the peer other series
-
-
-def seconds(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
 
 
 def sarimax(counts: np.ndarray, found: list[float]) -> None:

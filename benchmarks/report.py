@@ -2,7 +2,15 @@
 
 import os
 import platform
+import time
+from collections.abc import Callable
 from importlib.metadata import version
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
 
 
 class Report:

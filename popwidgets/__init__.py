@@ -7,8 +7,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .core.autocorrelation import sample_acf
+from .core.dependence import DependenceTest, density_dependence_test
+from .core.gss.bootstrap import GSSBootstrap
+from .core.gss.compare import compare_gss
 from .core.gss.evaluate import gss_acf, gss_loglik, gss_states
-from .core.gss.fit import GSSFit, fit_gss, fit_gss_many
+from .core.gss.fit import fit_gss, fit_gss_many
+from .core.gss.result import GSSFit
 from .core.gss.simulate import simulate, simulate_many
 from .data.bundled import datasets, load
 
@@ -18,9 +22,13 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "DependenceTest",
     "Explorer",
+    "GSSBootstrap",
     "GSSFit",
+    "compare_gss",
     "datasets",
+    "density_dependence_test",
     "fit_gss",
     "fit_gss_many",
     "gss_acf",

@@ -4,7 +4,7 @@ Nothing here imports popwidgets.
 """
 
 import numpy as np
-from scipy import linalg, stats
+from scipy import linalg, optimize, stats
 from statsmodels.tsa.arima_process import arma_acovf
 
 
@@ -30,6 +30,62 @@ def states(logs, a, coefs, sigma2, tau2):
     prior = state_covariance(len(logs), coefs, sigma2)
     weights = np.linalg.solve(prior[seen][:, seen] + tau2 * np.eye(seen.sum()), prior[seen]).T
     return mean + weights @ (logs[seen] - mean), np.diag(prior - weights @ prior[seen])
+
+
+def started(years, a, c, sigma2, x0):
+    """The mean and covariance of X from x0: eqs. 18 to 20, or 24 to 26 at c = 1."""
+    t = np.arange(years)
+    first, apart = np.minimum.outer(t, t), np.abs(np.subtract.outer(t, t))
+    if c == 1:
+        return x0 + a * t, sigma2 * first
+    spread = first if c == -1 else (1 - c ** (2 * first)) / (1 - c**2)
+    return a * (1 - c**t) / (1 - c) + x0 * c**t, sigma2 * spread * c**apart
+
+
+def normal_logpdf(values, mean, cov):
+    """Over the finite values; several times quicker than scipy's."""
+    seen = np.isfinite(values)
+    root = np.linalg.cholesky(cov[seen][:, seen])
+    z = linalg.solve_triangular(root, (values - mean)[seen], lower=True, check_finite=False)
+    return -(z @ z + len(z) * np.log(2 * np.pi)) / 2 - np.log(np.diag(root)).sum()
+
+
+def variant_loglik(logs, a, c, sigma2, tau2, x0=None, method="ml", given_first=False):
+    """Order 1 with any start. REML with an x0 is eq. 44, on changes in the growth rate a year."""
+    years, noise = len(logs), tau2 * np.eye(len(logs))
+    if x0 is None:
+        if method == "reml":
+            return loglik(logs, a, [c], sigma2, tau2, method)
+        mean, cov = a / (1 - c), sigma2 / (1 - c**2) * linalg.toeplitz(c ** np.arange(years))
+        first = stats.norm.logpdf(logs[0], mean, np.sqrt(cov[0, 0] + tau2)) if given_first else 0
+        return normal_logpdf(logs, mean, cov + noise) - first
+    mean, cov = started(years, a, c, sigma2, logs[0] if given_first else x0)
+    if method == "reml":
+        at = np.flatnonzero(np.isfinite(logs))
+        twice = np.diff(np.diff(np.eye(years)[at], axis=0) / np.diff(at)[:, None], axis=0)
+        return normal_logpdf(twice @ np.nan_to_num(logs), 0, twice @ (cov + noise) @ twice.T)
+    if given_first:  # the first count's error is carried into every later year
+        carried = c ** np.arange(years)
+        cov = cov + tau2 * np.outer(carried, carried)
+    later = np.r_[np.nan, logs[1:]] if given_first or tau2 == 0 else logs
+    return normal_logpdf(later, mean, cov + noise)
+
+
+def variant_top(logs, start, free, **how):
+    """Nelder-Mead on `variant_loglik` over the `free` parameters, from the values in `start`."""
+    limit = 1 if "x0" in start else 0.999
+
+    def depth(point):
+        model = dict(start) | dict(zip(free, point, strict=True))
+        model |= {name: abs(model[name]) for name in ("sigma2", "tau2")}
+        try:
+            return -variant_loglik(logs, **model, **how) if abs(model["c"]) <= limit else 1e9
+        except np.linalg.LinAlgError:
+            return 1e9
+
+    options = {"fatol": 1e-7, "xatol": 1e-4}
+    point = [start[name] for name in free]
+    return -optimize.minimize(depth, point, method="Nelder-Mead", options=options).fun
 
 
 # Even steps, and steps that crowd towards the edges, where peaks can be narrow.

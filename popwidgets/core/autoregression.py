@@ -40,13 +40,13 @@ def from_partials(partials: Sequence[Batch]) -> tuple[list[Batch], list[Batch]]:
     return coefs, acf
 
 
-def to_partials(coefs: Sequence[float]) -> list[float]:
+def to_partials(coefs: Sequence[Batch]) -> list[Batch]:
     """The partial autocorrelations of a stationary autoregression."""
     rest = np.array(coefs, float)
-    partials: list[float] = []
+    partials: list[Batch] = []
     while len(rest):
         last = rest[-1]
-        partials.insert(0, float(last))
+        partials.insert(0, last)
         rest = (rest[:-1] + last * rest[:-1][::-1]) / (1 - last**2)
     return partials
 
@@ -57,6 +57,12 @@ def unexplained(partials: Sequence[Batch]) -> Batch:
     for partial in partials:
         share = share * (1 - partial * partial)
     return share
+
+
+def stationary_autocovariance(coefs: Sequence[Batch], sigma2: Batch) -> list[Batch]:
+    """The autocovariances at lags 0 to one less than the order, as a Kalman filter starts from."""
+    partials = to_partials(coefs)
+    return [sigma2 / unexplained(partials) * rho for rho in from_partials(partials)[1][:-1]]
 
 
 def autocorrelation(coefs: Sequence[float], lags: int) -> Floats:

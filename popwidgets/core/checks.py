@@ -30,6 +30,22 @@ def correlation(name: str, value: object) -> float:
     return result
 
 
+def positive(name: str, value: object) -> float:
+    """Return `value` as a float above 0."""
+    result = number(name, value)
+    if result <= 0:
+        raise ValueError(f"{name} must be above 0, not {result:g}.")
+    return result
+
+
+def level(value: object) -> float:
+    """Return `value` as the level of an interval."""
+    result = number("level", value)
+    if not 0 < result < 1:
+        raise ValueError(f"level must be between 0 and 1, such as 0.95, not {result:g}.")
+    return result
+
+
 def whole(name: str, value: object, low: int, high: int | None = None) -> int:
     """Return `value` as an int from `low` to `high`."""
     result = int(value) if isinstance(value, Integral) and not isinstance(value, bool) else None

@@ -1,15 +1,20 @@
 """The model at given parameter values: likelihood, states and autocorrelation."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from .. import checks
 from ..arrays import Floats
 from ..autocorrelation import by_lag
-from ..counts import CountsLike, LogCounts, Zeros, log_counts
+from ..counts import CountsLike, LogCounts, Zeros, log_counts, require_usable
 from . import kalman
 from .model import Parameters
+from .start import log_steps, started_sums
 from .surface import METHODS, log_likelihood, residual_squares
+from .variant import Variant
 
 
 def gss_loglik(
@@ -21,18 +26,32 @@ def gss_loglik(
     tau2: float,
     c2: float = 0.0,
     c3: float = 0.0,
+    x0: float | None = None,
     method: str = "ml",
     zeros: Zeros = None,
 ) -> float:
-    """The log-likelihood of the log counts under a stationary model, by the Kalman filter.
+    """The log-likelihood of the log counts by the Kalman filter.
 
     With ``method="ml"`` it is eq. 11 of Dennis et al. (2006). With ``"reml"`` it is eq. 41, the
     likelihood of the differences between successive counts, in which `a` plays no part.
     `counts` and `zeros` are as in `fit_gss`, and the parameters as in `simulate`.
+
+    The series starts from the stationary distribution, or at order 1 from `x0`, the log
+    abundance in its first year. With `x0` and ``tau2=0`` the first count must be that abundance,
+    and is taken as given (eq. 13). At ``c=1`` REML is eq. 44, the likelihood of the second
+    differences, in which neither `a` nor `x0` plays a part.
     """
-    model = Parameters.checked(a, c, c2, c3, sigma2, tau2)
+    model = Parameters.checked(a, c, c2, c3, sigma2, tau2, x0)
     checks.choice("method", method, METHODS)
-    return loglik(model, _not_empty(counts, zeros).logs, method)
+    logs = _not_empty(counts, zeros).logs
+    if method == "reml" and (x0 is not None or model.coefs == (1,)):
+        variant = Variant.checked(method, len(model.coefs), c=c, x0="estimate")
+        logs, model = variant.prepare(logs[None])[0], replace(model, x0=0.0)
+        require_usable(logs[None], 3, "a second difference")
+        model.require_noise()
+    else:
+        _check_start(model, logs)
+    return loglik(model, logs, method)
 
 
 def gss_states(
@@ -44,9 +63,12 @@ def gss_states(
     tau2: float,
     c2: float = 0.0,
     c3: float = 0.0,
+    x0: float | None = None,
     zeros: Zeros = None,
 ) -> pd.DataFrame:
     """Estimates of the true log abundance in every year, missing ones included.
+
+    The arguments are as in `gss_loglik`.
 
     Returns
     -------
@@ -55,7 +77,9 @@ def gss_states(
         and ``smoothed`` uses them all. ``filtered_sd`` and ``smoothed_sd`` take the parameters
         as known.
     """
-    return states_table(Parameters.checked(a, c, c2, c3, sigma2, tau2), _not_empty(counts, zeros))
+    model, series = Parameters.checked(a, c, c2, c3, sigma2, tau2, x0), _not_empty(counts, zeros)
+    _check_start(model, series.logs)
+    return states_table(model, series)
 
 
 def gss_acf(
@@ -79,21 +103,61 @@ def gss_acf(
     return by_lag(model.autocorrelation(checks.whole("lags", lags, 1)), partial)
 
 
-def loglik(model: Parameters, logs: Floats, method: str) -> float:
-    """The log-likelihood of one series of logs."""
-    system, seen = model.system(), np.isfinite(logs)
-    centre = np.nanmean(logs)
-    total = kalman.sums(system, np.nan_to_num(logs - centre), seen.astype(float))
-    squares = residual_squares(total, model.mean - centre if method == "ml" else None)
-    return float(log_likelihood(total, squares, seen.sum(), method, scale=1.0))
+def loglik(model: Parameters, logs: Floats, method: str, use_a: bool = False) -> float:
+    """The log-likelihood of one series of logs.
+
+    REML sets the mean at its best value. With `use_a` it takes the model's, as ML does: that
+    changes nothing at the estimates, and its curvature there gives `a` a standard error.
+    """
+    seen, centre = np.isfinite(logs), np.nanmean(logs)
+    values, nobs, extra = np.nan_to_num(logs - centre), seen.sum(), 0.0
+    if model.x0 is None:
+        total, level = kalman.sums(model.system(), values, seen.astype(float)), model.mean - centre
+    else:
+        (c,), given = model.coefs, method == "reml" or bool(model.tau2 == 0 and seen[0])
+        variances, x0 = (model.sigma2, model.tau2), model.x0 - centre
+        total = started_sums(c, *variances, values, seen.astype(float), x0, given).total
+        level, nobs = model.a - centre * (1 - c), nobs - given
+        extra = float(log_steps(seen.astype(float))) if method == "reml" else 0.0
+    squares = residual_squares(total, level if method == "ml" or use_a else None)
+    return float(log_likelihood(total, squares, nobs, method, scale=1.0)) + extra
 
 
 def states(model: Parameters, logs: Floats) -> kalman.States:
     """The filtered and smoothed log abundance of one series of logs."""
-    found = kalman.smooth(model.system(), logs - model.mean)
-    return found._replace(
-        filtered=found.filtered + model.mean, smoothed=found.smoothed + model.mean
-    )
+    skeleton, known = model.skeleton(len(logs)), int(model.x0 is not None)
+    found = np.zeros((4, len(logs)))
+    if len(logs) > known:
+        found[:, known:] = kalman.smooth(model.system(), (logs - skeleton)[known:])
+    found[::2] += skeleton
+    return kalman.States(*found)
+
+
+def steps(model: Parameters, logs: Floats) -> Iterator[kalman.Step]:
+    """The filter's steps over the deviations from the skeleton; the model may be a batch.
+
+    They begin in year 1 if the model has an x0.
+    """
+    known, seen = int(model.x0 is not None), np.isfinite(logs)
+    deviations = np.nan_to_num((logs - model.skeleton(len(logs)).T).T)
+    return kalman.predictions(model.system(), [deviations[known:]], seen[known:].tolist())
+
+
+def predicted(model: Parameters, logs: Floats) -> tuple[Floats, Floats]:
+    """The mean and variance of X in each year, given the counts before it (eqs. 6 and 7)."""
+    mean = model.skeleton(len(logs))
+    variance = np.zeros_like(mean)
+    for year, step in enumerate(steps(model, logs), int(model.x0 is not None)):
+        mean[year] += step.means[0][0]
+        variance[year] = step.covariance[0][0]
+    return mean, variance
+
+
+def residuals(model: Parameters, logs: Floats) -> Floats:
+    """Each log count less its prediction, in standard deviations; NaN if missing or given."""
+    mean, variance = predicted(model, logs)
+    variance = variance + model.tau2
+    return (logs - mean) / np.sqrt(np.where(variance > 0, variance, np.nan))
 
 
 def states_table(model: Parameters, series: LogCounts) -> pd.DataFrame:
@@ -114,3 +178,18 @@ def _not_empty(counts: CountsLike, zeros: Zeros) -> LogCounts:
     if not series.nobs:
         raise ValueError("The series is too short: no year has a count. Give at least one.")
     return series
+
+
+def _check_start(model: Parameters, logs: Floats) -> None:
+    model.require_noise()
+    if model.x0 is None:
+        if model.coefs == (1,):
+            raise ValueError(
+                "With c = 1 the model has no stationary distribution. Use a c between -1 and 1, "
+                "or give the first log abundance as x0."
+            )
+        model.require_equilibrium()
+        return
+    Variant.checked("ml", len(model.coefs), tau2=model.tau2, x0=model.x0).prepare(logs[None])
+    if abs(model.coefs[0]) > 1:
+        raise ValueError(f"With {model.describe_coefs()} the model is explosive. Use -1 to 1.")

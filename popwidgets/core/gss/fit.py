@@ -1,146 +1,19 @@
 """Fit the model to one series or to thousands."""
 
-from dataclasses import dataclass, field
-from html import escape
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from .. import checks
-from ..counts import CountsLike, LogCounts, Zeros, log_counts, log_table, require_usable
-from . import evaluate
-from .model import COEFFICIENTS, MAX_ORDER, Parameters, fewest_counts, parameter_names
-from .peaks import KINDS, RULES, Peaks, best_peaks, list_peaks, sign_is_unknowable
-from .profile import CUT_95, default_profile, profile
-from .surface import LIMIT, METHODS
+from ..arrays import Floats
+from ..counts import CountsLike, Zeros, log_counts, log_table, require_usable
+from ..replicates import collect
+from .estimate import Estimate, estimate_rows, peak_table
+from .peaks import Peaks
+from .result import GSSFit
+from .variant import Start, Variant
 
-_BOUNDARIES = {
-    "process_only": "on the boundary tau2 = 0 (no observation error)",
-    "observation_only": "on the boundary sigma2 = 0 (no process noise, so c is not identified)",
-    "stationarity_limit": f"at the limit of stationarity (a partial autocorrelation of ±{LIMIT})",
-}
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class GSSFit:
-    """A fitted Gompertz state-space model, as `fit_gss` returns it."""
-
-    method: str
-    order: int
-    rule: str
-    _series: LogCounts = field(kw_only=True)
-    _peaks: Peaks = field(kw_only=True)
-    _chosen: int = field(kw_only=True)
-
-    @property
-    def params(self) -> pd.Series:
-        """The estimates: a, c, then c2 and c3 if the order has them, sigma2 and tau2."""
-        row = self._peaks.params[self._chosen]
-        return pd.Series(row, parameter_names(self.order), name="estimate", copy=True)
-
-    @property
-    def loglik(self) -> float:
-        """The log-likelihood of the log counts (ML) or of their differences (REML)."""
-        return float(self._peaks.loglik[self._chosen])
-
-    @property
-    def kind(self) -> str:
-        """The kind of peak that the estimates come from; see `modes`."""
-        return str(KINDS[self._peaks.kind[self._chosen]])
-
-    @property
-    def nobs(self) -> int:
-        """The number of years with a count."""
-        return self._series.nobs
-
-    @property
-    def modes(self) -> pd.DataFrame:
-        """Every peak found, highest first: its parameters, `loglik` and `kind`.
-
-        The kind is "interior", or one of three boundaries: "process_only" (tau2 = 0),
-        "observation_only" (sigma2 = 0, where c drops out and is shown as 0) and
-        "stationarity_limit" (at order 1, c = ±0.999).
-        """
-        return _table(self._peaks, self.order)
-
-    @property
-    def rivals(self) -> pd.DataFrame:
-        """The rows of `modes`, besides the chosen one, within 1.92 of it or above it."""
-        close = self._peaks.loglik > self.loglik - CUT_95
-        close[self._chosen] = False
-        return self.modes.loc[close]
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What to know before trusting the estimates, in sentences."""
-        notes = [self._series.note] if self._series.note else []
-        if self.kind != "interior":
-            if self.rule == "interior":
-                notes.append("There is no interior peak, so the highest peak is used.")
-            notes.append(f"The estimates lie {_BOUNDARIES[self.kind]}.")
-        if sign_is_unknowable(self._series.logs[None])[0]:
-            notes.append(
-                "All the counts are an even number of years apart, so they cannot tell c from -c. "
-                "Only the peaks with a positive lag-1 correlation are listed."
-            )
-        if len(rivals := self.rivals):
-            rival = rivals.iloc[0]
-            gap = self.loglik - rival["loglik"]
-            place = _BOUNDARIES.get(rival["kind"], "in the interior")
-            verdict = "The data hardly tell them apart." if gap > -CUT_95 else "It fits better."
-            notes.append(
-                f"A rival peak {place}, with c = {rival['c']:.3f}, is {abs(gap):.3f} "
-                f"{'lower' if gap >= 0 else 'higher'} in log-likelihood. {verdict}"
-            )
-        return tuple(notes)
-
-    @property
-    def states(self) -> pd.DataFrame:
-        """The filtered and smoothed log abundance at the estimates; see `gss_states`."""
-        return evaluate.states_table(Parameters.from_row(self.params.to_numpy()), self._series)
-
-    def profile(self, parameter: str, values: ArrayLike | None = None) -> pd.Series:
-        """The log-likelihood maximised over the other parameters, indexed by this one's value.
-
-        By default the values cover the top of the profile and include every peak. A value that
-        no stationary model has gives NaN. A 95 % interval holds the values within 1.92 of the top.
-        """
-        checks.choice("parameter", parameter, parameter_names(self.order))
-        if parameter == "a" and self.method == "reml":
-            raise ValueError(
-                'REML removes a from the likelihood, so a has no profile. Fit with method="ml".'
-            )
-        problem = self._series.logs, self.method, self._peaks, parameter
-        if values is None:
-            points, heights = default_profile(*problem)
-        else:
-            check = checks.number if parameter in ("a", *COEFFICIENTS) else checks.variance
-            points = np.array([check(parameter, value) for value in np.ravel(values).tolist()])
-            if not len(points):
-                raise ValueError("values is empty. Give at least one, or leave it out.")
-            heights = profile(*problem, points)
-        return pd.Series(heights, pd.Index(points, name=parameter), name="loglik")
-
-    def _heading(self) -> str:
-        name = f" of {self._series.name}" if self._series.name else ""
-        return (
-            f"Gompertz state-space fit{name}: {self.method.upper()}, order {self.order}, "
-            f"{self.nobs} counts"
-        )
-
-    def _shown(self) -> pd.DataFrame:
-        labels = ["chosen" if row == self._chosen else "" for row in range(len(self._peaks.kind))]
-        return self.modes.set_axis(labels)
-
-    def __repr__(self) -> str:
-        table = self._shown().to_string(float_format="{:.4f}".format)
-        return "\n".join([self._heading(), table, *self.notes])
-
-    def _repr_html_(self) -> str:
-        table = self._shown().to_html(float_format="{:.4f}".format, border=0)
-        notes = "".join(f"<p>{escape(note)}</p>" for note in self.notes)
-        return f"<p><b>{escape(self._heading())}</b></p>{table}{notes}"
+_BLOCKS = {1: 4_000, 2: 200, 3: 100}  # series between moves of the progress bar, by order
 
 
 def fit_gss(
@@ -150,18 +23,23 @@ def fit_gss(
     order: int = 1,
     rule: str = "highest",
     zeros: Zeros = None,
+    c: float | None = None,
+    sigma2: float | None = None,
+    tau2: float | None = None,
+    x0: Start = None,
 ) -> GSSFit:
-    """Fit the stationary Gompertz state-space model of Dennis et al. (2006).
+    """Fit the Gompertz state-space model of Dennis et al. (2006), or a special case of it.
 
     The likelihood often has several peaks. They are all searched for, with no starting values,
-    and listed in the result's `modes`.
+    and listed in the result's `modes`. Lesson 2 walks through it.
 
     Parameters
     ----------
     counts : list, array or Series indexed by year
         Abundances, not logs. NaN or a skipped year is a missing census.
     method : {"ml", "reml"}
-        Maximum likelihood (eq. 11), or restricted ML on first differences (eqs. 41 and 42).
+        Maximum likelihood (eq. 11), or restricted ML: on first differences (eqs. 41 and 42), and
+        at ``c=1`` on second differences (eqs. 44 to 46).
     order : {1, 2, 3}
         How many past years the growth rate depends on.
     rule : {"highest", "interior"}
@@ -170,18 +48,31 @@ def fit_gss(
     zeros : "missing" or float, optional
         Treat zero counts as missing, or add this constant to every count. Without it a zero
         is an error.
+    c, sigma2, tau2 : float, optional
+        Hold a parameter at this value, at order 1. ``c=1`` is density independence, ``tau2=0``
+        the process-only model and ``sigma2=0`` the observation-only model. A positive `tau2`
+        brings in outside knowledge of the counting error.
+    x0 : "estimate" or float, optional
+        Start away from equilibrium: from a log abundance that is estimated for the year of the
+        first count, or from a known one in the series' first year. By default the start is
+        stationary, except at ``c=1``, where x0 is estimated.
 
     Examples
     --------
     >>> import popwidgets as pw
     >>> pw.fit_gss(pw.load("redstart")).params.round(4).to_dict()
     {'a': 0.3929, 'c': 0.7934, 'sigma2': 0.0973, 'tau2': 0.2315}
+    >>> pw.fit_gss(pw.load("redstart"), "reml", c=1).params.round(4).to_dict()
+    {'a': -0.0247, 'c': 1.0, 'sigma2': 0.0671, 'tau2': 0.261, 'x0': 2.6066}
     """
-    _check_options(method, order, rule)
+    variant = Variant.checked(method, order, rule, c, sigma2, tau2, x0)
     series = log_counts(counts, zeros)
-    require_usable(series.logs[None], fewest_counts(order), f"a fit of order {order}")
-    peaks, chosen = list_peaks(series.logs, method, order, rule)
-    return GSSFit(method, order, rule, _series=series, _peaks=peaks, _chosen=chosen)
+    require_usable(series.logs[None], variant.fewest_counts(), f"a fit of order {order}")
+    found = Estimate.of(series.logs, variant)
+    require_noise(found.peaks, found.logs[None])
+    years = slice(-len(found.logs), None)
+    series = replace(series, years=series.years[years], logs=series.logs[years])
+    return GSSFit(method, order, rule, _series=series, _estimate=found)
 
 
 def fit_gss_many(
@@ -191,26 +82,41 @@ def fit_gss_many(
     order: int = 1,
     rule: str = "highest",
     zeros: Zeros = None,
+    c: float | None = None,
+    sigma2: float | None = None,
+    tau2: float | None = None,
+    x0: Start = None,
+    progress: bool = True,
 ) -> pd.DataFrame:
     """`fit_gss` for many series at once, each with its own gaps.
 
     `counts` is a 2-D array with a row a series, or a DataFrame indexed by year with a column
-    a series. The result has a row a series, and the columns of `GSSFit.modes`.
+    a series. The result has a row a series, and the columns of `GSSFit.modes`. A long call shows
+    a progress bar, unless `progress` is False.
     """
-    _check_options(method, order, rule)
+    variant = Variant.checked(method, order, rule, c, sigma2, tau2, x0)
     labels, logs = log_table(counts, zeros)
     if not len(logs):
         raise ValueError("There are no series to fit. Give at least one.")
-    require_usable(logs, fewest_counts(order), f"a fit of order {order}", labels)
-    return _table(best_peaks(logs, method, order, rule), order).set_axis(labels)
+    require_usable(logs, variant.fewest_counts(), f"a fit of order {order}", labels)
+
+    def fit_block(first: int) -> pd.DataFrame:
+        rows = slice(first, first + _BLOCKS[order])
+        peaks = estimate_rows(logs[rows], variant)
+        require_noise(peaks, logs[rows], labels[rows])
+        return peak_table(peaks, variant)
+
+    blocks = map(fit_block, range(0, len(logs), _BLOCKS[order]))
+    return pd.concat(collect(blocks, len(logs), "Fitting", progress)).set_axis(labels)
 
 
-def _check_options(method: str, order: int, rule: str) -> None:
-    checks.choice("method", method, METHODS)
-    checks.whole("order", order, 1, MAX_ORDER)
-    checks.choice("rule", rule, RULES)
-
-
-def _table(peaks: Peaks, order: int) -> pd.DataFrame:
-    columns = dict(zip(parameter_names(order), peaks.params.T, strict=True))
-    return pd.DataFrame({**columns, "loglik": peaks.loglik, "kind": KINDS[peaks.kind]})
+def require_noise(peaks: Peaks, logs: Floats, labels: pd.Index | None = None) -> None:
+    """Refuse counts that lie on the model's own curve: their likelihood has no top."""
+    noise = peaks.values("sigma2") + peaks.values("tau2")
+    exact = noise < 1e-10 * np.nanvar(logs, axis=1)[peaks.series]
+    if exact.any():
+        who = "The series" if labels is None else f"Series {labels[peaks.series[exact][0]]}"
+        raise ValueError(
+            f"{who} follows a growth curve exactly, so there is no noise to estimate. "
+            "Check that these are counts, and not a model's output."
+        )

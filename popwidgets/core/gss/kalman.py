@@ -5,7 +5,7 @@ whose entries are batches, so one recursion serves one model or a grid of them, 
 or thousands, in time proportional to the length.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ _SMALL_TABLE = 1_000_000
 
 
 class System(NamedTuple):
-    """A zero-mean model; `autocov` holds the state's autocovariances from lag 0."""
+    """A zero-mean model; `autocov` holds the first state's autocovariances from lag 0."""
 
     coefs: Sequence[Batch]
     autocov: Sequence[Batch]
@@ -36,8 +36,10 @@ class Step(NamedTuple):
     #: The variance of those errors, and its inverse (0 if the census is missing).
     variance: Batch
     precision: Batch
-    #: The covariance of this year's X with each entry of the state.
-    covariance: list[Batch]
+    #: The state's covariance matrix; this year's X is its first entry.
+    covariance: list[list[Batch]]
+    #: For each input, the state's mean. These lists change when the filter moves on.
+    means: list[list[Batch]]
 
 
 class Sums(NamedTuple):
@@ -58,8 +60,8 @@ class States(NamedTuple):
     smoothed_var: Floats
 
 
-def predictions(system: System, inputs: Sequence[Batch], seen: Batch) -> Iterator[Step]:
-    """Run the filter from the stationary distribution over several inputs with the same gaps.
+def predictions(system: System, inputs: Sequence[Iterable[Batch]], seen: Batch) -> Iterator[Step]:
+    """Run the filter over several inputs with the same gaps.
 
     Each input, and `seen`, has the year as its first axis. `seen` is 1 for a census and 0 for
     a gap, where the inputs may hold any finite number.
@@ -73,7 +75,7 @@ def predictions(system: System, inputs: Sequence[Batch], seen: Batch) -> Iterato
         variance = top[0] + tau2
         precision = weight / variance
         errors = [value - mean[0] for value, mean in zip(values, means, strict=False)]
-        yield Step(errors, variance, precision, top)
+        yield Step(errors, variance, precision, cov, means)
 
         # This is the hot loop, so it works in place where it can. First take in the count.
         gains = [entry * precision for entry in top]
@@ -109,7 +111,7 @@ def sums(system: System, values: Floats, seen: Batch) -> Sums:
     jy: Batch = 0.0
     yy: Batch = 0.0
     steps = predictions(system, (values, [1.0] * len(values)), seen)
-    for weight, ((error, unit), variance, precision, _) in zip(seen, steps, strict=True):
+    for weight, ((error, unit), variance, precision, _, _) in zip(seen, steps, strict=True):
         if not isinstance(weight, float):
             logdet += weight * np.log(variance)
         elif weight:
@@ -163,7 +165,8 @@ def smooth(system: System, deviations: Floats) -> States:
     """
     values, order = np.nan_to_num(deviations), len(system.coefs)
     steps = predictions(system, [values.tolist()], np.isfinite(deviations).tolist())
-    errors, _, precision, cov = (np.array(column, float) for column in zip(*steps, strict=True))
+    parts = [(step.errors, step.precision, step.covariance[0]) for step in steps]
+    errors, precision, cov = (np.array(column, float) for column in zip(*parts, strict=True))
     predicted, surprise = values - errors[:, 0], errors[:, 0] * precision
 
     transition = np.eye(order, k=-1)

@@ -22,7 +22,7 @@ class Peaks(NamedTuple):
     """Peaks of many series, a row each, sorted by series and then highest first."""
 
     series: Indices
-    #: Columns a, the coefficients, sigma2 and tau2.
+    #: Columns a, the coefficients, sigma2, tau2 and, if the start is not stationary, x0.
     params: Floats
     loglik: Floats
     #: Positions in KINDS.
@@ -35,7 +35,7 @@ class Peaks(NamedTuple):
 
     def values(self, name: str) -> Floats:
         """One parameter at every peak."""
-        return self.params[:, parameter_names(self.order).index(name)]
+        return self.params[:, [*parameter_names(self.order), "x0"].index(name)]
 
     def take(self, rows: Indices) -> "Peaks":
         return Peaks._make(column[rows] for column in self)
@@ -90,9 +90,10 @@ def find_peaks(logs: Floats, method: str, order: int, best_only: bool = False) -
     return Peaks(series, params, loglik, kind, angles.T).take(rows[converged[rows] | (place == 0)])
 
 
-def sign_is_unknowable(logs: Floats) -> Mask:
+def sign_is_unknowable(logs: Floats, stationary: bool = True) -> Mask:
     """Which rows have counts only an even number of years apart, so that -c fits as c does."""
     missing = np.isnan(logs)
+    missing[:, 0] &= stationary  # x0 is a point in time too
     return np.asarray(missing[:, ::2].all(axis=1) | missing[:, 1::2].all(axis=1))
 
 
@@ -110,12 +111,6 @@ def distinct(peaks: Peaks) -> Peaks:
     near = np.abs(places[:, None] - places).max(axis=2) < 0.02
     level = np.abs(peaks.loglik[:, None] - peaks.loglik) < 1e-4
     return peaks.take(np.flatnonzero(~np.tril(near & level, -1).any(axis=1)))
-
-
-def list_peaks(logs: Floats, method: str, order: int, rule: str) -> tuple[Peaks, int]:
-    """The distinct peaks of one series, and the row that `rule` picks."""
-    peaks = distinct(find_peaks(logs[None], method, order))
-    return peaks, int(choose(peaks, rule)[0])
 
 
 def best_peaks(logs: Floats, method: str, order: int, rule: str) -> Peaks:

@@ -4,7 +4,7 @@ Each value is one problem for the batched optimiser, started from its own grid p
 profile follows the highest ridge and does not stay on the one where it began.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ..arrays import Batch, Floats, Indices
 from ..autoregression import from_partials
 from ..grid import grid_peaks
 from ..optimise import Objective, climb
-from .model import COEFFICIENTS
+from .model import COEFFICIENTS, parameter_names
 from .peaks import OBSERVATION_ONLY, Peaks, grid_axes
 from .surface import (
     LIMIT,
@@ -68,26 +68,28 @@ def profile(logs: Floats, method: str, peaks: Peaks, name: str, values: Floats) 
     return heights + surface.offset(_ONLY)
 
 
-def default_profile(logs: Floats, method: str, peaks: Peaks, name: str) -> tuple[Floats, Floats]:
+def default_profile(
+    heights_at: Callable[[Floats], Floats], logs: Floats, peaks: Peaks, name: str
+) -> tuple[Floats, Floats]:
     """Values that show the whole top of the profile and each peak, and the profile there."""
     values = np.union1d(_spread_of_values(logs, peaks, name), peaks.values(name))
-    heights = profile(logs, method, peaks, name, values)
+    heights = heights_at(values)
     near = np.flatnonzero(heights > peaks.loglik[0] - DEPTH)
     if 0 < len(near) < _POINTS // 3:  # a long series, with a narrow top: look closer
         ends = values[max(near[0] - 1, 0)], values[min(near[-1] + 1, len(values) - 1)]
         closer = np.linspace(*ends, _POINTS)[1:-1]
         values, first = np.unique(np.append(values, closer), return_index=True)
-        heights = np.append(heights, profile(logs, method, peaks, name, closer))[first]
+        heights = np.append(heights, heights_at(closer))[first]
     return values, heights
 
 
-def within_cut(values: Floats, heights: Floats) -> list[tuple[float, float]]:
-    """The stretches of a profile above the 95 % cut; several when it has separate peaks.
+def within_cut(values: Floats, heights: Floats, cut: float = CUT_95) -> list[tuple[float, float]]:
+    """The stretches of a profile within `cut` of its top; several when it has separate peaks.
 
     Ends are interpolated on the root of the drop, which is exact for a parabola.
     """
     known = np.isfinite(heights)
-    values, root = values[known], np.sqrt(np.nanmax(heights) - heights[known]) - np.sqrt(CUT_95)
+    values, root = values[known], np.sqrt(np.nanmax(heights) - heights[known]) - np.sqrt(cut)
     inside = root <= 0
     at = np.flatnonzero(inside[:-1] != inside[1:])
     crossings = values[at] + np.diff(values)[at] * root[at] / (root[at] - root[at + 1])
@@ -101,9 +103,13 @@ def _spread_of_values(logs: Floats, peaks: Peaks, name: str) -> Floats:
         low, high = {(2, "c"): (-2, 2), (3, "c"): (-3, 3), (3, "c2"): (-3, 1)}.get(
             (order, name), (-LIMIT, LIMIT)
         )
+        if peaks.params.shape[1] > len(parameter_names(order)):  # from x0, c may reach 1
+            low, high = -1, 1
         sweep = np.sin(np.linspace(-np.pi / 2, np.pi / 2, _POINTS))
         return (low + high) / 2 + (high - low) / 2 * sweep
     steps = np.linspace(0, 1, _POINTS)
+    if name == "x0":
+        return peaks.values(name)[0] + 4 * float(np.nanstd(logs)) * (2 * steps - 1)
     if name == "a":
         # a = mean * (1 - the sum of the coefficients), and that factor lies between 0 and 2**order.
         reach, margin = 2**order * float(np.nanmean(logs)), float(np.nanstd(logs))

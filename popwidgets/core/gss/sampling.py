@@ -13,6 +13,9 @@ from .surface import METHODS
 
 ESTIMATORS = ("ls", *METHODS)
 
+#: The sizes of a study's first lot and of its largest, by fitted order.
+LOT_SIZES = {1: (125, 500), 2: (50, 200), 3: (25, 100)}
+
 
 class Estimates(NamedTuple):
     """Each estimator's results on each replicate; the axes are replicate, then estimator."""

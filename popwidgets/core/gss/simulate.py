@@ -1,16 +1,15 @@
 """Simulate the model, and departures from it, from random draws that can be held fixed."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .. import autoregression, checks
 from ..arrays import Floats
+from ..replicates import Lot, Seed, generator
 from .model import Parameters
-
-Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 
 PROCESS_NOISES = ("normal", "autocorrelated", "heavy_tailed")
 OBSERVATIONS = ("lognormal", "poisson")
@@ -30,15 +29,10 @@ class Draws(NamedTuple):
     tails: Floats
     observation: Floats
 
-    def rows(self, first: int, last: int) -> "Draws":
-        return Draws._make(part[first:last] for part in self)
-
 
 def draw(seed: Seed, replicates: int, years: int) -> Draws:
     """Draw year by year from separate streams, so that a longer series extends a shorter one."""
-    if not (seed is None or isinstance(seed, np.random.Generator | np.random.SeedSequence)):
-        seed = checks.whole("seed", seed, 0)
-    streams = np.random.default_rng(seed).integers(2**63, size=3)
+    streams = generator(seed).integers(2**63, size=3)
     process, tails, observation = map(np.random.default_rng, streams)
     shape = years, replicates
     return Draws(
@@ -48,15 +42,24 @@ def draw(seed: Seed, replicates: int, years: int) -> Draws:
     )
 
 
+def draw_lot(lot: Lot, years: int) -> Draws:
+    return Draws._make(part[: lot.wanted] for part in draw(lot.seed, lot.size, years))
+
+
+def replicate(model: Parameters, logs: Floats, lot: Lot) -> Floats:
+    """Log counts simulated from `model`, with the length and the gaps of `logs`."""
+    observed = Scenario(model).run(draw_lot(lot, len(logs)))[1]
+    return np.where(np.isfinite(logs), observed, np.nan)
+
+
 @dataclass(frozen=True)
 class Scenario:
-    """How series are made: the model, its kinds of noise and its start."""
+    """How series are made: the model and its kinds of noise."""
 
     model: Parameters
     noise: str = "normal"
     rho: float = 0.0
     observation: str = "lognormal"
-    x0: float | None = None
 
     def population(self) -> Parameters:
         """The true population as an autoregression with independent noise and no error.
@@ -76,7 +79,7 @@ class Scenario:
         shocks = draws.process
         if self.noise == "heavy_tailed":
             shocks = shocks * np.sqrt((TAIL_DF - 2) / draws.tails)
-        if self.x0 is None and self.model.stability == "stationary":
+        if self.model.x0 is None and self.model.stability == "stationary":
             true = _stationary_paths(self.population(), shocks)
         else:
             true = self._paths_from_x0(shocks)
@@ -88,7 +91,7 @@ class Scenario:
         model, rho = self.model, self.rho if self.noise == "autocorrelated" else 0.0
         noise = _stationary_paths(Parameters(0.0, (rho,), model.sigma2 * (1 - rho**2), 0.0), shocks)
         order = len(model.coefs)
-        past = [np.full(len(shocks), DEFAULT_X0 if self.x0 is None else self.x0)] * order
+        past = [np.full(len(shocks), DEFAULT_X0 if model.x0 is None else model.x0)] * order
         with np.errstate(over="ignore", invalid="ignore"):
             for push in noise.T[1:]:
                 past.append(
@@ -140,8 +143,8 @@ def simulate(
     -------
     Series named "simulated", indexed by year from 0
     """
-    model = Parameters.checked(a, c, c2, c3, sigma2, tau2)
-    counts = _counts(Scenario(model, noise, rho, observation, x0), 1, n, seed)[0]
+    model = Parameters.checked(a, c, c2, c3, sigma2, tau2, x0)
+    counts = _counts(Scenario(model, noise, rho, observation), 1, n, seed)[0]
     return pd.Series(counts, pd.RangeIndex(n, name="year"), name="simulated")
 
 
@@ -162,8 +165,8 @@ def simulate_many(
     x0: float | None = None,
 ) -> Floats:
     """`simulate` many times over: an array with a row a replicate, as `fit_gss_many` takes."""
-    model = Parameters.checked(a, c, c2, c3, sigma2, tau2)
-    return _counts(Scenario(model, noise, rho, observation, x0), replicates, n, seed)
+    model = Parameters.checked(a, c, c2, c3, sigma2, tau2, x0)
+    return _counts(Scenario(model, noise, rho, observation), replicates, n, seed)
 
 
 def _counts(scenario: Scenario, replicates: int, years: int, seed: Seed) -> Floats:
@@ -171,9 +174,7 @@ def _counts(scenario: Scenario, replicates: int, years: int, seed: Seed) -> Floa
     checks.choice("noise", scenario.noise, PROCESS_NOISES)
     checks.choice("observation", scenario.observation, OBSERVATIONS)
     checks.correlation("rho", scenario.rho)
-    if scenario.x0 is not None:
-        checks.number("x0", scenario.x0)
-    elif scenario.model.stability == "explosive":
+    if scenario.model.x0 is None and scenario.model.stability == "explosive":
         raise ValueError(
             f"With {scenario.model.describe_coefs()} the model is explosive, and has no "
             "stationary distribution to start from. Use smaller coefficients (at order 1, a c "

@@ -32,7 +32,7 @@ class AcfPanel(Panel):
 
     def show(self, scene: Scene, fitted: Fitted | None, partial: bool) -> None:
         last = autocorrelation.default_lags(len(scene.logs))
-        truth, model = _true_counts(scene), fitted.model if fitted else None
+        truth, model = _true_counts(scene), fitted.estimate.model if fitted else None
         curves = {"sample": autocorrelation.sample(scene.logs, last)}
         for name, each in (scene.truth_label.lower(), truth), ("fitted", model):
             if each:

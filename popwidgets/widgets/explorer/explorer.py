@@ -155,7 +155,7 @@ class Explorer(BaseExplorer):
         moved: Settings = {"n": min(len(series.logs), _LONGEST)}
         scene = Scene.of(settings | {"fit_order": None})
         if not scene.obstacle:
-            model = self._fit(scene).model
+            model = self._fit(scene).estimate.model
             moved |= {name: model.value(name) for name in parameter_names(MAX_ORDER)}
         return moved
 

@@ -9,15 +9,13 @@ import numpy as np
 from ...core.arrays import Floats, Indices
 from ...core.counts import Zeros, log_counts, usable
 from ...core.gss import evaluate, sampling
+from ...core.gss.estimate import Estimate
 from ...core.gss.kalman import States
 from ...core.gss.model import COEFFICIENTS, Parameters, fewest_counts
-from ...core.gss.peaks import Peaks, list_peaks
-from ...core.gss.profile import default_profile
-from ...core.gss.simulate import Draws, Scenario, draw
-
-#: Replicates in the bias panel's first step and in its largest, by fitted order. Steps double,
-#: because a small one shows something soon and a large one is efficient.
-_STEPS = {1: (125, 500), 2: (50, 200), 3: (25, 100)}
+from ...core.gss.peaks import Peaks
+from ...core.gss.simulate import Draws, Scenario, draw, draw_lot
+from ...core.gss.variant import Variant
+from ...core.replicates import lots
 
 #: Beyond this a log abundance has too few decimals left for its noise.
 _LARGEST_LOG = 1e8
@@ -72,9 +70,8 @@ class Study:
     def extend(self, done: sampling.Estimates | None, replicates: int) -> sampling.Estimates:
         """Fit the next few replicates. Each step has its own fixed draws."""
         first = 0 if done is None else len(done.params)
-        size = int(np.clip(first, *_STEPS[self.order]))
-        draws = draw(np.random.SeedSequence([self.seed, 1, first]), size, self.years)
-        logs = self.without_zeros(self.simulate(draws.rows(0, replicates - first))[1])
+        lot = next(lots(self.seed, replicates, sampling.LOT_SIZES[self.order], first))
+        logs = self.without_zeros(self.simulate(draw_lot(lot, self.years))[1])
         more = sampling.estimate_all(logs, self.order, self.rule)
         return more if done is None else done.extend(more)
 
@@ -166,14 +163,8 @@ class Scene:
 
 
 class Fitted(NamedTuple):
-    peaks: Peaks
-    chosen: int
-    model: Parameters
+    estimate: Estimate
     states: States
-
-    @property
-    def loglik(self) -> float:
-        return float(self.peaks.loglik[self.chosen])
 
 
 class Profiled(NamedTuple):
@@ -188,14 +179,13 @@ class Profiled(NamedTuple):
 
 
 def fit(scene: Scene) -> Fitted:
-    peaks, chosen = list_peaks(scene.logs, scene.method, scene.study.order, scene.study.rule)
-    model = Parameters.from_row(peaks.params[chosen])
-    return Fitted(peaks, chosen, model, evaluate.states(model, scene.logs))
+    estimate = Estimate.of(scene.logs, Variant(scene.method, scene.study.order, scene.study.rule))
+    return Fitted(estimate, evaluate.states(estimate.model, scene.logs))
 
 
 def profile(scene: Scene, fitted: Fitted, name: str) -> Profiled:
     if name == "a" and scene.method == "reml":
         scene = replace(scene, method="ml")
         fitted = fit(scene)
-    values, heights = default_profile(scene.logs, scene.method, fitted.peaks, name)
-    return Profiled(name, scene.method, values, heights, fitted.peaks, fitted.chosen)
+    found = fitted.estimate
+    return Profiled(name, scene.method, *found.default_profile(name), found.peaks, found.chosen)

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import Floats
-from ...core.gss.peaks import INTERIOR, STATIONARITY_LIMIT
+from ...core.gss.peaks import INTERIOR
 from ..kit import theme
 from ..kit.notation import ESTIMATOR_NAMES, estimate, number
 from ..kit.panel import Panel
@@ -78,7 +78,7 @@ def _curves(scene: Scene, fitted: Fitted | None) -> dict[str, Floats]:
 def _describe(scene: Scene, fitted: Fitted | None) -> str:
     if fitted is None:
         return _dynamics(scene) + ("" if scene.obstacle else " Fitting…")
-    model, name = fitted.model, ESTIMATOR_NAMES[scene.method]
+    model, name = fitted.estimate.model, ESTIMATOR_NAMES[scene.method]
     sigma2, tau2 = estimate("sigma2", model.sigma2), estimate("tau2", model.tau2)
     if model.tau2 == 0:
         split = f"{name} finds no observation error, so its estimate follows every count."
@@ -86,7 +86,7 @@ def _describe(scene: Scene, fitted: Fitted | None) -> str:
         split = f"{name} finds no process noise, so its estimate is a flat line."
     elif _is_noiseless_cycle(fitted):
         split = f"{name} sees a fixed cycle with almost no process noise, a common artefact."
-        if INTERIOR in fitted.peaks.kind:
+        if INTERIOR in fitted.estimate.peaks.kind:
             split += " Try the interior peak."
     else:
         split = f"{name} splits the noise into σ² = {sigma2} and τ² = {tau2}."
@@ -94,16 +94,14 @@ def _describe(scene: Scene, fitted: Fitted | None) -> str:
         return f"{_dynamics(scene)} {split}"
     if scene.sliders_fit is None:
         return f"{split} The sliders need an equilibrium and some noise to be compared with it."
-    loglik = scene.sliders_fit[1]
-    if abs(loglik - fitted.loglik) < 0.005:
+    loglik, best = scene.sliders_fit[1], fitted.estimate.loglik
+    if abs(loglik - best) < 0.005:
         return f"{split} The sliders fit equally well (log-likelihood {number(loglik)})."
-    return (
-        f"{split} Log-likelihood: {number(fitted.loglik)} there, {number(loglik)} at the sliders."
-    )
+    return f"{split} Log-likelihood: {number(best)} there, {number(loglik)} at the sliders."
 
 
 def _is_noiseless_cycle(fitted: Fitted) -> bool:
-    model, at_limit = fitted.model, fitted.peaks.kind[fitted.chosen] == STATIONARITY_LIMIT
+    model, at_limit = fitted.estimate.model, fitted.estimate.kind == "stationarity_limit"
     return at_limit and model.sigma2 < 0.01 * model.tau2 and min(model.coefs) < 0
 
 

@@ -1,0 +1,123 @@
+"""Growth models with exact counts, fitted by regression (Dennis and Taper 1994).
+
+    ln(N[t] / N[t-1]) = a + b f(N[t-1]) + E[t],    E ~ N(0, sigma2)
+
+f(N) is N in the Ricker model and ln N in the Gompertz. With b = 0 growth is exponential.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Batch, Floats
+
+FORMS = ("ricker", "gompertz")
+
+#: The fewest pairs of successive counts that leave a regression something to be judged by.
+FEWEST_PAIRS = 4
+
+
+class Regression(NamedTuple):
+    """Growth regressed on abundance, with an entry a series. Variances are ML estimates."""
+
+    a: Floats
+    b: Floats
+    sigma2: Floats
+    #: The exponential model's mean and variance of growth.
+    null_a: Floats
+    null_sigma2: Floats
+    pairs: Floats
+    #: The slope over its standard error, as a regression program prints it.
+    t: Floats
+
+    @property
+    def statistic(self) -> Floats:
+        """G², twice the log-likelihood gained by allowing b < 0; 0 if the slope is positive."""
+        return self.pairs * np.log1p(np.minimum(self.t, 0) ** 2 / (self.pairs - 2))
+
+    def naive_p_value(self) -> Floats:
+        """The one-sided P value from Student's t, which does not apply to a time series."""
+        from scipy.special import stdtr  # slow to import
+
+        return stdtr(self.pairs - 2, self.t)
+
+    def profile(self, b: Batch) -> Floats:
+        """The log-likelihood at slope `b`, with a and sigma2 at their best values for it."""
+        explained = (self.null_sigma2 - self.sigma2) * (1 - b / self.b) ** 2
+        return normal_loglik(self.sigma2 + explained, self.pairs)
+
+
+def normal_loglik(sigma2: Batch, count: Batch) -> Floats:
+    """The maximised log-likelihood of `count` residuals whose mean square is `sigma2`."""
+    return -0.5 * count * np.log(2 * np.pi * np.e * sigma2)
+
+
+def density(form: str, logs: Batch) -> Floats:
+    """f(N), from ln N."""
+    return np.exp(logs) if form == "ricker" else logs
+
+
+def regress(logs: Floats, form: str) -> Regression:
+    """Fit each series, along the last axis, over its pairs of successive counts."""
+    growth = np.diff(logs)
+    paired = np.isfinite(growth)
+    before = np.where(paired, logs[..., :-1], -np.inf)
+    # Abundance is taken relative to its highest value, so that no sum of squares overflows.
+    top = before.max(axis=-1)
+    pairs = paired.sum(axis=-1, dtype=float)
+
+    def centred(values: Floats) -> tuple[Floats, Floats]:
+        values = np.where(paired, values, 0.0)
+        mean = values.sum(axis=-1) / pairs
+        return mean, (values - mean[..., None]) * paired
+
+    (x_mean, x), (y_mean, y) = centred(density(form, before - top[..., None])), centred(growth)
+    xx, xy, yy = (x * x).sum(axis=-1), (x * y).sum(axis=-1), (y * y).sum(axis=-1)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        slope = xy / xx
+        squares = np.maximum(yy - slope * xy, 0)
+        t = slope * np.sqrt(xx * (pairs - 2) / squares)
+        a = y_mean - slope * x_mean
+        a, b = (a, slope * np.exp(-top)) if form == "ricker" else (a - slope * top, slope)
+    return Regression(a, b, squares / pairs, y_mean, yy / pairs, pairs, t)
+
+
+def checked_regression(logs: Floats, form: str) -> Regression:
+    """`regress` for one series of a user's, which may not be fit for it."""
+    pairs = int(np.isfinite(np.diff(logs)).sum())
+    if pairs < FEWEST_PAIRS:
+        raise ValueError(
+            f"The series is too short: it has {pairs} pairs of counts in successive years, and a "
+            f"regression of growth on abundance needs at least {FEWEST_PAIRS}."
+        )
+    fit = regress(logs, form)
+    if not (np.isfinite(fit.t) and fit.sigma2 > 1e-12 * np.nanvar(logs)):
+        raise ValueError(
+            "The counts are constant, or follow a growth curve exactly, so there is no noise to "
+            "judge a slope by. Check that these are the right counts."
+        )
+    return fit
+
+
+def project(form: str, a: Batch, b: Batch, start: Batch, noise: Floats) -> Floats:
+    """Log abundances from `start` on. The last axis of `noise` is the later years."""
+    path = [start + 0 * noise[..., 0]]
+    for shock in np.moveaxis(noise, -1, 0):
+        # A crash from a vast overshoot stops at a number that can still be worked with.
+        crowding = b * density(form, np.minimum(path[-1], 600))
+        path.append(np.maximum(path[-1] + a + crowding + shock, -600))
+    return np.stack(path, axis=-1)
+
+
+def null_series(logs: Floats, fit: Regression, normals: Floats) -> Floats:
+    """Exponential growth as fitted to `logs`, from its first count and with its gaps.
+
+    `normals` has the axes of `logs`, with a replicate axis before the year. The variance is the
+    unbiased one, as Dennis and Taper advise.
+    """
+    sd = np.sqrt(fit.null_sigma2 * fit.pairs / (fit.pairs - 1))
+    walks = np.cumsum(fit.null_a[..., None, None] + sd[..., None, None] * normals, axis=-1)
+    first = np.isfinite(logs).argmax(axis=-1)[..., None, None]
+    logs = logs[..., None, :]
+    start = np.take_along_axis(logs, first, -1) - np.take_along_axis(walks, first, -1)
+    return np.where(np.isfinite(logs), walks + start, np.nan)

@@ -1,0 +1,25 @@
+"""Joint profiles: the likelihood maximised with two parameters held, over a grid (Fig. 3)."""
+
+import numpy as np
+
+from ..arrays import Floats
+from .estimate import Estimate
+from .held_peaks import held_profile
+
+_DEPTH = 4.0  # below the top: past the cut of a joint 95 % region, which is 3.0
+
+
+def joint_profile(estimate: Estimate, grid: dict[str, Floats]) -> Floats:
+    """The profile with an axis for each name in `grid`; NaN where no model has those values."""
+    nodes = np.meshgrid(*grid.values(), indexing="ij")
+    varied = {name: values.ravel() for name, values in zip(grid, nodes, strict=True)}
+    return held_profile(estimate.logs, estimate.maximised, varied).reshape(nodes[0].shape)
+
+
+def default_values(estimate: Estimate, name: str, points: int = 61) -> Floats:
+    """Even steps over the top of this parameter's own profile."""
+    values, heights = estimate.default_profile(name)
+    near = np.flatnonzero(heights > estimate.peaks.loglik[0] - _DEPTH)
+    return np.linspace(
+        values[max(near[0] - 1, 0)], values[min(near[-1] + 1, len(values) - 1)], points
+    )

@@ -1,0 +1,87 @@
+"""The loop behind every bootstrap and simulation study: replicates in seeded lots."""
+
+from collections.abc import Iterable, Iterator, Sized
+from typing import NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+
+from . import checks
+from .arrays import Floats
+from .interrupt import checkpoint
+
+Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
+
+#: More replicates than this is taken for a slip of the finger.
+MOST_REPLICATES = 1_000_000
+
+_PATIENCE = 1.0  # seconds before a progress bar appears
+
+Part = TypeVar("Part", bound=Sized)
+
+
+class Lot(NamedTuple):
+    """Replicates that are worked out together.
+
+    Numbers are drawn for `size` replicates, and the first `wanted` are used. So asking for more
+    replicates extends a study, and does not change the ones that it had.
+    """
+
+    seed: np.random.SeedSequence
+    size: int
+    wanted: int
+
+    def normals(self, *shape: int) -> Floats:
+        """Standard normal draws of this shape for each replicate, which is the first axis."""
+        draws = np.random.default_rng(self.seed).standard_normal((*shape, self.size))
+        return np.moveaxis(draws[..., : self.wanted], -1, 0)
+
+
+def generator(seed: Seed) -> np.random.Generator:
+    """The random numbers that a user's `seed` stands for."""
+    if not (seed is None or isinstance(seed, np.random.Generator | np.random.SeedSequence)):
+        seed = checks.whole("seed", seed, 0)
+    return np.random.default_rng(seed)
+
+
+def whole_seed(seed: Seed) -> int:
+    """A user's `seed` as a whole number, from which each lot's own seed is made."""
+    rng = generator(seed)
+    return int(seed) if isinstance(seed, int | np.integer) else int(rng.integers(2**63))
+
+
+def check_replicates(replicates: object, fewest: int = 1, name: str = "replicates") -> int:
+    return checks.whole(name, replicates, fewest, MOST_REPLICATES)
+
+
+def lots(seed: int, total: int, sizes: tuple[int, int], done: int = 0) -> Iterator[Lot]:
+    """The lots that take a study from `done` replicates to `total`.
+
+    Their sizes double from the first of `sizes` to the second, because a small lot shows
+    something soon and a large one is efficient.
+    """
+    while done < total:
+        checkpoint()
+        size = int(np.clip(done, *sizes))
+        yield Lot(np.random.SeedSequence([seed, 1, done]), size, min(size, total - done))
+        done += size
+
+
+def collect(parts: Iterable[Part], total: int, what: str, progress: bool) -> list[Part]:
+    """Run a study to its end, with a progress bar if it takes long. Ctrl+C stops it."""
+    from tqdm.auto import tqdm  # in a notebook this brings in the widget stack
+
+    found = []
+    options = {"delay": _PATIENCE, "leave": False, "disable": not progress}
+    with tqdm(total=total, desc=what, unit=" series", **options) as bar:  # type: ignore[call-overload]
+        for part in parts:
+            found.append(part)
+            bar.update(len(part))
+    return found
+
+
+def p_value(observed: Floats | float, null: Floats) -> Floats:
+    """The share of statistics at least as large, counting the observed one among them.
+
+    The last axis of `null` is the replicate. Counted so, a P value is never 0.
+    """
+    return (1 + (null >= np.expand_dims(observed, -1)).sum(axis=-1)) / (1 + null.shape[-1])
