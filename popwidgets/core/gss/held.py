@@ -69,7 +69,7 @@ class HeldSurface:
     def point(self, angles: Floats, problems: Indices, heights_only: bool = False) -> Point:
         """The best parameters at these angles."""
         data, variant, series = self.data, self.variant, self.series[problems]
-        centre, spread = data.centre[series], data.spread[series]
+        centre, spread = data.centre[series], data.spread[series].astype(angles.dtype)
         held: dict[str, Batch] = dict(variant.held)
         held |= {name: values[problems] for name, values in self.varied.items()}
         c = held["c"] if "c" in held else (LIMIT if variant.stationary else 1) * np.sin(angles[0])
@@ -126,7 +126,9 @@ class HeldSurface:
         if not self.variant.stationary:
             return started_sums(c, sigma2, tau2, values, seen, x0, self.variant.given_first)
         # The filter works in place, so every entry needs the full shape of the batch.
-        c, sigma2, tau2 = np.broadcast_arrays(c, sigma2, tau2, np.zeros(1))[:3]
+        kind = np.result_type(c, sigma2, tau2)
+        c, sigma2, tau2 = np.broadcast_arrays(*(np.array(x, kind, ndmin=1) for x in (c, sigma2, tau2)))
+        values = values.astype(kind, copy=False)
         autocov = sigma2 / (1 - c * c)
         total = kalman.sums(kalman.System([c], [autocov], sigma2, tau2), values, seen)
         if self.variant.given_first:

@@ -76,6 +76,8 @@ def _search(surface: HeldSurface, tolerance: float, best_only: bool) -> Summits:
         return Summits(
             np.arange(count), np.empty((0, count)), np.zeros(count), np.ones(count, bool)
         )
+    if surface.variant.stationary:  # single precision is enough to place the starts
+        axes = [axis.astype(np.float32) for axis in axes]
     starts, problems = grid_peaks(surface, axes, count, most=4 * len(axes))
     return climb(surface, starts, problems, tolerance=tolerance, best_only=best_only)
 
@@ -92,7 +94,7 @@ def _classify(found: Point, series: Indices, variant: Variant) -> Peaks:
     no_process = (share < _ON_EDGE) & ("sigma2" in variant.free)
     no_error = (tau2 < _ON_EDGE * sigma2) & ("tau2" in variant.free)
     at_limit = (np.abs(c) > limit - _ON_EDGE) & ("c" in variant.free)
-    placed: Floats = np.where(at_limit, np.copysign(limit, c), c)
+    placed = np.asarray(np.where(at_limit, np.copysign(limit, c), c), float)
     if variant.stationary and "c" in variant.free:  # with no process noise, c drops out
         placed = np.where(no_process, 0.0, placed)
         a, at_limit = a * (1 - placed) / (1 - c), at_limit & ~no_process
