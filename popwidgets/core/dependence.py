@@ -102,6 +102,7 @@ def density_dependence_test(
         The first two are the test of Dennis and Taper (1994). They regress growth on ln N or on
         N over the pairs of successive counts, and take the counts as exact. With "gss" both
         hypotheses have observation error, and both likelihoods take the first count as given.
+        That test has little power unless the series is long or starts far from equilibrium.
     replicates : int
         How many series to simulate. They have the length and the gaps of the data.
     tau2 : float, optional

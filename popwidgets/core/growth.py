@@ -113,7 +113,7 @@ def null_series(logs: Floats, fit: Regression, normals: Floats) -> Floats:
     """Exponential growth as fitted to `logs`, from its first count and with its gaps.
 
     `normals` has the axes of `logs`, with a replicate axis before the year. The variance is the
-    unbiased one, as Dennis and Taper advise.
+    unbiased one, as in Dennis, Kemp and Taper (1998).
     """
     sd = np.sqrt(fit.null_sigma2 * fit.pairs / (fit.pairs - 1))
     walks = np.cumsum(fit.null_a[..., None, None] + sd[..., None, None] * normals, axis=-1)

@@ -1,6 +1,8 @@
 """The loop behind every bootstrap and simulation study: replicates in seeded lots."""
 
+import time
 from collections.abc import Iterable, Iterator, Sized
+from contextlib import ExitStack
 from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
@@ -68,14 +70,19 @@ def lots(seed: int, total: int, sizes: tuple[int, int], done: int = 0) -> Iterat
 
 def collect(parts: Iterable[Part], total: int, what: str, progress: bool) -> list[Part]:
     """Run a study to its end, with a progress bar if it takes long. Ctrl+C stops it."""
-    from tqdm.auto import tqdm  # in a notebook this brings in the widget stack
-
-    found = []
-    options = {"delay": _PATIENCE, "leave": False, "disable": not progress}
-    with tqdm(total=total, desc=what, unit=" series", **options) as bar:  # type: ignore[call-overload]
+    found, bar, due = [], None, time.monotonic() + _PATIENCE
+    with ExitStack() as stack:
         for part in parts:
             found.append(part)
-            bar.update(len(part))
+            if bar is not None:
+                bar.update(len(part))
+            elif progress and time.monotonic() >= due and (done := sum(map(len, found))) < total:
+                # Not tqdm's own delay, which in a notebook makes widgets for every quick call.
+                from tqdm.auto import tqdm
+
+                bar = stack.enter_context(
+                    tqdm(desc=what, total=total, initial=done, unit=" series")
+                )
     return found
 
 

@@ -26,7 +26,7 @@ def test_a_long_call_shows_progress_and_can_be_interrupted():
 
 def test_progress_can_be_turned_off(redstart, capsys, monkeypatch):
     monkeypatch.setattr("popwidgets.core.replicates._PATIENCE", 0)
-    pw.fit_gss(redstart).bootstrap(10, progress=False)
+    pw.fit_gss(redstart).bootstrap(200, progress=False)
     assert capsys.readouterr().err == ""
-    pw.fit_gss_many([redstart])
+    pw.fit_gss_many([redstart] * 4001)
     assert "Fitting" in capsys.readouterr().err

@@ -14,28 +14,11 @@ import popwidgets as pw
 from popwidgets.widgets.explorer.presets import PRESETS
 from popwidgets.widgets.explorer.scene import Study
 
+from .parts import assert_panels_drawable, captions, controls
+
 
 def make(**settings):
     return pw.Explorer(**{"replicates": 20} | settings)
-
-
-def descendants(widget):
-    yield widget
-    for child in getattr(widget, "children", ()):
-        yield from descendants(child)
-
-
-def controls(explorer):
-    return {
-        name.removeprefix("pw-set-"): widget
-        for widget in descendants(explorer)
-        for name in widget._dom_classes
-        if name.startswith("pw-set-")
-    }
-
-
-def captions(explorer):
-    return {panel.name: panel.caption for panel in explorer._panels}
 
 
 def points(trace):
@@ -43,14 +26,7 @@ def points(trace):
 
 
 def assert_drawable(explorer):
-    for panel in explorer._panels:
-        mark = panel.drawing.mark
-        assert not np.isinf([mark.x, mark.y]).any()
-        for axis in panel.x, panel.y:
-            assert np.isfinite(axis.limits).all()
-            assert axis.limits[0] < axis.limits[1]
-        assert panel.caption
-        assert not {"nan", "inf", "−inf"} & set(panel.caption.replace(".", " ").split())
+    assert_panels_drawable(explorer)
     assert np.isfinite(explorer._series.truth.y).any() or explorer.data is not None
 
 
@@ -127,8 +103,8 @@ def test_own_data_keep_their_gaps_their_text_and_their_place_in_the_list(redstar
 
 def test_the_fitted_order_follows_the_true_one_until_unlinked():
     explorer = make(order=2, c2=-0.3, parameter="c2")
-    assert controls(explorer)["c2"].layout.display is None
-    assert controls(explorer)["c3"].layout.display == "none"
+    assert "pw-hidden" not in controls(explorer)["c2"]._dom_classes
+    assert "pw-hidden" in controls(explorer)["c3"]._dom_classes
     assert "c2" in explorer.tables()["bias"]
     explorer.fit_order = 1
     assert explorer.parameter == "c"
@@ -313,6 +289,7 @@ async def filled(explorer):
 def test_in_a_kernel_the_bias_fills_in_and_a_move_cancels_it():
     async def session():
         explorer = pw.Explorer(replicates=500)
+        explorer._view_count = 1  # as a browser reports
         said = []
         explorer._bias._words.observe(lambda _: said.append(explorer._bias.caption), "value")
         async with asyncio.timeout(60):
@@ -335,6 +312,7 @@ def test_in_a_kernel_the_bias_fills_in_and_a_move_cancels_it():
 def test_in_a_kernel_a_higher_order_streams_and_shows_no_old_fit_meanwhile():
     async def session():
         explorer = make()
+        explorer._view_count = 1  # as a browser reports
         explorer.preset = "lynx"
         assert len(explorer._series.counts.x) == 60
         assert not explorer._series.smoothed.x.size
@@ -352,6 +330,7 @@ def test_a_failure_in_the_background_is_a_sentence_in_the_panel(monkeypatch):
 
     async def session():
         explorer = make()
+        explorer._view_count = 1  # as a browser reports
         async with asyncio.timeout(20):
             while explorer._bias.caption.startswith("0 of"):
                 await asyncio.sleep(0.01)

@@ -34,6 +34,9 @@ def compare_gss(
     "exponential" (c = 1). Each may lack observation error or process noise; at equilibrium with
     no process noise the population is "constant".
 
+    A ranking is not a test. On 30 years of a pure random walk the AICc puts a density-dependent
+    model first about half the time; for a verdict use `density_dependence_test`.
+
     Parameters
     ----------
     counts, zeros

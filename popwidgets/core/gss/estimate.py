@@ -38,6 +38,11 @@ class Estimate:
         return cls(variant, kept, peaks, int(choose(peaks, variant.rule)[0]))
 
     @property
+    def key(self) -> object:
+        """Estimates with equal keys are the same."""
+        return self.logs.tobytes(), self.variant
+
+    @property
     def params(self) -> Floats:
         return self.peaks.params[self.chosen]
 

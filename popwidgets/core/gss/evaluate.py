@@ -173,6 +173,18 @@ def states_table(model: Parameters, series: LogCounts) -> pd.DataFrame:
     return pd.DataFrame(columns, series.index)
 
 
+def steps_table(model: Parameters, series: LogCounts) -> pd.DataFrame:
+    """Each year's prediction, count, gain, update and term of the log-likelihood (eq. 8)."""
+    mean, variance = predicted(model, series.logs)
+    total = variance + model.tau2
+    return states_table(model, series)[["observed", "filtered", "filtered_sd"]].assign(
+        predicted=mean,
+        predicted_sd=np.sqrt(variance),
+        gain=variance / total * np.isfinite(series.logs),
+        loglik=-(np.log(2 * np.pi * total) + (series.logs - mean) ** 2 / total) / 2,
+    )
+
+
 def _not_empty(counts: CountsLike, zeros: Zeros) -> LogCounts:
     series = log_counts(counts, zeros)
     if not series.nobs:

@@ -53,6 +53,12 @@ def refit_risks(
         yield _risks(estimate, rows.to_numpy(), threshold, years, PATHS_EACH, rng)
 
 
+def pool(curves: Floats, level: float) -> dict[str, Floats]:
+    """The mean of `refit_risks`, and the range that holds `level` of them."""
+    low, high = np.quantile(curves, [(1 - level) / 2, (1 + level) / 2], axis=0)
+    return {"mean": curves.mean(axis=0), "low": low, "high": high}
+
+
 def _risks(
     estimate: Estimate,
     rows: Floats,

@@ -127,7 +127,9 @@ class HeldSurface:
             return started_sums(c, sigma2, tau2, values, seen, x0, self.variant.given_first)
         # The filter works in place, so every entry needs the full shape of the batch.
         kind = np.result_type(c, sigma2, tau2)
-        c, sigma2, tau2 = np.broadcast_arrays(*(np.array(x, kind, ndmin=1) for x in (c, sigma2, tau2)))
+        c, sigma2, tau2 = np.broadcast_arrays(
+            *(np.array(x, kind, ndmin=1) for x in (c, sigma2, tau2))
+        )
         values = values.astype(kind, copy=False)
         autocov = sigma2 / (1 - c * c)
         total = kalman.sums(kalman.System([c], [autocov], sigma2, tau2), values, seen)

@@ -106,9 +106,10 @@ def trial_intervals(
 def coverage_table(
     intervals: Floats, truth: Floats, kinds: Sequence[str], names: Sequence[str]
 ) -> pd.DataFrame:
-    """Sum up `trial_intervals`. A series that gave no interval counts as a miss."""
+    """Sum up `trial_intervals`. A series with no interval is a miss, unless no series has one."""
     low, high = intervals[..., 0], intervals[..., 1]
     share = ((low <= truth) & (truth <= high)).mean(axis=0)
+    share[np.isnan(low).all(axis=0)] = np.nan
     columns = {
         "coverage": share,
         "se": np.sqrt(share * (1 - share) / len(intervals)),

@@ -6,7 +6,7 @@ from ..arrays import Floats
 from .estimate import Estimate
 from .held_peaks import held_profile
 
-_DEPTH = 4.0  # below the top: past the cut of a joint 95 % region, which is 3.0
+_DEPTH = 3.2  # below the top: just past the cut of a joint 95 % region, which is 3.0
 
 
 def joint_profile(estimate: Estimate, grid: dict[str, Floats]) -> Floats:
@@ -17,9 +17,10 @@ def joint_profile(estimate: Estimate, grid: dict[str, Floats]) -> Floats:
 
 
 def default_values(estimate: Estimate, name: str, points: int = 61) -> Floats:
-    """Even steps over the top of this parameter's own profile."""
+    """Even steps over the top of this parameter's own profile, and its estimate."""
     values, heights = estimate.default_profile(name)
     near = np.flatnonzero(heights > estimate.peaks.loglik[0] - _DEPTH)
-    return np.linspace(
+    steps = np.linspace(
         values[max(near[0] - 1, 0)], values[min(near[-1] + 1, len(values) - 1)], points
     )
+    return np.union1d(steps, estimate.model.value(name))

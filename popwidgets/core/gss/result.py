@@ -300,8 +300,7 @@ class GSSFit(Displayed):
         if check_replicates(replicates, fewest=0):
             parts = forecast.refit_risks(found, floor, years, replicates, seed)
             curves = np.concatenate(collect(parts, replicates, "Extinction risk", progress))
-            low, high = np.quantile(curves, [(1 - level) / 2, (1 + level) / 2], axis=0)
-            columns |= {"mean": curves.mean(axis=0), "low": low, "high": high}
+            columns |= forecast.pool(curves, level)
         return pd.DataFrame(columns, self._ahead(years))
 
     def _ahead(self, years: int) -> pd.Index:

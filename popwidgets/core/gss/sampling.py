@@ -1,15 +1,23 @@
 """Sampling distributions: what least squares, ML and REML make of many simulated series."""
 
+from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..arrays import Floats, Mask
 from ..autoregression import least_squares
 from ..counts import usable
-from .model import fewest_counts, parameter_names
+from ..replicates import Lot
+from .estimate import peak_table
+from .model import Parameters, fewest_counts, parameter_names
 from .peaks import INTERIOR, best_peaks
+from .simulate import Scenario, draw_lot
+from .stationary import summarise
 from .surface import METHODS
+from .variant import Variant
 
 ESTIMATORS = ("ls", *METHODS)
 
@@ -50,6 +58,18 @@ def estimate_all(logs: Floats, order: int, rule: str) -> Estimates:
             peaks = best_peaks(logs[rows], method, order, rule)
             params[rows, at], boundary[rows, at] = peaks.params, peaks.kind != INTERIOR
     return Estimates(params, boundary)
+
+
+def estimates_by_length(
+    model: Parameters, lengths: Sequence[int], rule: str, lot: Lot
+) -> pd.DataFrame:
+    """ML and REML on series cut at each length: a row a fit, with its Table 2 functions."""
+    logs, parts = Scenario(model).run(draw_lot(lot, max(lengths)))[1], {}
+    for years, method in product(lengths, METHODS):
+        peaks = best_peaks(logs[:, :years], method, 1, rule)
+        functions = summarise(Parameters.from_row(peaks.params.T))
+        parts[years, method] = peak_table(peaks, Variant(method)).assign(**functions)
+    return pd.concat(parts, names=["n", "method"]).droplevel(-1).reset_index()
 
 
 def performance(estimates: Estimates, column: int, truth: float) -> list[Performance]:

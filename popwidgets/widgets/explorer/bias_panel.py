@@ -4,13 +4,12 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import Floats
 from ...core.gss.model import parameter_names
 from ...core.gss.sampling import ESTIMATORS, Estimates, Performance, performance
-from ..kit import theme
-from ..kit.notation import ESTIMATOR_NAMES, SYMBOLS, estimate, percent
-from ..kit.panel import Panel, legend_entry
-from .parameter_axis import frame_parameter
+from ..kit import charts, theme
+from ..kit.notation import ESTIMATOR_NAMES, SYMBOLS, estimate, percent, so_far
+from ..kit.panel import Panel, legend_entry, legend_table
+from ..kit.parameter_axis import frame_parameter
 from .scene import Scene
 
 _BINS = 30
@@ -29,11 +28,9 @@ class BiasPanel(Panel):
         frame_parameter(self.x, "c", 1, [])
         self.y.fix(_Y_LABEL, 0, 20)
 
-    def wait(self, replicates: int) -> None:
-        """Fade the old distributions and drop their numbers, until new ones arrive."""
-        self.table = None
+    def begin(self, replicates: int) -> None:
         legend = _summary_table("", "", [_UNKNOWN] * len(ESTIMATORS))
-        self.say(f"0 of {replicates:,} simulated series…", legend=legend, stale=True)
+        self.wait(f"0 of {replicates:,} simulated series…", legend)
 
     def show(self, scene: Scene, estimates: Estimates, name: str, replicates: int) -> None:
         study, done = scene.study, len(estimates.params)
@@ -46,7 +43,7 @@ class BiasPanel(Panel):
         bulk = np.nanquantile(values, [0.01, 0.98])
         span = frame_parameter(self.x, name, study.order, np.append(bulk, truth))
         edges = np.linspace(*span, _BINS + 1)
-        shares = np.array([_histogram(column, edges) for column in values.T])
+        shares = np.array([charts.shares(column, edges) for column in values.T])
         # Least squares' τ² is always 0, a spike that would dwarf the others.
         self.y.hold(_Y_LABEL, shares[1:] if name == "tau2" else shares, from_zero=True)
         for trace, share in zip(self.curves, shares, strict=True):
@@ -74,34 +71,23 @@ class BiasPanel(Panel):
         )
 
 
-def _histogram(values: Floats, edges: Floats) -> Floats:
-    """The percentage of the fitted replicates in each bin; the end bins take those beyond."""
-    fitted = np.clip(values[np.isfinite(values)], edges[0], edges[-1])
-    return 100 * np.histogram(fitted, edges)[0] / max(len(fitted), 1)
-
-
 def _summary_table(name: str, corner: str, results: list[Performance]) -> str:
-    heads = "".join(f"<th>{head}</th>" for head in ("Mean", "Bias", "RMSE", "On boundary"))
-    rows = []
-    for each, result in zip(ESTIMATORS, results, strict=True):
-        cells = (
+    rows = {
+        legend_entry(theme.ESTIMATES[each], ESTIMATOR_NAMES[each]): (
             estimate(name, result.mean),
             estimate(name, result.bias, signed=True),
             estimate(name, result.rmse),
             "–" if each == "ls" else percent(result.boundary),
         )
-        key = legend_entry(theme.ESTIMATES[each], ESTIMATOR_NAMES[each])
-        rows.append(f"<tr><th>{key}</th>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>")
-    return (
-        f"<table><thead><tr><td>{corner}</td>{heads}</tr></thead>"
-        f"<tbody>{''.join(rows)}</tbody></table>"
-    )
+        for each, result in zip(ESTIMATORS, results, strict=True)
+    }
+    return legend_table(corner, ("Mean", "Bias", "RMSE", "On boundary"), rows)
 
 
 def _describe(
     scene: Scene, name: str, results: list[Performance], done: int, replicates: int
 ) -> str:
-    count = f"{done:,}" if done == replicates else f"{done:,} of {replicates:,}"
+    count = so_far(done, replicates)
     source = "series from the sliders" if scene.is_real else "simulated series"
     bias, symbol = results[0].bias, SYMBOLS[name]
     if name == "tau2":

@@ -5,10 +5,9 @@ from functools import partial
 from typing import Any
 
 import ipywidgets as widgets
-import pandas as pd
 
 from ...core import checks
-from ...core.counts import as_series, check_zeros, log_counts, require_usable
+from ...core.counts import log_counts, require_usable
 from ...core.gss.model import COEFFICIENTS, MAX_ORDER, fewest_counts, parameter_names
 from ...core.gss.peaks import RULES
 from ...core.gss.sampling import Estimates
@@ -17,7 +16,18 @@ from ...core.gss.surface import METHODS
 from ..kit.base import BaseExplorer, Settings
 from ..kit.controls import button
 from ..kit.panel import Panel
-from ..kit.settings import Setting, flag, one_of, optional, whole, within
+from ..kit.parts import show_if
+from ..kit.settings import (
+    Setting,
+    counts,
+    dragged,
+    flag,
+    one_of,
+    optional,
+    whole,
+    within,
+    zero_rule,
+)
 from ..kit.streaming import Job, Latest
 from .acf_panel import AcfPanel
 from .bias_panel import BiasPanel
@@ -35,16 +45,7 @@ _REFITTING = {"data", "order", "method", "rule", "zeros"}
 
 
 def _dragged(name: str, check: Any, help: str) -> Setting:
-    return Setting(BASE[name], check, help).tag(dragged=True)
-
-
-def _counts(_: str, value: Any) -> pd.Series:
-    return as_series(value)
-
-
-def _zeros(_: str, value: Any) -> str | float:
-    check_zeros(value)
-    return value if isinstance(value, str) else float(value)
+    return dragged(BASE[name], check, help)
 
 
 class Explorer(BaseExplorer):
@@ -89,8 +90,8 @@ class Explorer(BaseExplorer):
     noise = Setting(BASE["noise"], one_of(PROCESS_NOISES), "Kind of process noise")
     observation = Setting(BASE["observation"], one_of(OBSERVATIONS), "Kind of counts")
     seed = Setting(BASE["seed"], whole(0), "Seed of the random draws")
-    data = Setting(None, optional(_counts), "Real counts, or None to simulate")
-    zeros = Setting(None, optional(_zeros), "What to do with zero counts")
+    data = Setting(None, optional(counts), "Real counts, or None to simulate")
+    zeros = Setting(None, optional(zero_rule), "What to do with zero counts")
     preset = Setting(None, optional(one_of(PRESETS)), "The preset on show")
     method = Setting("ml", one_of(METHODS), "Likelihood")
     rule = Setting("highest", one_of(RULES), "Which peak is the estimate")
@@ -113,7 +114,7 @@ class Explorer(BaseExplorer):
         self.seed += 1
 
     def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
-        controls = self._controls = Controls(self._setter)
+        controls = self._controls = Controls(self._form)
         self._series = SeriesPanel([controls.scale])
         self._acf = AcfPanel([controls.partial])
         self._profile = ProfilePanel([controls.parameter])
@@ -163,7 +164,7 @@ class Explorer(BaseExplorer):
         settings = self._values()
         self._controls.show(settings)
         scene = Scene.of(settings)
-        self._refit.layout.display = None if scene.is_real else "none"
+        show_if(self._refit, scene.is_real)
 
         if not scene.obstacle and scene.study.order == 1 and len(scene.logs) <= _QUICK:
             # All the arithmetic first, so that the browser can paint the panels together.
@@ -178,13 +179,13 @@ class Explorer(BaseExplorer):
         elif profiled:
             self._profile.show(scene, profiled)
         else:
-            self._profile.wait()
+            self._profile.wait("Working out the profile for these settings…")
         if reason := scene.study.obstacle():
             self._bias.explain(reason)
         elif done := self._estimates.get((scene.study, self.replicates)):
             self._bias.show(scene, done, self.parameter, self.replicates)
         else:
-            self._bias.wait(self.replicates)
+            self._bias.begin(self.replicates)
         return self._fill(scene, self.parameter, self.replicates, profiled is None)
 
     def _fill(self, scene: Scene, parameter: str, replicates: int, unfitted: bool) -> Job:

@@ -1,12 +1,8 @@
 """The cases worth seeing. Every one is simulated, and opens on a draw that shows it clearly."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
-
-class Preset(NamedTuple):
-    title: str
-    settings: dict[str, Any]
-
+from ..kit.topic import Preset
 
 #: The explorer's default settings, near the Redstart's ML estimates. A preset sets all of them.
 BASE: dict[str, Any] = {

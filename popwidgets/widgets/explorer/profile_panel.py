@@ -11,7 +11,7 @@ from ...core.gss.surface import LIMIT
 from ..kit import theme
 from ..kit.notation import ESTIMATOR_NAMES, SYMBOLS, estimate, number, percent
 from ..kit.panel import Panel
-from .parameter_axis import frame_parameter
+from ..kit.parameter_axis import frame_parameter
 from .scene import Profiled, Scene
 
 _PLACES = {
@@ -34,11 +34,6 @@ class ProfilePanel(Panel):
         self.low, self.boundary, self.interior = (self.trace(look) for _ in range(3))
         self.y.fix("Relative log-likelihood", -DEPTH, _TOP)
         frame_parameter(self.x, "c", 1, [])
-
-    def wait(self) -> None:
-        """Fade the old profile while the new one is worked out."""
-        self.table = None
-        self.say("Working out the profile for these settings…", stale=True)
 
     def show(self, scene: Scene, found: Profiled) -> None:
         name, peaks, order = found.name, found.peaks, scene.study.order

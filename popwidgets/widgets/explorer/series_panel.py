@@ -6,7 +6,7 @@ import pandas as pd
 
 from ...core.arrays import Floats
 from ...core.gss.peaks import INTERIOR
-from ..kit import theme
+from ..kit import charts, theme
 from ..kit.notation import ESTIMATOR_NAMES, estimate, number
 from ..kit.panel import Panel
 from .scene import Fitted, Scene
@@ -34,13 +34,12 @@ class SeriesPanel(Panel):
         shown = {name: np.exp(v) if scale == "count" else v for name, v in curves.items()}
 
         years, look = scene.years, theme.ESTIMATES[scene.method]
-        margin = 0.02 * len(years)
-        self.x.fix("Year", years[0] - margin, years[-1] + margin, whole=True)
+        charts.frame_years(self, years)
         everything = np.concatenate(list(shown.values()))
         if scale == "count":
             self.y.hold("Abundance, N", everything, from_zero=True)
         else:
-            self.y.hold("Log abundance, ln N", everything)
+            self.y.hold(charts.LOG_ABUNDANCE, everything)
 
         nothing = np.full(len(years), np.nan)
         self.counts.look = theme.DATA if len(years) <= 70 else theme.DATA.points(5)

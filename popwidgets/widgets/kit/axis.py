@@ -1,6 +1,7 @@
 """An axis that holds still during a drag."""
 
 import math
+from collections.abc import Sequence
 from typing import Literal
 
 import bqplot as bq
@@ -47,6 +48,12 @@ class SteadyAxis:
         """Show `low` to `high`, with ticks on whole numbers only if `whole`."""
         self._needed = None
         self._show(label, low, high, whole)
+
+    def name_places(self, names: Sequence[str]) -> None:
+        """Make this an axis of categories, at 0, 1, 2 and so on. Call it before any other use."""
+        self.scale.min, self.scale.max = -0.5, len(names) - 0.5
+        self.axis.tick_values = np.arange(len(names), dtype=float)
+        self.axis.tick_labels = dict(enumerate(names))
 
     def hold(self, label: str, values: ArrayLike, from_zero: bool = False) -> None:
         """Keep `values` in view, and zero too if `from_zero`. A new label frames afresh."""

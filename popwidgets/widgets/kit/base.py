@@ -8,10 +8,11 @@ import ipywidgets as widgets
 import pandas as pd
 import traitlets
 
-from . import theme
+from . import parts, theme
 from .axis import SteadyAxis
 from .controls import button
-from .panel import Panel, classed
+from .form import Form
+from .panel import Panel
 from .saving import SaveMenu
 from .streaming import Job, Stream
 
@@ -25,15 +26,17 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
     """A subclass declares `Setting` traits and provides the four methods marked "to provide"."""
 
     def __init__(self, **settings: Any) -> None:
-        super().__init__()
+        super().__init__(layout=parts.shared(widgets.Layout))
         self._applying = False
         self._panels: Sequence[Panel] = ()
+        self._unstarted: Job | None = None
         self._drawing = RLock()
         self._work = Stream(_PAUSE, self._drawing, self._report)
         self._settling = Stream(_SETTLE, self._drawing, self._report)
         self._apply(settings, self._values())
         self._opening = self._values()
 
+        self._form = Form(self._setter)
         controls, self._panels = self._build()
         self._saving = SaveMenu(self._panels)
         actions = [
@@ -41,14 +44,16 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
             button("reset", "Reset", "Go back to the opening settings", self.reset),
             button("save", "Save", "Download the numbers and figures", self._toggle_saving),
         ]
-        buttons = classed(widgets.Box([*actions, self._saving.widget]), "pw-buttons")
-        side = classed(widgets.Box([*controls, buttons]), "pw-controls")
-        grid = classed(widgets.Box([panel.box for panel in self._panels]), "pw-panels")
-        style = classed(widgets.HTML(f"<style>{theme.CSS}</style>"), "pw-style")
-        self.children = [style, classed(widgets.Box([side, grid]), "pw-body")]
+        buttons = parts.box([*actions, self._saving.widget], "pw-buttons")
+        side = parts.box([*controls, buttons], "pw-controls")
+        grid = parts.box([panel.box for panel in self._panels], "pw-panels")
+        style = parts.html(f"<style>{theme.CSS}</style>", "pw-style")
+        self.children = [style, parts.box([side, grid], "pw-body")]
         self.add_class("pw-explorer")
         self.observe(self._on_setting, list(self._opening))
         self._redraw(reframe=True)
+        # Long work waits for the explorer to be shown, and so does not hold up the later cells.
+        self._unstarted = self._work.suspend()
         self._view_count = 0  # asks the browser to report when it shows the explorer
         self.observe(self._on_shown, "_view_count")
 
@@ -66,6 +71,7 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
         """The settings and each panel's numbers, by name. Waits for panels that are filling in."""
         with self._drawing:
             self._work.cancel()
+            self._unstarted = None
             for draw in self._draw():
                 draw()
             return self._tables_so_far()
@@ -81,7 +87,7 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
         return f"<{type(self).__name__}: a live widget, for JupyterLab or Voila>"
 
     def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
-        """To provide: make the groups of controls, and the panels."""
+        """To provide: make the groups of controls, with `_form`, and the panels."""
         raise NotImplementedError
 
     def _actions(self) -> Sequence[widgets.Widget]:
@@ -147,6 +153,7 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
     def _redraw(self, reframe: bool) -> None:
         with self._drawing:
             self._work.cancel()
+            self._unstarted = None
             self._saving.close()
             for axis in self._axes() if reframe else ():
                 axis.release()
@@ -164,6 +171,9 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
             with self._drawing:
                 for panel in self._panels:
                     panel.resend()
+                if self._unstarted is not None:
+                    self._work.start(self._unstarted)
+                    self._unstarted = None
 
     def _axes(self) -> list[SteadyAxis]:
         return [axis for panel in self._panels for axis in (panel.x, panel.y)]

@@ -9,7 +9,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from .panel import classed
+from . import parts
 
 _ECHO = 2.0  # seconds within which the browser may still echo a value that has been replaced
 
@@ -18,7 +18,7 @@ class Control:
     """One widget that shows a value, and calls `on_change` when the user changes it."""
 
     def __init__(self, widget: Any, name: str, on_change: Callable[[Any], None]) -> None:
-        self.widget = classed(widget, "pw-control", f"pw-set-{name}")
+        self.widget = widget.add_class("pw-control").add_class(f"pw-set-{name}")
         self._showing = False
         widget.observe(lambda change: None if self._showing else on_change(change.new), "value")
 
@@ -26,7 +26,7 @@ class Control:
         with self._quietly():
             self.widget.value = value
             self.widget.disabled = not enabled
-            self.widget.layout.display = None if visible else "none"
+            parts.show_if(self.widget, visible)
 
     @contextmanager
     def _quietly(self) -> Iterator[None]:
@@ -78,8 +78,8 @@ class Slider(Control):
         tooltip: str = "",
     ) -> None:
         kind = _IntSlider if isinstance(step, int) else _FloatSlider
-        slider = kind(
-            min=span[0], max=span[1], step=step, description=label, tooltip=tooltip or label
+        slider = parts.make(
+            kind, min=span[0], max=span[1], step=step, description=label, tooltip=tooltip or label
         )
         slider.sent = deque(maxlen=100)
         super().__init__(slider, name, self._moved)
@@ -92,10 +92,11 @@ class Slider(Control):
             self._place(round(round(value / self.widget.step) * self.widget.step, 10))
         super().show(self.widget.value, visible=visible, enabled=enabled)
 
-    def set_span(self, span: tuple[float, float]) -> None:
+    def set_span(self, span: tuple[float, float], step: float | None = None) -> None:
         """Change the usual range, from the next `show`."""
         if span != self._span:
             self._span, self._value = span, None
+            self.widget.step = step or self.widget.step
 
     def _place(self, value: float) -> None:
         slider, (low, high) = self.widget, self._span
@@ -128,7 +129,7 @@ class Choice(Control):
     ) -> None:
         # The widget holds positions, because it reads a value of None as "nothing chosen".
         self._options: dict[Any, str] = {}
-        dropdown = widgets.Dropdown(description=label, tooltip=tooltip or label)
+        dropdown = parts.make(widgets.Dropdown, description=label, tooltip=tooltip or label)
         super().__init__(dropdown, name, lambda at: on_change(list(self._options)[at]))
         self.offer(options)
 
@@ -143,12 +144,12 @@ class Choice(Control):
 
 
 def button(name: str, label: str, tooltip: str, action: Callable[[], None]) -> widgets.Button:
-    widget = classed(widgets.Button(description=label, tooltip=tooltip), f"pw-do-{name}")
+    widget = parts.make(widgets.Button, f"pw-do-{name}", description=label, tooltip=tooltip)
     widget.on_click(lambda _: action())
     return widget
 
 
 def group(title: str, controls: Iterable[Control]) -> widgets.Box:
     """Controls under a small heading."""
-    heading = [classed(widgets.HTML(f"<h2>{escape(title)}</h2>"), "pw-title")] if title else []
-    return classed(widgets.Box([*heading, *(each.widget for each in controls)]), "pw-group")
+    heading = [parts.html(f"<h2>{escape(title)}</h2>", "pw-title")] if title else []
+    return parts.box([*heading, *(each.widget for each in controls)], "pw-group")

@@ -5,6 +5,8 @@ a single bqplot `Lines`, made once, with a row for each trace. A point is a line
 a round or square cap. bqplot styles all rows alike, so each row's look comes from CSS.
 """
 
+from collections.abc import Iterable
+
 import bqplot as bq
 import numpy as np
 from numpy.typing import ArrayLike
@@ -41,6 +43,13 @@ class Trace:
         self.draw(
             np.repeat(xs, 3), np.column_stack([lows, highs, np.full(len(xs), np.nan)]).ravel()
         )
+
+    def pieces(self, pieces: Iterable[Floats]) -> None:
+        """Draw separate lines or areas, each an array with a row a point."""
+        parts = [part for piece in pieces for part in (piece, np.full((1, 2), np.nan))]
+        points = np.concatenate([np.empty((0, 2)), *parts])
+        drawable = np.isfinite(points).all(axis=1)
+        self.x, self.y = np.where(drawable, points.T, np.nan)[:, : len(points) * drawable.any()]
 
     def clear(self) -> None:
         self.draw([], [])

@@ -1,6 +1,7 @@
 """One notation for all widgets, and numbers as a reader wants them."""
 
 import math
+from typing import Any
 
 SYMBOLS = {"a": "a", "c": "c", "c2": "c₂", "c3": "c₃", "sigma2": "σ²", "tau2": "τ²"}
 MEANINGS = {
@@ -19,7 +20,7 @@ def label(name: str) -> str:
     return f"{SYMBOLS[name]} {MEANINGS[name]}"
 
 
-def number(value: float, decimals: int = 2, signed: bool = False) -> str:
+def number(value: Any, decimals: int = 2, signed: bool = False) -> str:
     """A number with a true minus sign and no "-0.00"; a dash if there is none."""
     if not math.isfinite(value):
         return "–"
@@ -34,5 +35,22 @@ def estimate(name: str, value: float, signed: bool = False) -> str:
     return number(value, 3 if fine else 2, signed)
 
 
-def percent(share: float) -> str:
+def percent(share: Any) -> str:
     return f"{number(100 * share, 0)}\N{NO-BREAK SPACE}%" if math.isfinite(share) else "–"
+
+
+def abundance(value: float) -> str:
+    """An abundance to about three figures."""
+    if 0 < value < 1:
+        return f"{value:.2g}"
+    return number(value, 1 if value < 20 else 0).removesuffix(".0")
+
+
+def p_text(value: float) -> str:
+    text = "P < 0.001" if value < 0.001 else f"P = {value:.{3 if value < 0.1 else 2}f}"
+    return text.replace(" ", "\N{NO-BREAK SPACE}")
+
+
+def so_far(done: int, wanted: int) -> str:
+    """How many replicates a picture rests on: "500 of 2,000", and then "2,000"."""
+    return f"{done:,}" if done == wanted else f"{done:,} of {wanted:,}"

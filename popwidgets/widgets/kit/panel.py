@@ -1,6 +1,6 @@
 """A panel: a title, its own options, a figure, a legend and a line of plain words."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -8,6 +8,7 @@ import bqplot as bq
 import ipywidgets as widgets
 import pandas as pd
 
+from . import parts
 from .axis import SteadyAxis
 from .marks import Drawing, Trace
 from .theme import Look
@@ -33,9 +34,11 @@ class Figure(bq.Figure):  # type: ignore[misc]
 
 
 class Panel:
-    """The frame that every panel shares. A subclass adds traces, and a method that draws them."""
+    """The frame that every panel shares. Its owner adds traces, draws them and calls `say`."""
 
-    def __init__(self, name: str, title: str, options: Sequence[widgets.Widget] = ()) -> None:
+    def __init__(
+        self, name: str, title: str, options: Sequence[widgets.Widget] = (), wide: bool = False
+    ) -> None:
         self.name, self.title = name, title
         self.x, self.y = SteadyAxis("bottom"), SteadyAxis("left")
         self.drawing = Drawing(self.x.scale, self.y.scale)
@@ -49,17 +52,19 @@ class Panel:
             fig_margin={"top": 8, "bottom": 41, "left": 56, "right": 14},
             padding_y=0.0,
             display_toolbar=False,
-            layout={"width": "auto", "min_width": "0"},
+            layout=parts.shared(widgets.Layout),
+            scale_x=self.x.scale,
+            scale_y=self.y.scale,
         )
-        self._heading = classed(widgets.HTML(), "pw-title")
-        self._legend = classed(widgets.HTML(), "pw-legend")
-        self._words = classed(widgets.HTML(), "pw-words")
-        self._looks = classed(widgets.HTML(), "pw-style")
+        self._heading = parts.html("", "pw-title")
+        self._legend = parts.html("", "pw-legend")
+        self._words = parts.html("", "pw-words")
+        self._looks = parts.html("", "pw-style")
         self._scope = f"pw-figure-{self.figure.model_id}"
         self.figure.add_class(self._scope)
-        head = classed(widgets.Box([self._heading, *options]), "pw-head")
-        parts = [self._looks, head, self.figure, self._legend, self._words]
-        self.box = classed(widgets.Box(parts), "pw-panel", f"pw-{name}")
+        head = parts.box([self._heading, *options], "pw-head")
+        rows = [self._looks, head, self.figure, self._legend, self._words]
+        self.box = parts.box(rows, "pw-panel", f"pw-{name}", *["pw-wide"] * wide)
         self.retitle(title)
 
     def trace(self, look: Look, label: str = "") -> Trace:
@@ -87,8 +92,14 @@ class Panel:
     def resend(self) -> None:
         """Send all that a drawing can change, to a browser that may have missed some of it."""
         axes = [part for axis in (self.x, self.y) for part in (axis.scale, axis.axis)]
-        for widget in *axes, self.drawing.mark, self._looks, self._legend, self._words:
+        texts = self._heading, self._looks, self._legend, self._words
+        for widget in *axes, *self.figure.marks, *texts:
             widget.send_state()
+
+    def wait(self, words: str, legend: str | None = None) -> None:
+        """Fade the old picture and drop its numbers, until new ones arrive."""
+        self.table = None
+        self.say(words, legend=legend, stale=True)
 
     def explain(self, reason: str) -> None:
         """Empty the figure, and say on top of it why there is nothing to draw."""
@@ -104,8 +115,11 @@ def legend_entry(look: Look, label: str) -> str:
     return f'<span class="pw-key">{swatch}{escape(label)}</span>'
 
 
-def classed(widget: Any, *names: str) -> Any:
-    """Give a widget CSS classes, and return it."""
-    for name in names:
-        widget.add_class(name)
-    return widget
+def legend_table(corner: str, heads: Sequence[str], rows: Mapping[str, Sequence[str]]) -> str:
+    """A small table to stand in a legend's place; give its panel the class "pw-tabled"."""
+    top = "".join(f"<th>{head}</th>" for head in heads)
+    body = "".join(
+        f"<tr><th>{key}</th>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>"
+        for key, cells in rows.items()
+    )
+    return f"<table><thead><tr><td>{corner}</td>{top}</tr></thead><tbody>{body}</tbody></table>"

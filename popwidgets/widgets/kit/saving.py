@@ -7,10 +7,10 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from html import escape
 
-import ipywidgets as widgets
 import pandas as pd
 
-from .panel import Panel, classed
+from . import parts
+from .panel import Panel
 
 _LINE = 17  # pixels, in a saved figure
 
@@ -19,7 +19,7 @@ class SaveMenu:
     """A list of links made on request. They hold the moment's picture, so a move closes it."""
 
     def __init__(self, panels: Sequence[Panel]) -> None:
-        self.widget = classed(widgets.HTML(), "pw-save")
+        self.widget = parts.html("", "pw-save")
         self._panels = panels
         self._links: dict[str, list[str]] = {}
 

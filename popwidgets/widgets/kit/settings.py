@@ -4,16 +4,18 @@ from collections.abc import Callable, Collection
 from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 import traitlets
 
 from ...core import checks
+from ...core.counts import as_series, check_zeros
 
 #: ``check(name, value)`` returns the value to keep, or raises ValueError.
 Check: TypeAlias = Callable[[str, Any], Any]
 
 
 class Setting(traitlets.TraitType[Any, Any]):
-    """One of an explorer's settings. Tag it ``dragged=True`` to hold the axes while it changes."""
+    """One of an explorer's settings."""
 
     def __init__(self, default: Any, check: Check, help: str) -> None:
         super().__init__(default, help=help)
@@ -55,3 +57,17 @@ def flag(name: str, value: Any) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise ValueError(f"{name} must be True or False, not {value!r}.")
     return bool(value)
+
+
+def counts(_: str, value: Any) -> pd.Series:
+    return as_series(value)
+
+
+def zero_rule(_: str, value: Any) -> str | float:
+    check_zeros(value)
+    return value if isinstance(value, str) else float(value)
+
+
+def dragged(default: Any, check: Check, help: str) -> Setting:
+    """A setting that a slider changes; the axes hold still meanwhile."""
+    return Setting(default, check, help).tag(dragged=True)

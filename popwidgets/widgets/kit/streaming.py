@@ -1,15 +1,21 @@
 """Long work that fills a panel in steps, and is cancelled by the next move."""
 
 import asyncio
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
+from functools import partial
 from typing import Generic, TypeAlias, TypeVar
 
 from ...core.interrupt import abandon_when
+from .panel import Panel
 
 #: A generator that computes, touching no widget, and yields a function that draws each result.
-Job: TypeAlias = Iterator[Callable[[], None]]
+#: For an animation, that function returns the seconds to leave its picture on show.
+Job: TypeAlias = Iterator[Callable[[], float | None]]
+
+_BETWEEN_DRAWINGS = 0.2  # seconds, at least, while a study fills in
 
 # Widgets are only ever touched from a loop of the kernel's, by an asyncio task. The arithmetic
 # goes to one worker, so that a long step does not hold up the sliders, and is abandoned midway.
@@ -64,13 +70,19 @@ class Stream:
         self._task = loop.create_task(self._run(job))
         return True
 
+    def suspend(self) -> Job | None:
+        """Take back a job that is still in its pause."""
+        job = self._job
+        self.cancel()
+        return job
+
     def cancel(self) -> None:
         task, self._task, self._job = self._task, None, None
         # A callback may arrive on another thread than the task's, so go through its own loop.
         if task is not None and not task.get_loop().is_closed():
             task.get_loop().call_soon_threadsafe(task.cancel)
 
-    def _step(self, job: Job) -> Callable[[], None] | None:
+    def _step(self, job: Job) -> Callable[[], float | None] | None:
         with abandon_when(lambda: job is not self._job):
             return next(job, None)
 
@@ -83,8 +95,43 @@ class Stream:
                 with self._lock:
                     if draw is None or job is not self._job:
                         return
-                    draw()
-                await asyncio.sleep(0.01)  # lets the kernel send the drawing and read the next move
+                    pause = (
+                        draw() or 0.01
+                    )  # lets the kernel send the drawing and read the next move
+                await asyncio.sleep(pause)
         except Exception as error:
             if job is self._job:
                 self._on_error(error)
+
+
+class Filling(Generic[T]):
+    """Fills panels from a study that comes in parts, and keeps the last one that it finished."""
+
+    def __init__(self, *panels: Panel) -> None:
+        self._panels = panels
+        self._finished: Latest[list[T]] = Latest()
+
+    def start(self, key: object, parts: Iterable[T], show: Callable[[list[T]], None]) -> Job:
+        """Show a finished study with this key at once. Otherwise return the job that runs it.
+
+        `parts` must be lazy, and read no trait: it is consumed on the worker.
+        """
+        if finished := self._finished.get(key):
+            show(finished)
+            return iter(())
+        for panel in self._panels:
+            panel.wait("Working this out…")
+        return self._run(key, parts, show)
+
+    def _run(self, key: object, parts: Iterable[T], show: Callable[[list[T]], None]) -> Job:
+        found: list[T] = []
+        drawn, due = 0, 0.0
+        for part in parts:
+            found.append(part)
+            if time.monotonic() > due:
+                drawn = len(found)
+                yield partial(show, found[:])
+                due = time.monotonic() + _BETWEEN_DRAWINGS
+        self._finished.put(key, found)
+        if drawn < len(found):
+            yield partial(show, found)

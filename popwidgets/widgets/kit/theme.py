@@ -4,7 +4,7 @@ The colours are Okabe and Ito's, with a lighter blue so that one set serves the 
 theme. Each role also has a line style or marker of its own.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.resources import files
 from typing import Literal
 
@@ -47,11 +47,13 @@ class Look:
     def swatch(self) -> str:
         """An SVG path for a legend, in a box of 24 by 12."""
         shape = "M0 0h24v12h-24z" if self.area else "M17 6z" if self.marker else "M0 6h24"
-        return f'<path d="{shape}" style="{self.css()}"/>'
+        return f'<path d="{shape}" style="{replace(self, width=min(self.width, 12)).css()}"/>'
 
 
 TRUTH = Look("#009E73", dash="6 4")
 DATA = Look("#7d7d7d").points(7)
+#: What the learner tries, or has picked out.
+TRIAL = Look("#D55E00", 2.2, "10 4")
 GUIDE = Look("#8f8f8f", 1.5, "2 3")
 ESTIMATES = {
     "ls": Look("#E69F00", 2.5, "2 3"),

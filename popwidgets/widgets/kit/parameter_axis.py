@@ -1,11 +1,11 @@
-"""The horizontal axis that the profile and bias panels share."""
+"""An axis for one of the model's parameters."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.gss.model import COEFFICIENTS
-from ..kit.axis import SteadyAxis
-from ..kit.notation import label
+from .axis import SteadyAxis
+from .notation import label
 
 
 def frame_parameter(

@@ -1,0 +1,188 @@
+"""The bootstrap likelihood-ratio test of Dennis and Taper (1994), with its size and power."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import ipywidgets as widgets
+import numpy as np
+import pandas as pd
+
+from ..core import power
+from ..core.arrays import Floats, Indices, Mask
+from ..core.counts import LogCounts
+from ..core.dependence import Contest, contest
+from ..core.replicates import lots, p_value
+from .kit import charts, theme
+from .kit.base import Settings
+from .kit.controls import group
+from .kit.notation import label, number, p_text, percent, so_far
+from .kit.panel import Panel
+from .kit.settings import Setting, dragged, one_of, whole, within
+from .kit.streaming import Filling, Job
+from .kit.topic import OnCounts, Preset, Random, presets
+
+_FORMS = {"gompertz": "Gompertz", "ricker": "Ricker"}
+_CS = np.array([0, 0.2, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0])
+_NULL = 2000  # simulated series behind the P value
+_LONGEST = 300
+
+
+class DependenceTestExplorer(Random, OnCounts):
+    """One series tested against its own bootstrap, and how often the test rejects at each c.
+
+    Parameters
+    ----------
+    data, zeros
+        Real counts to test, as in `fit_gss`. By default the series is simulated.
+    c, sigma2, tau2, n, seed
+        The simulated Gompertz populations, which start at an equilibrium of 100.
+    model : {"gompertz", "ricker"}
+        The test's alternative, as in `density_dependence_test`.
+    replicates : int
+        How many populations are tested at each c.
+    preset : {"regulated", "weak", "walk", "miscounted"}
+    """
+
+    SIMULATES = True
+
+    c = dragged(0.5, within(-0.99, 1), "Carry-over")
+    sigma2 = dragged(0.1, within(0.001, 10), "Process variance")
+    tau2 = dragged(0.0, within(0, 10), "Observation variance")
+    n = dragged(30, whole(8, _LONGEST), "Years counted")
+    model = Setting("gompertz", one_of(_FORMS), "The alternative")
+    replicates = Setting(1000, whole(1, 10_000), "Populations tested at each c")
+    preset = presets(
+        regulated=Preset("Clear regulation", {"c": 0.5}),
+        weak=Preset("Weak regulation", {"c": 0.85}),
+        walk=Preset("Random walk", {"c": 1.0}),
+        miscounted=Preset("Random walk, poor counts", {"c": 1.0, "tau2": 0.3}),
+    )
+
+    def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
+        form = self._form
+        simulated = [
+            form.slider("c", f"{label('c')} (1 = no regulation)", (0.0, 1.0), 0.01),
+            form.slider("sigma2", label("sigma2"), (0.01, 0.5), 0.01),
+            form.slider("tau2", label("tau2"), (0.0, 0.5), 0.01),
+            form.slider("n", "n years counted", (10, 100), 1),
+        ]
+        controls = [
+            group("", [form.data(simulated=True), self._preset_choice()]),
+            group("Simulated populations", simulated),
+            group("Test", [form.choice("model", "Alternative", _FORMS)]),
+        ]
+        self._series, self._null, self._power = _SeriesPanel(), _NullPanel(), _PowerPanel()
+        self._study: Filling[Mask] = Filling(self._power)
+        return controls, [self._series, self._null, self._power]
+
+    def _resolve(self, before: Settings, asked: Settings) -> Settings:
+        return super()._resolve(before, ({"data": None} if asked.get("preset") else {}) | asked)
+
+    def _suited_to(self, series: LogCounts) -> Settings:
+        return {"n": min(len(series.logs), _LONGEST)}
+
+    def _show(self) -> Job:
+        if self.data is None:
+            normals = np.random.default_rng(self.seed).standard_normal((self.n, 2))
+            logs = power.gompertz_counts(self.c, self.sigma2, self.tau2, normals)
+            years, title, source = np.arange(self.n), "Simulated series", ""
+        else:
+            series = self._counts()
+            years, logs = series.years, series.logs
+            title, source = f"{self._title()}: real counts", self._source()
+        found = contest(logs, self.model)
+        self._series.retitle(title)
+        self._series.show(years, logs, found, self.seed, source)
+        self._null.show(found.statistic, np.concatenate(list(found.null(_NULL, self.seed))))
+
+        study = self.model, _CS, self.sigma2, self.tau2, self.n
+        parts = map(partial(power.rejections, *study), lots(self.seed, self.replicates, (50, 50)))
+        key = study[0], *study[2:], self.seed, self.replicates
+        return self._study.start(key, parts, partial(self._power.show, self.c, self.replicates))
+
+
+class _SeriesPanel(Panel):
+    def __init__(self) -> None:
+        super().__init__("series", "Series")
+        self.others = self.trace(theme.ESTIMATES["ml"].solid(0.6), "Simulated with no regulation")
+        self.line = self.trace(theme.DATA.solid(2))
+        self.counts = self.trace(theme.DATA, "Counts")
+
+    def show(self, years: Indices, logs: Floats, found: Contest, seed: int, source: str) -> None:
+        others = found.simulate(next(lots(seed, 10, (10, 10))))
+        charts.frame_years(self, years)
+        self.y.hold(charts.LOG_ABUNDANCE, [logs, *others])
+        charts.lines(self.others, years, others)
+        self.line.draw(years, logs)
+        self.counts.draw(years, logs)
+        self.table = lambda: (
+            pd.DataFrame(others.T, pd.Index(years, name="year"))
+            .add_prefix("ln_simulated_")
+            .assign(ln_tested=logs)
+        )
+        a, _, sigma2, _ = found.fits.loc["exponential"]
+        self.say(
+            f"The thin lines have these counts' average growth ({number(a)}) and variance "
+            f"({number(sigma2)}), and no regulation. {source}"
+        )
+
+
+class _NullPanel(Panel):
+    def __init__(self) -> None:
+        super().__init__("null", f"G² in {_NULL:,} series with no regulation")
+        self.bars = self.trace(theme.ESTIMATES["ml"].shaded(), "Simulated")
+        self.outline = self.trace(theme.ESTIMATES["ml"].solid(1))
+        self.cut = self.trace(theme.GUIDE, "5 % are beyond")
+        self.observed = self.trace(theme.TRIAL, "These counts")
+
+    def show(self, statistic: float, null: Floats) -> None:
+        self.x.hold("G², twice the log-likelihood gained", [16, statistic], from_zero=True)
+        edges = np.linspace(0, self.x.limits[1], 41)
+        shares, cut = charts.shares(null, edges), float(np.quantile(null, 0.95))
+        self.y.hold("% of series", shares, from_zero=True)
+        charts.bars(self.bars, edges, shares)
+        charts.bars(self.outline, edges, shares)
+        self.cut.uprights(cut, 0, self.y.limits[1])
+        self.observed.uprights(statistic, 0, self.y.limits[1])
+        sources = ["tested series"] + ["simulated"] * len(null)
+        self.table = lambda: pd.DataFrame(
+            {"G2": [statistic, *null]}, pd.Index(sources, name="source")
+        )
+        chance = float(p_value(statistic, null))
+        self.say(
+            f"These counts give G² = {number(statistic)}. Of the simulated series, "
+            f"{(null >= statistic).sum():,} reach that, so {p_text(chance)}: "
+            f"{'we reject' if chance <= 0.05 else 'we cannot reject'} “no regulation”."
+        )
+
+
+class _PowerPanel(Panel):
+    def __init__(self) -> None:
+        super().__init__("power", "Size and power: how often a test finds regulation", wide=True)
+        self.promised = self.trace(theme.GUIDE, "5 %")
+        self.now = self.trace(theme.TRUTH, "c on the slider")
+        self.naive = self.trace(theme.ESTIMATES["ls"], "Regression's t test")
+        self.bootstrap = self.trace(theme.ESTIMATES["ml"], "Bootstrap test")
+        self.marks = self.trace(theme.ESTIMATES["ml"].points(7))
+        self.x.fix("True c (1 = no regulation)", -0.02, 1.02)
+        self.y.fix("% of populations", -3, 103)
+
+    def show(self, c: float, wanted: int, parts: list[Mask]) -> None:
+        rejected = np.concatenate(parts)
+        bootstrap, naive = rejected.mean(axis=0).T
+        self.promised.draw(self.x.limits, [5, 5])
+        self.now.uprights(c, 0, 100)
+        self.naive.draw(_CS, 100 * naive)
+        self.bootstrap.draw(_CS, 100 * bootstrap)
+        self.marks.draw(_CS, 100 * bootstrap)
+        columns = {"bootstrap": bootstrap, "t_test": naive, "simulated_series": len(rejected)}
+        self.table = lambda: pd.DataFrame(columns, pd.Index(_CS, name="c"))
+        words = (
+            f"In {so_far(len(rejected), wanted)} simulated populations with no regulation, the "
+            f"bootstrap test finds some in {percent(bootstrap[-1])} (its size), and the t test in "
+            f"{percent(naive[-1])}."
+        )
+        if 0 <= c < 1:
+            found = percent(float(np.interp(c, _CS, bootstrap)))
+            words += f" At c = {number(c)} the bootstrap test finds it in {found} (its power)."
+        self.say(words)

@@ -1,0 +1,204 @@
+"""Exponential, Ricker and Gompertz growth, and an equilibrium as a distribution."""
+
+from collections.abc import Sequence
+
+import ipywidgets as widgets
+import numpy as np
+import pandas as pd
+
+from ..core import growth
+from ..core.arrays import Floats
+from .kit import charts, theme
+from .kit.controls import group
+from .kit.notation import abundance, label, number
+from .kit.panel import Panel
+from .kit.settings import Setting, dragged, one_of, whole, within
+from .kit.streaming import Job
+from .kit.topic import Preset, Random, presets
+
+_MODELS = {"exponential": "Exponential", "ricker": "Ricker", "gompertz": "Gompertz"}
+_YEARS, _POPULATIONS, _SHOWN = 80, 2000, 15
+_LATE = _YEARS * 3 // 4  # from here on, a population that settles should have done so
+
+
+class GrowthExplorer(Random):
+    """Simulated populations under three growth models: their paths, distribution and spread.
+
+    Parameters
+    ----------
+    model : {"exponential", "ricker", "gompertz"}
+    a : float
+        The growth rate when rare.
+    equilibrium : float
+        The abundance K at which Ricker or Gompertz growth is 0.
+    start, sigma2, seed
+        The first abundance, the process variance and the seed of the draws.
+    year : int
+        The year of the histogram.
+    preset : {"gompertz", "ricker", "walk", "boom", "cycles"}
+    """
+
+    model = Setting("gompertz", one_of(_MODELS), "Growth model")
+    a = dragged(0.8, within(-1, 4), "Growth rate when rare")
+    equilibrium = dragged(100, within(5, 1e6), "Abundance at which growth is 0")
+    start = dragged(5, within(1, 1e6), "First abundance")
+    sigma2 = dragged(0.04, within(0, 2), "Process variance")
+    year = dragged(10, whole(1, _YEARS), "Year of the histogram")
+    preset = presets(
+        gompertz=Preset("Gompertz recovery", {}),
+        ricker=Preset("Ricker recovery", {"model": "ricker", "a": 0.4}),
+        walk=Preset("Random walk", {"model": "exponential", "a": 0.0, "start": 100}),
+        boom=Preset("Exponential growth", {"model": "exponential", "a": 0.08}),
+        cycles=Preset("Ricker overshoot", {"model": "ricker", "a": 2.3, "sigma2": 0.0}),
+    )
+
+    def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
+        form = self._form
+        population = [
+            form.choice("model", "Growth", _MODELS),
+            form.slider("a", "a growth rate when rare", (-0.2, 3.0), 0.01),
+            form.slider("equilibrium", "K equilibrium abundance", (10, 300), 1),
+            form.slider("start", "N₀ first abundance", (1, 300), 1),
+            form.slider("sigma2", label("sigma2"), (0.0, 0.5), 0.01),
+        ]
+        looking = [form.slider("year", "Year of the histogram", (1, _YEARS), 1)]
+        self._curve, self._paths = _CurvePanel(), _PathsPanel()
+        self._histogram, self._spread = _HistogramPanel(), _SpreadPanel()
+        controls = [
+            group("", [self._preset_choice()]),
+            group("Population", population),
+            group("Looking", looking),
+        ]
+        return controls, [self._curve, self._paths, self._histogram, self._spread]
+
+    def _hidden(self) -> Sequence[str]:
+        return ["equilibrium"] * (self.model == "exponential")
+
+    def _show(self) -> Job:
+        regulated = self.model != "exponential"
+        if regulated and self.a <= 0:
+            raise ValueError(
+                "A population that cannot grow when rare has no equilibrium to return to. "
+                "Raise a above 0, or choose exponential growth."
+            )
+        form = self.model if regulated else "gompertz"
+        b = -self.a / growth.density(form, np.log(self.equilibrium)) if regulated else 0.0
+        noise = np.random.default_rng(self.seed).standard_normal((_POPULATIONS + 1, _YEARS))
+        noise[0] = 0  # the skeleton
+        paths = growth.project(form, self.a, b, np.log(self.start), np.sqrt(self.sigma2) * noise)
+        self._curve.show(form, self.a, b, self.equilibrium, paths[1])
+        self._paths.show(paths[0], paths[1:], self.year)
+        self._histogram.show(paths[1:], self.year)
+        self._spread.show(paths[1:], regulated, self.sigma2)
+        return iter(())
+
+
+class _CurvePanel(Panel):
+    def __init__(self) -> None:
+        super().__init__("curve", "Growth against abundance")
+        self.zero = self.trace(theme.GUIDE)
+        self.years = self.trace(theme.DATA.points(5), "One population's years")
+        self.curve = self.trace(theme.TRUTH, "Average growth")
+        self.balance = self.trace(theme.TRUTH.points(12), "Equilibrium")
+
+    def show(self, form: str, a: float, b: float, equilibrium: float, path: Floats) -> None:
+        sizes = np.geomspace(1, max(300, 1.5 * equilibrium), 150)
+        rates = a + b * growth.density(form, np.log(sizes))
+        self.x.fix("Abundance, N", 0, sizes[-1])
+        self.y.hold("Growth rate, next year", [-0.6, 0.6, a, -a / 2])
+        self.zero.draw(self.x.limits, [0, 0])
+        self.curve.draw(sizes, np.maximum(rates, self.y.overscan[0]))
+        self.years.draw(np.exp(np.minimum(path[:-1], 20)), np.diff(path))
+        self.balance.draw([equilibrium if b else np.nan], [0])
+        self.table = lambda: pd.DataFrame({"growth": rates}, pd.Index(sizes, name="abundance"))
+        if b:
+            self.say(
+                f"Below N = {abundance(equilibrium)} the population tends to grow, and above it to "
+                f"shrink. Growth falls in step with {'N' if form == 'ricker' else 'ln N'}."
+            )
+        else:
+            self.say(f"Growth averages {number(a)} at every abundance: there is no regulation.")
+
+
+class _PathsPanel(Panel):
+    def __init__(self) -> None:
+        super().__init__("paths", "Simulated populations")
+        self.others = self.trace(theme.DATA.solid(0.4), f"{_SHOWN - 1} others")
+        self.one = self.trace(theme.DATA.solid(2.2), "One")
+        self.skeleton = self.trace(theme.TRUTH, "With no noise")
+        self.now = self.trace(theme.TRIAL)
+
+    def show(self, skeleton: Floats, paths: Floats, year: int) -> None:
+        years, shown = np.arange(_YEARS + 1), paths[:_SHOWN]
+        charts.frame_years(self, years)
+        self.y.hold(charts.LOG_ABUNDANCE, shown)
+        charts.lines(self.others, years, shown[1:])
+        self.one.draw(years, shown[0])
+        self.skeleton.draw(years, skeleton)
+        self.now.uprights(year, *self.y.limits)
+        self.table = lambda: (
+            pd.DataFrame(shown.T, pd.Index(years, name="year"))
+            .add_prefix("ln_simulated_")
+            .assign(ln_skeleton=skeleton)
+        )
+        late = skeleton[_LATE:]
+        if np.ptp(late) < 0.05:
+            fate = f"settles at N = {abundance(np.exp(late[-1]))}"
+        elif abs(np.sign(np.diff(late)).sum()) == len(late) - 1:
+            fate = f"is still {'growing' if late[-1] > late[0] else 'shrinking'} in year {_YEARS}"
+        else:
+            fate = "overshoots and crashes, again and again"
+        self.say(f"All follow one rule, with different luck. With no noise the population {fate}.")
+
+
+class _HistogramPanel(Panel):
+    def __init__(self) -> None:
+        super().__init__("distribution", f"Where {_POPULATIONS:,} simulated populations are")
+        self.last = self.trace(theme.DATA.shaded(), f"In year {_YEARS}")
+        self.now = self.trace(theme.TRIAL.solid(2))
+
+    def show(self, paths: Floats, year: int) -> None:
+        self.x.hold(charts.LOG_ABUNDANCE, np.quantile(paths[:, ::4], [0.002, 0.998], axis=0))
+        edges = np.linspace(*self.x.limits, 61)
+        now, last = (charts.shares(paths[:, at], edges) for at in (year, _YEARS))
+        self.y.hold("% of populations", [now, last], from_zero=True)
+        charts.bars(self.last, edges, last)
+        charts.bars(self.now, edges, now)
+        self.now.label = f"In year {year}"
+        index = pd.Index(edges[:-1], name="ln_abundance_from")
+        self.table = lambda: pd.DataFrame({"percent_then": now, "percent_at_end": last}, index)
+        low, high = np.exp(np.quantile(paths[:, [year, _YEARS]], [0.025, 0.975], axis=0))
+        self.say(
+            f"In year {year}, 95 % of the populations are between N = {abundance(low[0])} and "
+            f"{abundance(high[0])}. In year {_YEARS}, between {abundance(low[1])} and "
+            f"{abundance(high[1])}."
+        )
+
+
+class _SpreadPanel(Panel):
+    def __init__(self) -> None:
+        super().__init__("spread", "How far they drift apart")
+        self.free = self.trace(theme.GUIDE, "With no regulation")
+        self.found = self.trace(theme.DATA.solid(2.5), "These populations")
+
+    def show(self, paths: Floats, regulated: bool, sigma2: float) -> None:
+        years, variance = np.arange(_YEARS + 1), paths.var(axis=0).round(12)
+        charts.frame_years(self, years)
+        self.y.hold("Variance of ln N", [*variance, 10 * sigma2], from_zero=True)
+        self.found.draw(years, variance)
+        free = sigma2 * years
+        self.free.draw(years, np.where(free < self.y.overscan[1], free, np.nan))
+        columns = {"simulated_variance": variance, "unregulated_variance": free}
+        self.table = lambda: pd.DataFrame(columns, pd.Index(years, name="year"))
+        late = variance[_LATE:]
+        if not sigma2:
+            self.say("With no noise the populations are all alike. Raise σ².")
+        elif not regulated:
+            self.say(f"The variance grows by σ² = {number(sigma2)} a year, for ever.")
+        elif late.mean() > 1.15 * variance[_YEARS // 2 : _LATE].mean():
+            self.say(f"The variance is still growing in year {_YEARS}; it will level off later.")
+        else:
+            self.say(
+                f"The variance levels off near {number(late.mean())}: regulation takes away as "
+                "much spread each year as the noise adds."
+            )

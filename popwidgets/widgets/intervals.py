@@ -1,0 +1,214 @@
+"""Bootstrap intervals beside Wald and profile ones, and how often each covers the truth."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import chain
+
+import ipywidgets as widgets
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import Floats
+from ..core.gss import intervals
+from ..core.gss.bootstrap import KEEPS, kept, percentiles, refits
+from ..core.gss.estimate import Estimate
+from ..core.gss.model import parameter_names
+from ..core.gss.peaks import RULES
+from ..core.gss.surface import METHODS
+from ..core.gss.variant import Variant
+from .kit import charts, theme
+from .kit.controls import group
+from .kit.notation import SYMBOLS, estimate, label, percent, so_far
+from .kit.panel import Panel, legend_entry, legend_table
+from .kit.parameter_axis import frame_parameter
+from .kit.settings import Setting, one_of, whole
+from .kit.streaming import Filling, Job
+from .kit.topic import OnCounts, Random
+
+_NAMES = parameter_names(1)
+_KINDS = dict(zip(intervals.INTERVALS, ["Wald", "Profile", "Bootstrap"], strict=True))
+_LEVEL = 0.95
+_INNER = 200  # replicates in each simulated series' own bootstrap
+_DRAWN = 100  # intervals in the coverage panel
+
+
+class IntervalExplorer(Random, OnCounts):
+    """95 % intervals of three kinds for one parameter, and their coverage by simulation.
+
+    Parameters
+    ----------
+    data, zeros, method, rule
+        As in `fit_gss`; the counts are by default the Redstart's.
+    parameter : {"a", "c", "sigma2", "tau2"}
+    keep, replicates, seed
+        As in `GSSFit.bootstrap` and its `intervals`.
+    kind : {"wald", "profile", "bootstrap"}
+        The intervals that the coverage panel draws.
+    series : int
+        How many series the coverage rests on.
+    """
+
+    parameter = Setting("c", one_of(_NAMES), "Parameter on show")
+    method = Setting("ml", one_of(METHODS), "Likelihood")
+    rule = Setting("highest", one_of(RULES), "Which peak is the estimate")
+    keep = Setting("all", one_of(KEEPS), "Which refits are kept")
+    kind = Setting("bootstrap", one_of(_KINDS), "Intervals drawn in the coverage panel")
+    replicates = Setting(2000, whole(1, 10_000), "Bootstrap replicates")
+    series = Setting(100, whole(1, 2000), "Series behind the coverage")
+
+    def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
+        form = self._form
+        parameter = form.choice("parameter", "Parameter", {name: label(name) for name in _NAMES})
+        coverage = [form.choice("kind", "Draw", _KINDS), form.choice("series", "Series", {})]
+        controls = [
+            group("", [form.data(), parameter]),
+            group("Fitting", [form.method(), form.rule(), form.keep()]),
+            group("Coverage", coverage),
+        ]
+        self._refits, self._three, self._coverage = _RefitPanel(), _ThreePanel(), _CoveragePanel()
+        self._bootstrap: Filling[pd.DataFrame] = Filling(self._refits, self._three)
+        self._trials: Filling[Floats] = Filling(self._coverage)
+        return controls, [self._refits, self._three, self._coverage]
+
+    def _draw(self) -> Job:
+        self._form.controls["series"].offer({n: f"{n:,}" for n in (100, 400, self.series)})
+        return super()._draw()
+
+    def _show(self) -> Job:
+        found = Estimate.of(self._counts().logs, Variant(self.method, 1, self.rule))
+        name, keep = self.parameter, self.keep
+        quick = [intervals.wald_intervals(found, [name], _LEVEL)[0]]
+        quick.append(np.array(intervals.profile_interval(found, name, _LEVEL)))
+
+        def show_refits(parts: list[pd.DataFrame]) -> None:
+            rows = pd.concat(parts, ignore_index=True)
+            ends = percentiles(rows, [name], _LEVEL, keep)[0]
+            self._refits.show(found, name, rows, keep, ends, self.replicates)
+            self._three.retitle(f"95 % intervals: {self._title()}")
+            self._three.show(found, name, np.array([*quick, ends]))
+
+        trials: Iterator[Floats] = intervals.trial_intervals(
+            found, intervals.INTERVALS, [name], _LEVEL, self.series, _INNER, self.seed, keep
+        )
+        return chain(
+            self._bootstrap.start(
+                (found.key, self.seed, self.replicates),
+                refits(found, self.replicates, self.seed),
+                show_refits,
+            ),
+            self._trials.start(
+                (found.key, self.seed, self.series, name, keep),
+                trials,
+                partial(self._coverage.show, found, name, self.kind, self.series),
+            ),
+        )
+
+
+def _span(name: str, ends: Sequence[float] | Floats) -> str:
+    return "none" if np.isnan(ends[0]) else " to ".join(estimate(name, end) for end in ends)
+
+
+class _RefitPanel(Panel):
+    def __init__(self) -> None:
+        super().__init__("bootstrap", "Refits of simulated series")
+        look = theme.ESTIMATES["ml"]
+        self.every = self.trace(theme.DATA.solid(1), "With the dropped")
+        self.bars, self.outline = self.trace(look.shaded(), "Kept"), self.trace(look.solid(1.3))
+        self.ends = self.trace(theme.TRIAL, "Middle 95 %")
+        self.truth = self.trace(theme.TRUTH, "Simulated from")
+
+    def show(
+        self, found: Estimate, name: str, rows: pd.DataFrame, keep: str, ends: Floats, wanted: int
+    ) -> None:
+        values, chosen = rows[name].to_numpy(), kept(rows, keep)[name].to_numpy()
+        truth, look = found.model.value(name), theme.ESTIMATES[found.variant.method]
+        bulk = [*np.quantile(values, [0.005, 0.995]), truth]
+        edges = np.linspace(*frame_parameter(self.x, name, 1, bulk), 41)
+        every, some = charts.shares(values, edges), charts.shares(chosen, edges)
+        self.y.hold("% of series", every, from_zero=True)
+        charts.bars(self.every, edges, every)
+        if keep == "all":
+            self.every.clear()
+        self.bars.look, self.outline.look = look.shaded(), look.solid(1.3)
+        for trace in self.bars, self.outline:
+            charts.bars(trace, edges, some * len(chosen) / len(values))
+        self.ends.uprights(ends, 0, self.y.limits[1])
+        self.truth.uprights(truth, 0, self.y.limits[1])
+        self.table = lambda: rows.assign(source="simulated").rename_axis("replicate")
+        dropped = (
+            "" if keep == "all" else f", and {percent(1 - len(chosen) / len(values))} are dropped"
+        )
+        boundary = percent((rows["kind"] != "interior").mean())
+        self.say(
+            f"Of {so_far(len(rows), wanted)} refits, {boundary} "
+            f"lie on a boundary{dropped}. The interval for {SYMBOLS[name]} is {_span(name, ends)}."
+        )
+
+
+class _ThreePanel(Panel):
+    def __init__(self) -> None:
+        super().__init__("intervals", "95 % intervals")
+        self.limits = self.trace(theme.GUIDE, "Limit of the parameter")
+        self.bars = self.trace(theme.ESTIMATES["ml"].solid(7))
+        self.best = self.trace(theme.TRIAL.points(13), "Estimate")
+        self.x.name_places(list(_KINDS.values()))
+
+    def show(self, found: Estimate, name: str, ends: Floats) -> None:
+        best, places = found.model.value(name), np.arange(len(ends))
+        limits = {"a": [], "c": [-1, 1]}.get(name, [0])
+        self.y.hold(label(name), [*ends.ravel(), best, *limits[-1:]])
+        charts.segments(self.limits, -0.5, limits, 2.5, limits)
+        self.bars.restyle(theme.ESTIMATES[found.variant.method].solid(7), "Interval")
+        low, high = np.clip(ends, *self.y.overscan).T
+        charts.segments(self.bars, places, low, places, high)
+        self.best.draw(places, np.full(len(ends), best))
+        index = pd.Index(_KINDS, name="kind")
+        self.table = lambda: pd.DataFrame(ends, index, ["low", "high"]).assign(estimate=best)
+        spans = [
+            f"{kind}: {_span(name, row)}." for kind, row in zip(_KINDS.values(), ends, strict=True)
+        ]
+        self.say(f"The estimate is {estimate(name, best)}. {' '.join(spans)}")
+
+
+class _CoveragePanel(Panel):
+    def __init__(self) -> None:
+        super().__init__("coverage", "Coverage", wide=True)
+        self.box.add_class("pw-tabled")
+        self.hits = self.trace(theme.ESTIMATES["ml"].solid(1.2), "Covers")
+        self.misses = self.trace(theme.TRIAL.solid(3.2), "Misses")
+        self.truth = self.trace(theme.TRUTH, "Truth")
+
+    def show(self, found: Estimate, name: str, kind: str, wanted: int, parts: list[Floats]) -> None:
+        every, truth = np.concatenate(parts), found.model.value(name)
+        low, high = every[:_DRAWN, intervals.INTERVALS.index(kind), 0].T
+        places, hit = np.arange(1.0, len(low) + 1), (low <= truth) & (truth <= high)
+        ends = np.append(low, high)
+        bulk = np.quantile(np.append(ends[np.isfinite(ends)], truth), [0.05, 0.95])
+        self.x.fix("Simulated series", 0, min(wanted, _DRAWN) + 1, whole=True)
+        frame_parameter(self.y, name, 1, [*bulk, truth])
+        low, high = np.clip([low, high], *self.y.overscan)
+        self.hits.look = theme.ESTIMATES[found.variant.method].solid(1.2)
+        for trace, rows in (self.hits, hit), (self.misses, ~hit):
+            charts.segments(trace, places[rows], low[rows], places[rows], high[rows])
+        self.truth.draw(self.x.limits, [truth] * 2)
+        table = intervals.coverage_table(every, np.array([truth]), intervals.INTERVALS, [name])
+        self.table = lambda: table.assign(simulated_series=len(every))
+        self.retitle(f"Coverage: {_KINDS[kind].lower()} intervals".replace("wald", "Wald"))
+        rows = {
+            text: [percent(share) for share in row]
+            for text, row in zip(_KINDS.values(), table.drop(columns="se").to_numpy(), strict=True)
+        }
+        heads = "Covers", "Too low", "Too high", "None"
+        share, tried = table["coverage"].loc[kind].iloc[0], len(every)
+        legend = legend_table(legend_entry(theme.TRUTH, "Truth"), heads, rows)
+        if np.isnan(share):
+            self.say(f"This method gives {SYMBOLS[name]} no such interval.", legend=legend)
+            return
+        adjusted = (share * tried + 2) / (tried + 4)  # Agresti and Coull's, which is never 0 or 1
+        margin = 200 * np.sqrt(adjusted * (1 - adjusted) / (tried + 4))
+        self.say(
+            f"In {so_far(tried, wanted)} series simulated from the fit, these intervals cover the "
+            f"truth {percent(share)} of the time (give or take {margin:.0f}), for a promised 95 %. "
+            "Thick bars miss.",
+            legend=legend,
+        )

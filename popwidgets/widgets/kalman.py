@@ -1,0 +1,187 @@
+"""The Kalman filter, a year at a time."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import ipywidgets as widgets
+import numpy as np
+import pandas as pd
+
+from ..core import checks
+from ..core.counts import LogCounts, log_counts
+from ..core.gss import evaluate
+from ..core.gss.estimate import Estimate
+from ..core.gss.model import Parameters, parameter_names
+from ..core.gss.surface import LIMIT
+from ..core.gss.variant import Variant
+from .kit import charts, theme
+from .kit.base import Settings
+from .kit.controls import button, group
+from .kit.notation import label, number, percent
+from .kit.panel import Panel
+from .kit.settings import dragged, whole, within
+from .kit.streaming import Job
+from .kit.topic import OnCounts
+
+_Z95 = 1.959964
+_FILTER, _PREDICTION = theme.ESTIMATES["ml"], theme.TRIAL
+
+
+class KalmanExplorer(OnCounts):
+    """Step through the counts: each year the filter predicts, sees the count, and updates.
+
+    Parameters
+    ----------
+    data, zeros
+        The counts, by default the Redstart's, and what to do with zeros, as in `fit_gss`.
+    year : int
+        The year that the filter has reached.
+    a, c, sigma2, tau2 : float
+        The model. New data move these to their ML estimates.
+    """
+
+    year = dragged(0, whole(-(10**15)), "The year reached")
+    a = dragged(0.0, within(-1e4, 1e4), "Growth rate at an abundance of 1")
+    c = dragged(0.0, within(-LIMIT, LIMIT), "Carry-over")
+    sigma2 = dragged(0.1, within(0, 1e6, checks.variance), "Process variance")
+    tau2 = dragged(0.1, within(0, 1e6, checks.variance), "Observation variance")
+
+    def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
+        form = self._form
+        model = [
+            form.slider("a", label("a"), (-1.0, 3.0), 0.01),
+            form.slider("c", label("c"), (-0.99, 0.99), 0.01),
+            form.slider("sigma2", label("sigma2"), (0.0, 1.0), 0.01),
+            form.slider("tau2", label("tau2"), (0.0, 1.0), 0.01),
+        ]
+        self._series, self._update, self._score = _SeriesPanel(), _UpdatePanel(), _ScorePanel()
+        controls = [
+            group("", [form.data(), form.slider("year", "Year reached", (0, 1), 1)]),
+            group("Model", model),
+        ]
+        return controls, [self._series, self._update, self._score]
+
+    def _actions(self) -> Sequence[widgets.Widget]:
+        return [
+            button("back", "Back", "Go back a year", partial(self._step, -1)),
+            button("next", "Next year", "Take in the next count", partial(self._step, 1)),
+        ]
+
+    def _step(self, by: int) -> None:
+        if self.year + by in self._counts().years:
+            self.year += by
+
+    def _suited_to(self, series: LogCounts) -> Settings:
+        estimates = Estimate.of(series.logs, Variant(rule="interior")).params.tolist()
+        return dict(zip(parameter_names(1), estimates, strict=True)) | {
+            "year": int(series.years[6])
+        }
+
+    def _resolve(self, before: Settings, asked: Settings) -> Settings:
+        settings = super()._resolve(before, asked)
+        years = log_counts(settings["data"], settings["zeros"]).years
+        checks.whole("year", settings["year"], years[0], years[-1])
+        return settings
+
+    def _draw(self) -> Job:
+        years = self._counts().years
+        self._form.controls["year"].set_span((int(years[0]), int(years[-1])))
+        return super()._draw()
+
+    def _show(self) -> Job:
+        if self.sigma2 == self.tau2 == 0:
+            raise ValueError("With σ² and τ² both 0 the counts could not vary. Raise one of them.")
+        model, series = Parameters(self.a, (self.c,), self.sigma2, self.tau2), self._counts()
+        steps = evaluate.steps_table(model, series)
+        self._series.retitle(f"{self._title()}: real counts")
+        self._series.show(steps, self.year, self._source())
+        self._update.show(steps.loc[self.year], self.year, self.tau2)
+        self._score.show(steps, self.year)
+        return iter(())
+
+
+class _SeriesPanel(Panel):
+    def __init__(self) -> None:
+        super().__init__("series", "Series", wide=True)
+        self.band = self.trace(_FILTER.shaded(), "95 % band")
+        self.unseen = self.trace(theme.DATA.points(3), "Not yet seen")
+        self.filtered = self.trace(_FILTER, "Filtered estimate")
+        self.prediction = self.trace(_PREDICTION, "This year's prediction, 95 %")
+        self.centre = self.trace(_PREDICTION.points(9, "square"))
+        self.now = self.trace(_FILTER.points(10))
+        self.seen = self.trace(theme.DATA, "Counts")
+
+    def show(self, steps: pd.DataFrame, year: int, source: str) -> None:
+        past, row = steps.loc[:year], steps.loc[year]
+        reach = _Z95 * steps["filtered_sd"]
+        low, high = steps["filtered"] - reach, steps["filtered"] + reach
+        charts.frame_years(self, steps.index.to_numpy())
+        self.y.hold(charts.LOG_ABUNDANCE, [steps["observed"], low, high, steps["predicted"]])
+        self.band.between(past.index, low.loc[:year], high.loc[:year])
+        self.filtered.draw(past.index, past["filtered"])
+        self.seen.draw(past.index, past["observed"])
+        self.unseen.draw(steps.index, steps["observed"].where(steps.index > year))
+        spread = _Z95 * row["predicted_sd"]
+        self.prediction.uprights(year, row["predicted"] - spread, row["predicted"] + spread)
+        self.centre.draw([year], [row["predicted"]])
+        self.now.draw([year], [row["filtered"]])
+        self.table = steps.copy
+        if len(past) == 1:
+            basis = "With no earlier count, the prediction is the long-run distribution"
+        else:
+            basis = f"Last year's estimate was {number(past['filtered'].iloc[-2])}, so a + c × that"
+        self.say(f"{basis}: ln N = {number(row['predicted'])} for {year}. {source}")
+
+
+class _UpdatePanel(Panel):
+    def __init__(self) -> None:
+        super().__init__("update", "This year's update")
+        self.updated = self.trace(_FILTER.solid(2.5), "Updated")
+        self.count = self.trace(theme.DATA.solid(2), "Count")
+        self.prediction = self.trace(_PREDICTION, "Prediction")
+
+    def show(self, row: pd.Series, year: int, tau2: float) -> None:
+        bells = {
+            "predicted": (self.prediction, row["predicted"], row["predicted_sd"]),
+            "observed": (self.count, row["observed"], np.sqrt(tau2)),
+            "filtered": (self.updated, row["filtered"], row["filtered_sd"]),
+        }
+        _, means, sds = (np.array(column) for column in zip(*bells.values(), strict=True))
+        self.x.hold(charts.LOG_ABUNDANCE, [means - 3 * sds, means + 3 * sds])
+        x, spread = np.linspace(*self.x.limits, 200), sds > 1e-6
+        self.y.hold("Probability density", 0.4 / sds[spread], from_zero=True)
+        for (trace, mean, sd), wide in zip(bells.values(), spread, strict=True):
+            if wide:
+                trace.draw(x, np.exp(-(((x - mean) / sd) ** 2) / 2) / (sd * np.sqrt(2 * np.pi)))
+            else:  # known exactly
+                trace.uprights(mean, 0, self.y.limits[1])
+        self.retitle(f"The update in {year}")
+        self.table = lambda: pd.DataFrame({"mean": means, "sd": sds}, pd.Index(bells, name="ln_n"))
+        if np.isnan(row["observed"]):
+            self.say("There is no count this year, so the prediction stands.")
+        else:
+            self.say(
+                f"Predicted {number(row['predicted'])}; counted {number(row['observed'])}. The "
+                f"filter moves {percent(row['gain'])} of the way to the count (the gain), to "
+                f"{number(row['filtered'])}."
+            )
+
+
+class _ScorePanel(Panel):
+    def __init__(self) -> None:
+        super().__init__("score", "Each year's score")
+        self.stems = self.trace(theme.DATA.solid(3), "Earlier years")
+        self.now = self.trace(_PREDICTION.solid(6), "This year")
+
+    def show(self, steps: pd.DataFrame, year: int) -> None:
+        scores, past = steps["loglik"], steps["loglik"].loc[: year - 1]
+        charts.frame_years(self, steps.index.to_numpy())
+        self.y.hold("Log density of the count", [*scores, 0])
+        charts.segments(self.stems, past.index, 0, past.index, past)
+        charts.segments(self.now, year, 0, year, scores[year])
+        self.table = lambda: scores.to_frame().assign(so_far=scores.cumsum())
+        now = "" if np.isnan(scores[year]) else f"This count scores {number(scores[year])}. "
+        self.say(
+            f"{now}A surprise scores low. The sum is {number(scores.loc[:year].sum())} so far, "
+            f"and {number(scores.sum())} over all the years: the log-likelihood."
+        )

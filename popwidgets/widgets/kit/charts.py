@@ -1,0 +1,78 @@
+"""Pictures that several panels draw: series frames, histograms, box plots and contour maps."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from contourpy import contour_generator
+from numpy.typing import ArrayLike
+
+from ...core.arrays import Floats, Indices
+from .marks import Trace
+from .panel import Panel
+from .theme import Look
+
+LOG_ABUNDANCE = "Log abundance, ln N"
+
+
+def frame_years(panel: Panel, years: Indices) -> None:
+    margin = 0.02 * len(years)
+    panel.x.fix("Year", years[0] - margin, years[-1] + margin, whole=True)
+
+
+def shares(values: Floats, edges: Floats) -> Floats:
+    """The percentage of the finite values in each bin; the end bins take those beyond."""
+    finite = np.clip(values[np.isfinite(values)], edges[0], edges[-1])
+    return 100 * np.histogram(finite, edges)[0] / max(len(finite), 1)
+
+
+def bars(trace: Trace, edges: Floats, heights: Floats) -> None:
+    """A histogram's outline, or its area."""
+    trace.draw(np.repeat(edges, 2), np.r_[0, np.repeat(heights, 2), 0])
+
+
+def segments(trace: Trace, x0: ArrayLike, y0: ArrayLike, x1: ArrayLike, y1: ArrayLike) -> None:
+    """Separate straight lines."""
+    x0, y0, x1, y1 = np.broadcast_arrays(np.atleast_1d(x0), y0, x1, y1)
+    trace.pieces(np.stack([np.column_stack([x0, y0]), np.column_stack([x1, y1])], axis=1))
+
+
+def lines(trace: Trace, x: ArrayLike, rows: Floats) -> None:
+    """A separate line for each row."""
+    trace.pieces(np.stack(np.broadcast_arrays(x, rows), axis=-1))
+
+
+class Boxes:
+    """Box plots: the least value, the quartiles and the greatest."""
+
+    def __init__(self, panel: Panel, look: Look, label: str) -> None:
+        self._panel = panel
+        self._fill, self._outline = panel.trace(look.shaded()), panel.trace(look, label)
+        self.medians = panel.trace(look.solid(4))
+
+    def draw(self, places: Floats, half_width: float, five: Floats) -> None:
+        """`five` has a row for each of the five numbers, and a column a box."""
+        least, low, middle, high, most = np.clip(five, *self._panel.y.overscan)
+        left, right = places - half_width, places + half_width
+        boxes = np.array([[left, right, right, left, left], [low, low, high, high, low]]).T
+        whiskers = [np.array([[places, places], ends]).T for ends in ([least, low], [high, most])]
+        self._fill.pieces(boxes)
+        self._outline.pieces([*boxes, *whiskers[0], *whiskers[1]])
+        segments(self.medians, left, middle, right, middle)
+
+
+class Contours:
+    """A surface as nested shades, each a further drop below its top. The first is outlined."""
+
+    def __init__(self, panel: Panel, drops: Sequence[float], look: Look, label: str) -> None:
+        self._drops = drops
+        self._shades = [panel.trace(look.shaded()) for _ in drops]
+        self.outline = panel.trace(look.solid(1.2), label)
+
+    def draw(self, x: Floats, y: Floats, below_top: Floats) -> None:
+        """`below_top` has a row for each x, and is NaN where there is no surface."""
+        surface = np.fmax(below_top.T, -2 * max(self._drops))
+        maps = contour_generator(x, y, surface, fill_type="ChunkCombinedOffset")
+        for shade, drop in zip(self._shades, self._drops, strict=True):
+            (points,), (breaks,) = maps.filled(-drop, np.inf)  # type: ignore[misc]
+            shade.pieces([] if points is None else np.split(points, breaks[1:-1]))  # type: ignore[index]
+        self.outline.pieces(maps.lines(-self._drops[0]))  # type: ignore[arg-type]

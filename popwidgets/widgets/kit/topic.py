@@ -1,0 +1,133 @@
+"""What the lessons' explorers share: presets, real counts, random draws and plain refusals."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple
+
+import ipywidgets as widgets
+import pandas as pd
+
+from ...core.counts import LogCounts, log_counts, require_usable
+from ...data.bundled import load
+from .base import BaseExplorer, Settings
+from .controls import Control, button
+from .settings import Setting, counts, one_of, optional, whole, zero_rule
+from .streaming import Job
+
+
+class Preset(NamedTuple):
+    title: str
+    settings: dict[str, Any]
+
+
+def presets(**cases: Preset) -> Setting:
+    """The `preset` setting. What one case sets and another does not, the other resets."""
+    return Setting(None, optional(one_of(cases)), "The preset on show").tag(cases=cases)
+
+
+class TopicExplorer(BaseExplorer):
+    """A subclass provides `_build` and `_show`, and may add to `_resolve`."""
+
+    #: A CSS class that arranges the panels; by default they are two to a row.
+    LAYOUT: ClassVar[str] = "pw-pairs"
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self.add_class(self.LAYOUT)
+
+    def _show(self) -> Job:
+        """To provide: as `_draw`. A ValueError's message is shown in the panels."""
+        raise NotImplementedError
+
+    def _hidden(self) -> Sequence[str]:
+        """The controls that these settings have no use for."""
+        return ()
+
+    def _actions(self) -> Sequence[widgets.Widget]:
+        return ()
+
+    def _resolve(self, before: Settings, asked: Settings) -> Settings:
+        if not self.has_trait("preset"):
+            return before | asked
+        cases = self._cases()
+        chosen = cases[asked["preset"]].settings if asked.get("preset") else {}
+        settings = before | chosen | asked
+        matches = (
+            name
+            for name, case in cases.items()
+            if settings.get("data") is None and case.settings.items() <= settings.items()
+        )
+        return settings | {"preset": next(matches, None)}
+
+    def _cases(self) -> Mapping[str, Preset]:
+        cases: dict[str, Preset] = self.trait_metadata("preset", "cases")
+        usual = {name: self.trait_defaults(name) for c in cases.values() for name in c.settings}
+        return {name: Preset(case.title, usual | case.settings) for name, case in cases.items()}
+
+    def _preset_choice(self) -> Control:
+        return self._form.choice("preset", "Preset", {})
+
+    def _draw(self) -> Job:
+        settings = self._values()
+        if self.has_trait("preset"):
+            titles: dict[Any, str] = {name: case.title for name, case in self._cases().items()}
+            own = {} if settings["preset"] else {None: "(your own settings)"}
+            self._form.controls["preset"].offer(titles | own)
+        self._form.show(settings, self._hidden())
+        try:
+            return self._show()
+        except ValueError as error:
+            for panel in self._panels:
+                panel.explain(str(error))
+            return iter(())
+
+
+class Random(TopicExplorer):
+    """For an explorer that simulates."""
+
+    seed = Setting(1, whole(0), "Seed of the random draws")
+
+    def new_draw(self) -> None:
+        """Change the random draws, which otherwise stay fixed while the sliders move."""
+        self.seed += 1
+
+    def _actions(self) -> Sequence[widgets.Widget]:
+        return [button("draw", "New draw", "Use other random numbers", self.new_draw)]
+
+
+class OnCounts(TopicExplorer):
+    """For an explorer of real counts, by default the Redstart's."""
+
+    data = Setting(None, optional(counts), "The counts")
+    zeros = Setting(None, optional(zero_rule), "What to do with zero counts")
+
+    #: Whether None stands for a simulated series; otherwise it stands for the Redstart.
+    SIMULATES: ClassVar[bool] = False
+
+    def __init__(self, data: Any = None, **settings: Any) -> None:
+        super().__init__(data=data, **settings)
+
+    def _resolve(self, before: Settings, asked: Settings) -> Settings:
+        settings = super()._resolve(before, asked)
+        if settings["data"] is None and not self.SIMULATES:
+            settings["data"] = load("redstart")
+        if settings["data"] is not None and asked.keys() & {"data", "zeros"}:
+            series = log_counts(settings["data"], settings["zeros"])
+            require_usable(series.logs[None], 8, "this explorer")
+            settings |= self._suited_to(series) | {k: v for k, v in asked.items() if k != "data"}
+        return settings
+
+    def _suited_to(self, series: LogCounts) -> Settings:
+        """The settings that new data bring with them."""
+        return {}
+
+    def _counts(self) -> LogCounts:
+        return log_counts(self.data, self.zeros)
+
+    def _title(self) -> str:
+        data: pd.Series = self.data
+        return str(data.attrs.get("title") or data.name or "Your counts")
+
+    def _source(self) -> str:
+        """Where the counts are from and what was done with their zeros, to end a caption."""
+        credit = self.data.attrs.get("credit")
+        return " ".join(filter(None, [self._counts().note, credit and f"Counts: {credit}."]))

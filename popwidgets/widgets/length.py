@@ -1,0 +1,175 @@
+"""ML against REML as a series grows: Figs. 4 and 5 of Dennis et al. (2006)."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+import pandas as pd
+
+from ..core import checks
+from ..core.gss.bootstrap import KEEPS, kept
+from ..core.gss.model import Parameters, parameter_names
+from ..core.gss.peaks import RULES
+from ..core.gss.sampling import estimates_by_length
+from ..core.gss.stationary import summarise
+from ..core.gss.surface import METHODS
+from ..core.replicates import lots
+from .kit import charts, theme
+from .kit.controls import group
+from .kit.notation import ESTIMATOR_NAMES, SYMBOLS, estimate, label, number, percent, so_far
+from .kit.panel import Panel
+from .kit.settings import Setting, dragged, one_of, whole, within
+from .kit.streaming import Filling, Job
+from .kit.topic import Preset, Random, presets
+
+_LENGTHS = tuple(range(30, 101, 10))
+_NAMES = parameter_names(1)
+_FUNCTIONS = {"mean_x": "E(X)", "var_x": "V(X)", "var_y": "V(Y)", "phi1": "φ₁", "phi2": "φ₂"}
+_MEAN = 0.3929 / (1 - 0.7934)  # the Redstart's mean log abundance, from Table 1
+
+
+def _length(name: str, value: Any) -> int:
+    if checks.whole(name, value, 1) not in _LENGTHS:
+        raise ValueError(f"{name} must be 30, 40 and so on up to 100, not {value!r}.")
+    return int(value)
+
+
+class LengthExplorer(Random):
+    """The sampling distributions of ML and REML, for simulated series of 30 to 100 years.
+
+    Parameters
+    ----------
+    n : {30, 40, ..., 100}
+        The length shown in the box plots.
+    c, sigma2, tau2, seed
+        The truth; by default the Redstart's ML estimates. The mean stays the Redstart's.
+    rule, keep
+        Which peak of each series, and which fits; as in `GSSFit.bootstrap` and its `intervals`.
+    parameter : {"a", "c", "sigma2", "tau2"}
+        The parameter that is followed against length.
+    replicates : int
+    preset : {"paper", "every_fit", "good_counts"}
+    """
+
+    n = dragged(30, _length, "Years counted")
+    c = dragged(0.7934, within(0.05, 0.99), "True carry-over")
+    sigma2 = dragged(0.09726, within(0.001, 10), "True process variance")
+    tau2 = dragged(0.2315, within(0.001, 10), "True observation variance")
+    rule = Setting("interior", one_of(RULES), "Which peak is the estimate")
+    keep = Setting("positive", one_of(KEEPS), "Which fits are kept")
+    parameter = Setting("c", one_of(_NAMES), "Parameter followed against length")
+    replicates = Setting(1000, whole(1, 10_000), "Series simulated")
+    preset = presets(
+        paper=Preset("As in the paper", {}),
+        every_fit=Preset("Every fit, highest peak", {"rule": "highest", "keep": "all"}),
+        good_counts=Preset("Better counts", {"c": 0.6, "sigma2": 0.3, "tau2": 0.1}),
+    )
+
+    def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
+        form = self._form
+        truth = [
+            form.slider("c", label("c"), (0.1, 0.95), 0.01),
+            form.slider("sigma2", label("sigma2"), (0.01, 1.0), 0.01),
+            form.slider("tau2", label("tau2"), (0.01, 1.0), 0.01),
+        ]
+        controls = [
+            group("", [self._preset_choice(), form.slider("n", "n years counted", (30, 100), 10)]),
+            group("Simulated truth", truth),
+            group("Fitting", [form.rule(), form.keep()]),
+        ]
+        parameter = form.choice("parameter", "Of", {name: label(name) for name in _NAMES}).widget
+        symbols = {name: SYMBOLS[name] for name in _NAMES}
+        self._boxes = [
+            _BoxPanel("parameters", "The parameters (as Fig. 4)", symbols, 4.0),
+            _BoxPanel("functions", "Functions of them (as Fig. 5)", _FUNCTIONS, 3.0),
+        ]
+        self._trend = _TrendPanel(parameter)
+        self._study: Filling[pd.DataFrame] = Filling(*self._boxes, self._trend)
+        return controls, [*self._boxes, self._trend]
+
+    def _show(self) -> Job:
+        model = Parameters(_MEAN * (1 - self.c), (self.c,), self.sigma2, self.tau2)
+        study = partial(estimates_by_length, model, _LENGTHS, self.rule)
+        parts = map(study, lots(self.seed, self.replicates, (100, 200)))
+        key = model, self.rule, self.seed, self.replicates
+        return self._study.start(key, parts, partial(self._plot, model))
+
+    def _plot(self, model: Parameters, parts: list[pd.DataFrame]) -> None:
+        every = pd.concat(parts, ignore_index=True)
+        fits, done = kept(every, self.keep), len(every) // (2 * len(_LENGTHS))
+        truth = {name: model.value(name) for name in _NAMES} | summarise(model)
+        now = fits[fits["n"] == self.n]
+        if now["method"].nunique() < 2:
+            for panel in self._panels:
+                panel.explain(f"None of the first {done:,} fits is kept.")
+            return
+        sizes = now["method"].value_counts() / done
+        ml, reml = percent(sizes["ml"]), percent(sizes["reml"])
+        left = "" if self.keep == "all" else f"; {ml} of ML's fits are kept, and {reml} of REML's"
+        series = f"{so_far(done, self.replicates)} simulated series of {self.n} years{left}."
+        self._boxes[0].show(now, truth, series)
+        self._boxes[1].show(now, truth, "Boxes hold the middle half, and whiskers the rest.")
+        self._trend.show(fits, self.parameter, truth[self.parameter], self.n)
+
+
+class _BoxPanel(Panel):
+    def __init__(self, name: str, title: str, names: Mapping[str, str], top: float) -> None:
+        super().__init__(name, title)
+        self._names = names
+        self.truth = self.trace(theme.TRUTH, "Truth")
+        self.boxes = {
+            method: charts.Boxes(self, theme.ESTIMATES[method].solid(1.3), text)
+            for method, text in (("reml", "REML (right)"), ("ml", "ML (left)"))
+        }
+        self.x.name_places(list(names.values()))
+        self.y.fix("Estimate ÷ truth", -0.5, top)
+
+    def show(self, fits: pd.DataFrame, truth: Mapping[str, float], words: str) -> None:
+        names = list(self._names)
+        ratios = fits[names] / [float(truth[name]) for name in names]
+        five = ratios.groupby(fits["method"]).quantile(np.linspace(0, 1, 5))
+        five = five.rename_axis(["method", "quantile"])
+        self.truth.draw(self.x.limits, [1, 1])
+        for method, side in ("ml", -0.18), ("reml", 0.18):
+            self.boxes[method].draw(np.arange(len(names)) + side, 0.14, five.loc[method].to_numpy())
+        self.table = lambda: five.add_suffix("_over_truth").assign(source="simulated")
+        ml = five.loc["ml"]
+        widths = (ml.iloc[3] - ml.iloc[1]).rename(self._names)
+        self.say(f"{words} For its size, ML pins down {widths.idxmin()} best.")
+
+
+class _TrendPanel(Panel):
+    def __init__(self, option: widgets.Widget) -> None:
+        super().__init__("length", "As the series grows", [option], wide=True)
+        looks = {method: theme.ESTIMATES[method] for method in METHODS[::-1]}
+        self.bands = {method: self.trace(look.shaded()) for method, look in looks.items()}
+        self.now, self.truth = self.trace(theme.GUIDE), self.trace(theme.TRUTH, "Truth")
+        self.medians = {
+            method: self.trace(look, f"{ESTIMATOR_NAMES[method]} median and middle half")
+            for method, look in looks.items()
+        }
+        self.x.fix("n years counted", 28, 102, whole=True)
+
+    def show(self, fits: pd.DataFrame, name: str, truth: float, n: int) -> None:
+        groups = fits.groupby(["method", "n"])[name]
+        shares = {"lower_quartile": 0.25, "median": 0.5, "upper_quartile": 0.75}
+        table = pd.DataFrame({key: groups.quantile(share) for key, share in shares.items()})
+        self.y.hold(label(name), [*table.to_numpy().ravel(), truth])
+        self.truth.draw(self.x.limits, [truth] * 2)
+        self.now.uprights(n, *self.y.limits)
+        words = []
+        for method in METHODS:
+            rows = table.loc[method]
+            low, median, high = rows.to_numpy().T
+            self.bands[method].between(rows.index, low, high)
+            self.medians[method].draw(rows.index, median)
+            at = rows.index.tolist().index(n)
+            words.append(
+                f"{ESTIMATOR_NAMES[method]}'s median is {estimate(name, median[at])}, and its "
+                f"middle half is {number(high[at] - low[at], 3)} wide"
+            )
+        self.table = lambda: table.assign(source="simulated")
+        true = f"The true {SYMBOLS[name]} is {estimate(name, truth)}."
+        self.say(f"{true} At {n} years, {'; '.join(words)}.")

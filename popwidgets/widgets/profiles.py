@@ -1,0 +1,144 @@
+"""Profile likelihoods, single and joint: Fig. 3 of Dennis et al. (2006)."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import ipywidgets as widgets
+import numpy as np
+import pandas as pd
+
+from ..core import checks
+from ..core.arrays import Floats
+from ..core.gss import intervals, joint
+from ..core.gss.estimate import Estimate
+from ..core.gss.model import parameter_names
+from ..core.gss.peaks import INTERIOR, OBSERVATION_ONLY
+from ..core.gss.profile import CUT_95
+from ..core.gss.variant import Variant
+from .kit import charts, theme
+from .kit.axis import SteadyAxis
+from .kit.controls import group
+from .kit.notation import SYMBOLS, estimate, label
+from .kit.panel import Panel
+from .kit.settings import Setting, dragged, flag, within
+from .kit.streaming import Job
+from .kit.topic import OnCounts
+
+_LOOK = theme.ESTIMATES["ml"]
+_DEPTH = 3.2
+_JOINT_CUT = -np.log(0.05)  # half of chi-square's 95th centile, 2 df
+
+
+class ProfileExplorer(OnCounts):
+    """The ML profile of each parameter, and the joint profiles of (a, c) and (σ², τ²).
+
+    Parameters
+    ----------
+    data, zeros
+        The counts, by default the Redstart's, and what to do with zeros, as in `fit_gss`.
+    known : bool
+        Whether the observation variance is held at `tau2`, and not estimated.
+    tau2 : float
+    """
+
+    LAYOUT = "pw-threes"
+
+    known = Setting(False, flag, "Whether the observation variance is known")
+    tau2 = dragged(0.23, within(0, 1e3, checks.variance), "Known observation variance")
+
+    def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
+        form = self._form
+        outside = [
+            form.choice("known", "τ² is", {False: "Estimated", True: "Known"}),
+            form.slider("tau2", label("tau2"), (0.0, 1.0), 0.01),
+        ]
+        a, c, sigma2, tau2 = (_SinglePanel(name) for name in parameter_names(1))
+        self._plots: list[_SinglePanel | _JointPanel] = [
+            a,
+            c,
+            _JointPanel("a", "c"),
+            sigma2,
+            tau2,
+            _JointPanel("sigma2", "tau2"),
+        ]
+        return [group("", [form.data()]), group("Outside knowledge", outside)], self._plots
+
+    def _hidden(self) -> Sequence[str]:
+        return ["tau2"] * (not self.known)
+
+    def _show(self) -> Job:
+        variant = Variant.checked("ml", tau2=self.tau2 if self.known else None)
+        plots = [plot for plot in self._plots if set(plot.names) <= set(variant.free)]
+        for plot in self._plots:
+            if plot in plots:
+                plot.wait("Working this out…")
+            else:
+                plot.explain("τ² is known, so it has no profile.")
+                plot.table = pd.DataFrame
+        return _fill(self._counts().logs, variant, plots)
+
+
+def _fill(logs: Floats, variant: Variant, plots: Sequence["_SinglePanel | _JointPanel"]) -> Job:
+    found = Estimate.of(logs, variant)
+    for plot in plots:
+        grid = {name: joint.default_values(found, name, 81) for name in plot.names}
+        if isinstance(plot, _JointPanel):
+            x, y = grid.values()
+            yield partial(plot.show, found, x, y, joint.joint_profile(found, grid))
+        else:
+            ((name, values),) = grid.items()
+            ends = intervals.profile_interval(found, name, 0.95)
+            yield partial(plot.show, found, values, found.profile(name, values), ends)
+
+
+def _frame(axis: SteadyAxis, name: str, values: Floats) -> None:
+    room = 0.04 * np.ptp(values)
+    axis.fix(label(name), values[0] - room, values[-1] + room)
+
+
+class _SinglePanel(Panel):
+    def __init__(self, name: str) -> None:
+        super().__init__(f"profile_{name}", f"Profile of {SYMBOLS[name]}")
+        self.names = (name,)
+        self.cut = self.trace(theme.GUIDE, "95 % cut")
+        self.curve = self.trace(_LOOK)
+        self.best = self.trace(_LOOK.points(10), "ML estimate")
+        self.y.fix("Relative log-likelihood", -_DEPTH, 0.4)
+
+    def show(self, found: Estimate, values: Floats, heights: Floats, ends: Sequence[float]) -> None:
+        (name,), best = self.names, found.model.value(self.names[0])
+        _frame(self.x, name, values)
+        self.cut.draw(self.x.limits, [-CUT_95] * 2)
+        self.curve.draw(values, np.maximum(heights - found.loglik, -10 * _DEPTH))
+        self.best.draw([best], [0])
+        self.table = lambda: pd.DataFrame({"loglik": heights}, pd.Index(values, name=name))
+        low, high = (estimate(name, end) for end in ends)
+        self.say(f"The estimate is {estimate(name, best)}. The 95 % interval is {low} to {high}.")
+
+
+class _JointPanel(Panel):
+    def __init__(self, first: str, second: str) -> None:
+        super().__init__(
+            f"joint_{first}_{second}", f"{SYMBOLS[first]} and {SYMBOLS[second]} together"
+        )
+        self.names = first, second
+        self.map = charts.Contours(self, [_JOINT_CUT, 1.5, 0.6, 0.2], _LOOK, "95 %")
+        self.boundary = self.trace(theme.TRIAL.points(9, "square"), "Boundary peak")
+        self.interior = self.trace(theme.TRIAL.points(9), "Peak")
+
+    def show(self, found: Estimate, x: Floats, y: Floats, heights: Floats) -> None:
+        (first, second), peaks = self.names, found.peaks
+        for axis, name, values in (self.x, first, x), (self.y, second, y):
+            _frame(axis, name, values)
+        self.map.draw(x, y, heights - found.loglik)
+        near = peaks.loglik > found.loglik - _JOINT_CUT
+        near &= (peaks.kind != OBSERVATION_ONLY) | (second != "c")
+        inside = peaks.kind == INTERIOR
+        for trace, rows in (self.interior, near & inside), (self.boundary, near & ~inside):
+            trace.draw(peaks.values(first)[rows], peaks.values(second)[rows])
+        index = pd.MultiIndex.from_product([x.tolist(), y.tolist()], names=self.names)
+        self.table = lambda: pd.DataFrame({"loglik": heights.ravel()}, index)
+        self.say(
+            f"Darker is likelier. Along a ridge, more {SYMBOLS[first]} makes up for less "
+            f"{SYMBOLS[second]}."
+        )

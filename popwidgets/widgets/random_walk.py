@@ -1,0 +1,135 @@
+"""Why regressing growth on abundance finds density dependence in a random walk."""
+
+from collections.abc import Sequence
+
+import ipywidgets as widgets
+import numpy as np
+import pandas as pd
+
+from ..core import growth
+from ..core.arrays import Floats
+from ..core.power import gompertz_counts
+from .kit import charts, theme
+from .kit.controls import group
+from .kit.growth_panel import GrowthPanel
+from .kit.notation import label, number, p_text, percent
+from .kit.panel import Panel
+from .kit.settings import dragged, whole, within
+from .kit.streaming import Job
+from .kit.topic import Preset, Random, presets
+
+_WALKS = 2000
+
+
+class RandomWalkExplorer(Random):
+    """Simulated populations with no regulation, and what an ordinary regression makes of them.
+
+    Parameters
+    ----------
+    a, sigma2, tau2, n, seed
+        As in `simulate`, with c = 1.
+    preset : {"walk", "long", "trend", "miscounted"}
+    """
+
+    a = dragged(0.0, within(-1, 1), "Average growth rate")
+    sigma2 = dragged(0.05, within(0.001, 10), "Process variance")
+    tau2 = dragged(0.0, within(0, 10), "Observation variance")
+    n = dragged(30, whole(8, 300), "Years counted")
+    preset = presets(
+        walk=Preset("A random walk", {}),
+        long=Preset("A long study", {"n": 200}),
+        trend=Preset("A strong trend", {"a": 0.2}),
+        miscounted=Preset("Poor counts", {"tau2": 0.1}),
+    )
+
+    def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
+        form = self._form
+        population = [
+            form.slider("a", "a average growth rate", (-0.3, 0.3), 0.01),
+            form.slider("sigma2", label("sigma2"), (0.01, 0.5), 0.01),
+        ]
+        counting = [
+            form.slider("n", "n years counted", (10, 200), 1),
+            form.slider("tau2", label("tau2"), (0.0, 0.5), 0.01),
+        ]
+        self._walk, self._line, self._many = _WalkPanel(), GrowthPanel(), _ManyPanel()
+        controls = [
+            group("", [self._preset_choice()]),
+            group("Population, with no regulation", population),
+            group("Counting", counting),
+        ]
+        return controls, [self._walk, self._line, self._many]
+
+    def _show(self) -> Job:
+        normals = np.random.default_rng(self.seed).standard_normal((self.n, _WALKS, 2))
+        logs = gompertz_counts(1.0, self.sigma2, self.tau2, normals.swapaxes(0, 1), self.a)
+        fits = growth.regress(logs, "gompertz")
+        one = growth.Regression._make(column[0] for column in fits)
+        self._walk.show(logs[0])
+        self._line.plot(np.arange(self.n), logs[0], one)
+        chance = float(one.naive_p_value())
+        self._line.say(
+            f"The true slope is 0. The regression finds b = {number(one.b)}, with "
+            f"t = {number(one.t)} and {p_text(chance)} for b < 0: "
+            f"{'a false discovery' if chance <= 0.05 else 'not significant, this time'}."
+        )
+        self._many.show(fits)
+        return iter(())
+
+
+class _WalkPanel(Panel):
+    def __init__(self) -> None:
+        super().__init__("series", "One simulated population")
+        self.mean = self.trace(theme.GUIDE, "Its average")
+        self.line = self.trace(theme.DATA.solid(1))
+        self.points = self.trace(theme.DATA.points(5), "Counts")
+        self.ends = self.trace(theme.TRIAL.points(11, "square"), "Highest and lowest")
+
+    def show(self, logs: Floats) -> None:
+        years, ends = np.arange(len(logs)), [logs[:-1].argmax(), logs[:-1].argmin()]
+        charts.frame_years(self, years)
+        self.y.hold(charts.LOG_ABUNDANCE, logs)
+        self.mean.draw(self.x.limits, [logs.mean()] * 2)
+        self.line.draw(years, logs)
+        self.points.draw(years, logs)
+        self.ends.draw(ends, logs[ends])
+        self.table = lambda: pd.DataFrame({"ln_simulated": logs}, pd.Index(years, name="year"))
+        after_high, after_low = (number(rate, signed=True) for rate in np.diff(logs)[ends])
+        self.say(
+            f"Nothing pulls this population back. After its highest year it grew by {after_high}, "
+            f"and after its lowest by {after_low}."
+        )
+
+
+class _ManyPanel(Panel):
+    def __init__(self) -> None:
+        super().__init__("statistics", f"The t statistic in {_WALKS:,} such populations", wide=True)
+        self.bars = self.trace(theme.DATA.shaded(), "What really happens")
+        self.outline = self.trace(theme.DATA.solid(1))
+        self.false = self.trace(theme.TRIAL.shaded(), "Called significant")
+        self.table_says = self.trace(theme.ESTIMATES["ls"], "What the t table assumes")
+        self.cut = self.trace(theme.TRIAL, "The table's 5 % cut")
+
+    def show(self, fits: growth.Regression) -> None:
+        from scipy.special import stdtr, stdtrit  # slow to import
+
+        freedom = fits.pairs[0] - 2
+        cut, width = float(stdtrit(freedom, 0.05)), 0.2
+        lowest = min(-6.0, 2 * np.floor(np.quantile(fits.t, 0.005) / 2))
+        edges = cut + width * np.arange(np.floor((lowest - cut) / width), 29)
+        shares, assumed = charts.shares(fits.t, edges), 100 * np.diff(stdtr(freedom, edges))
+        middles = edges[:-1] + width / 2
+        self.x.fix("t, the slope over its standard error", lowest - width, 4)
+        self.y.hold("% of populations", [shares, assumed], from_zero=True)
+        charts.bars(self.bars, edges, shares)
+        charts.bars(self.outline, edges, shares)
+        charts.bars(self.false, edges, shares * (middles < cut))
+        self.table_says.draw(middles, assumed)
+        self.cut.uprights(cut, 0, self.y.limits[1])
+        columns = {"b": fits.b, "t": fits.t, "p_value": fits.naive_p_value(), "source": "simulated"}
+        self.table = lambda: pd.DataFrame(columns).rename_axis("replicate")
+        self.say(
+            f"None is regulated, yet the slope is negative in {percent(np.mean(fits.b < 0))}, and "
+            f"“significant” in {percent(np.mean(fits.t < cut))} where 5 % was promised. "
+            f"An honest cut would be at t = {number(np.quantile(fits.t, 0.05))}, not {number(cut)}."
+        )
