@@ -17,15 +17,39 @@ from .core.gss.simulate import simulate, simulate_many
 from .data.bundled import datasets, load
 
 if TYPE_CHECKING:
+    from .teaching.lesson import Lesson
+    from .widgets.dependence_test import DependenceTestExplorer
     from .widgets.explorer import Explorer
+    from .widgets.fit import FitExplorer
+    from .widgets.growth import GrowthExplorer
+    from .widgets.intervals import IntervalExplorer
+    from .widgets.kalman import KalmanExplorer
+    from .widgets.landscape import LandscapeExplorer
+    from .widgets.length import LengthExplorer
+    from .widgets.profiles import ProfileExplorer
+    from .widgets.random_walk import RandomWalkExplorer
+    from .widgets.regression import RegressionExplorer
+    from .widgets.risk import RiskExplorer
 
 __version__ = "0.1.0"
 
 __all__ = [
     "DependenceTest",
+    "DependenceTestExplorer",
     "Explorer",
+    "FitExplorer",
     "GSSBootstrap",
     "GSSFit",
+    "GrowthExplorer",
+    "IntervalExplorer",
+    "KalmanExplorer",
+    "LandscapeExplorer",
+    "LengthExplorer",
+    "Lesson",
+    "ProfileExplorer",
+    "RandomWalkExplorer",
+    "RegressionExplorer",
+    "RiskExplorer",
     "compare_gss",
     "datasets",
     "density_dependence_test",
@@ -41,7 +65,21 @@ __all__ = [
 ]
 
 # Widgets load on first use, so that a script which only fits never imports the widget stack.
-_WIDGETS = {"Explorer": ".widgets.explorer"}
+_WIDGETS = {
+    "DependenceTestExplorer": ".widgets.dependence_test",
+    "Explorer": ".widgets.explorer",
+    "FitExplorer": ".widgets.fit",
+    "GrowthExplorer": ".widgets.growth",
+    "IntervalExplorer": ".widgets.intervals",
+    "KalmanExplorer": ".widgets.kalman",
+    "LandscapeExplorer": ".widgets.landscape",
+    "LengthExplorer": ".widgets.length",
+    "Lesson": ".teaching.lesson",
+    "ProfileExplorer": ".widgets.profiles",
+    "RandomWalkExplorer": ".widgets.random_walk",
+    "RegressionExplorer": ".widgets.regression",
+    "RiskExplorer": ".widgets.risk",
+}
 
 
 def __getattr__(name: str) -> Any:

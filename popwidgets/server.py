@@ -14,17 +14,11 @@ from tornado.ioloop import IOLoop
 from traitlets.config import Config
 from voila.app import Voila
 
-_PACKAGE = Path(__file__).parent
+from .paths import PACKAGE, lessons_folder
 
 #: Warnings on every visit that would only alarm: trust concerns a notebook's saved outputs, and
 #: the lessons have none; the other is about a default of the server's own.
 _HARMLESS = ("is not trusted", "websocket_ping_timeout")
-
-
-def lessons_folder() -> Path:
-    """The lessons: inside the package when installed, beside it in a checkout."""
-    packaged = _PACKAGE / "lessons"
-    return packaged if packaged.is_dir() else _PACKAGE.parent / "lessons"
 
 
 class OwnPython(KernelSpecManager):
@@ -50,9 +44,9 @@ def serve(
 ) -> None:
     """Serve `folder`, by default the lessons, until interrupted."""
     # Voila finds the template on Jupyter's path, and the kernels must import this very package.
-    _put_first("JUPYTER_PATH", _PACKAGE / "share")
-    if not (_PACKAGE / "lessons").is_dir():
-        _put_first("PYTHONPATH", _PACKAGE.parent)
+    _put_first("JUPYTER_PATH", PACKAGE / "share")
+    if not (PACKAGE / "lessons").is_dir():
+        _put_first("PYTHONPATH", PACKAGE.parent)
     # The arrays are small, so threads in the linear algebra only take cores from other visitors.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
 

@@ -19,3 +19,15 @@ def _one_blas_thread():
 
     with threadpool_limits(1):
         yield
+
+
+@pytest.fixture
+def no_progress(monkeypatch):
+    """A learner who has answered nothing yet."""
+    from popwidgets.teaching import lesson, progress
+
+    def forget():
+        monkeypatch.setattr(lesson, "_PROGRESS", progress.Progress())
+
+    forget()
+    return forget

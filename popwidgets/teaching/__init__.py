@@ -1,0 +1,1 @@
+"""The teaching kit: questions, checked exercises and progress. `Lesson` is its public face."""

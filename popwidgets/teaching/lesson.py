@@ -1,0 +1,69 @@
+"""A lesson's questions, exercises and progress, as its notebook calls for them."""
+
+import os
+from pathlib import Path
+
+from ..core import checks
+from ..paths import lessons_folder
+from . import exercises
+from .cards import Card, WrittenCard
+from .page import in_voila
+from .progress import Attempt, Progress
+from .progress_card import ProgressCard
+from .questions import read_questions
+
+# One for the kernel, so that running a notebook's cells again loses no answer.
+_PROGRESS = Progress()
+
+
+class Lesson:
+    """The questions of a bundled lesson, by its name, or of your own, by a TOML file's path.
+
+    Examples
+    --------
+    >>> Lesson("01-density-dependence").ask("growth-rate")
+    <Card: a live widget, for JupyterLab or Voila>
+    """
+
+    def __init__(self, name: str | os.PathLike[str]) -> None:
+        path = Path(name)
+        if path.suffix != ".toml":
+            bundled = {
+                each.stem: each for each in sorted(lessons_folder().glob("questions/*.toml"))
+            }
+            path = bundled[
+                checks.choice("Unless it is a .toml file, the lesson", str(name), bundled)
+            ]
+        self._name, self._questions, self._progress = path.stem, read_questions(path), _PROGRESS
+
+    def ask(self, key: str) -> Card:
+        """Show a question. A coding exercise is shown as a choice among lines of code."""
+        question = self._questions[checks.choice("The question", key, self._questions)]
+        return Card(question, self._progress, self._name, key)
+
+    def check(self, key: str, function: exercises.Function) -> Card:
+        """Check the learner's function for a coding exercise, and show what is wrong with it.
+
+        In Voila, where nobody can edit the function, this is `ask`.
+        """
+        coded = [name for name, question in self._questions.items() if question.kind == "code"]
+        question = self._questions[checks.choice("The exercise", key, coded)]
+        if not callable(function):
+            raise TypeError(f"Pass the function itself, as in lesson.check({key!r}, my_function).")
+        if in_voila():
+            return self.ask(key)
+        verdict = None
+        if not exercises.is_untouched(function):
+            verdict = exercises.check(question, function)
+            attempt = Attempt(exercises.source_of(function), verdict.correct)
+            self._progress.put(
+                self._name, key, self._progress.get(self._name, key).attempted(attempt)
+            )
+        return WrittenCard(question, self._progress, self._name, key, verdict)
+
+    def progress(self) -> ProgressCard:
+        """Show how far the learner has got, with controls to download and load their answers."""
+        return ProgressCard(self._questions, self._progress, self._name)
+
+    def __repr__(self) -> str:
+        return f"Lesson({self._name!r}), with the questions {', '.join(self._questions)}"

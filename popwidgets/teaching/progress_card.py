@@ -1,0 +1,64 @@
+"""How far the learner has got, with a link to download it and a button to load it again."""
+
+from base64 import b64encode
+from collections.abc import Mapping
+from html import escape
+
+import ipywidgets as widgets
+import traitlets
+
+from ..widgets.kit import parts
+from .page import Box, note
+from .progress import Progress
+from .questions import Question
+
+
+class ProgressCard(Box):
+    def __init__(self, questions: Mapping[str, Question], progress: Progress, lesson: str) -> None:
+        self._questions, self._progress, self._lesson = questions, progress, lesson
+        self._summary, self._link = parts.html(), parts.html("", "pw-download")
+        self._message = parts.html("", "pw-feedback")
+        self._name = parts.make(widgets.Text, description="Name", placeholder="optional")
+        self._upload = parts.make(
+            widgets.FileUpload, description="Load progress", accept=".json", icon=""
+        )
+        row = parts.box([self._link, self._upload, self._name], "pw-row")
+        super().__init__("progress", [self._summary, row, self._message])
+        self._name.observe(lambda change: progress.rename(change.new), "value")
+        self._upload.observe(self._on_upload, "value")
+        progress.watch(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        records = {key: self._progress.get(self._lesson, key) for key in self._questions}
+        answered = sum(bool(record.attempts) for record in records.values())
+        # A prediction is there to be wrong, so it is not marked.
+        marked = [key for key, question in self._questions.items() if question.kind != "predict"]
+        right = sum(any(each.correct for each in records[key].attempts) for key in marked)
+        self._summary.value = (
+            f"<h3>Your progress</h3><p>You have answered {answered} of {len(records)} questions, "
+            f"and solved {right} of the {len(marked)} that are marked. This page forgets your "
+            "answers when you leave, so download them first.</p>"
+        )
+        content = b64encode(self._progress.dump()).decode()
+        self._link.value = (
+            f'<a download="popwidgets-progress.json" href="data:application/json;base64,{content}">'
+            "Download progress</a>"
+        )
+        self._name.value = self._progress.name
+
+    def _on_upload(self, change: traitlets.Bunch) -> None:
+        if not change.new:
+            return
+        file = change.new[0]
+        try:
+            keys = self._progress.load(bytes(file["content"]))
+        except ValueError as error:
+            reason = f"{escape(str(error))} Your current answers are unchanged."
+            html = note("wrong", f"{escape(file['name'])} was not loaded.", reason)
+        else:
+            here = sum(lesson == self._lesson for lesson, _ in keys)
+            others = f", and {len(keys) - here} from other lessons" * (len(keys) > here)
+            html = note("right", "Loaded.", f"Questions from this lesson: {here}{others}.")
+        self._message.value = f'<div role="status">{html}</div>'
+        self._upload.value = ()
