@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 import popwidgets as pw
-from popwidgets.server import lessons_folder
+from popwidgets.paths import lessons_folder
 
 from . import harness
 from .pages import PANELS, ExplorerView, run_in_lab, visit

@@ -4,12 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from . import harness
-from .pages import PANELS, ExplorerView, visit
-
-# Text that is cut off, or scrolls, within its box.
-CLIPPED = """() => [...document.querySelectorAll('.widget-label, .pw-words, .pw-legend, h2')]
-  .filter(e => e.scrollWidth > e.clientWidth + 1 || e.scrollHeight > e.clientHeight + 4)
-  .filter(e => !e.querySelector('.pw-reason')).map(e => e.textContent)"""
+from .pages import CLIPPED, PANELS, ExplorerView, visit
 
 
 @pytest.fixture(scope="module")

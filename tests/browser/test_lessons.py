@@ -1,0 +1,143 @@
+"""Every lesson in Voila, and the questions in Voila and in JupyterLab."""
+
+import json
+import shutil
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.lessons.reading import LESSONS, cells
+from tests.teaching.cards import QUESTIONS
+
+from . import harness
+from .pages import CLIPPED, ExplorerView, run_in_lab, visit
+
+# Whether each panel has a trace of some size on the screen.
+DRAWN = """root => [...root.querySelectorAll('.pw-panel')].every(panel =>
+  [...panel.querySelectorAll('path.line')].some(path =>
+    (path.getAttribute('d') ?? '').split(/[ML]/).length > 6 && path.getBBox().width > 100))"""
+
+
+@pytest.fixture(scope="module")
+def server(browser):
+    with harness.popwidgets() as running:
+        yield running
+
+
+def drag_a_point(page):
+    view = ExplorerView(page, 1)
+    view.root.scroll_into_view_if_needed()
+    expect(view.words("regression")).to_contain_text("b = −0.57")
+    box = view.find(".pw-series .dot").nth(23).bounding_box()  # 1989, the lowest
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x, y - 72, steps=5)
+    expect(view.words("series")).to_contain_text("You moved 1989 from 1 to")
+    expect(view.words("regression")).to_contain_text("b = −0.7")  # before the point is let go
+    page.mouse.up()
+    view.click("reset")
+    expect(view.words("regression")).to_contain_text("b = −0.57")
+    harness.wait_until(lambda: view.find(".pw-series .dot").nth(23).bounding_box() == box, 20)
+
+    # The exercise's cell is alive in Voila.
+    card = page.locator(".pw-question-growth-rates")
+    card.get_by_label("np.diff(np.log(counts))").check()
+    card.locator(".pw-do-check").click()
+    expect(card).to_contain_text("Right.")
+
+
+def click_a_start(page):
+    view = ExplorerView(page, 2)
+    view.root.scroll_into_view_if_needed()
+    expect(view.words("landscape")).to_contain_text("no observation error")
+    box = view.find(".pw-landscape .plotarea_events").bounding_box()
+    for across, down, ending in (0.6, 0.5, "an interior peak"), (0.1, 0.9, "no process noise"):
+        page.mouse.click(box["x"] + across * box["width"], box["y"] + down * box["height"])
+        expect(view.words("landscape")).to_contain_text(ending)
+    expect(view.readout("c")).to_contain_text("−0.8")
+
+
+USES = {"01-density-dependence": drag_a_point, "02-state-space": click_a_start}
+
+
+@pytest.mark.parametrize("name", [path.stem for path in LESSONS])
+def test_a_lesson_in_voila(browser, server, name):
+    code = "\n".join(cells(name, "code"))
+    with visit(browser, f"{server.url}/voila/render/{name}.ipynb") as page:
+        explorers = page.locator(".pw-explorer")
+        expect(explorers).to_have_count(code.count("Explorer("))
+        expect(page.locator(".pw-card")).to_have_count(code.count("lesson."))
+        expect(page.locator(".pw-stale")).to_have_count(0)
+        for explorer in explorers.all():
+            explorer.scroll_into_view_if_needed()
+            harness.wait_until(lambda each=explorer: each.evaluate(DRAWN), 30, "the figures")
+            assert explorer.bounding_box()["height"] <= 768
+        assert page.evaluate(CLIPPED) == []
+        equations = "".join(cells(name, "markdown")).count("$$") // 2
+        expect(page.locator("mjx-container[display=true]")).to_have_count(equations)
+        assert (
+            page.locator("mjx-merror, [data-mime-type*=error], [data-mime-type*=stderr]").count()
+            == 0
+        )
+        assert "$" not in page.inner_text("body")
+        if name in USES:
+            USES[name](page)
+    assert "Traceback" not in server.log()
+
+
+@pytest.mark.parametrize("host", ["voila", "lab"])
+def test_answers_are_marked_downloaded_and_loaded_again(browser, tmp_path, host):
+    shutil.copy(QUESTIONS, tmp_path)
+    harness.write_notebook(
+        tmp_path / "index.ipynb",
+        "import popwidgets as pw\nlesson = pw.Lesson('questions.toml')\nlesson.progress()",
+        *(f"lesson.ask({key!r})" for key in ("guess", "pick", "sum")),
+        "def double(values):\n    return 2 * values\nlesson.check('double', double)",
+    )
+    server = harness.voila(tmp_path) if host == "voila" else harness.jupyterlab(tmp_path)
+    path, tall = "/lab/tree/index.ipynb" * (host == "lab"), {"width": 1100, "height": 1900}
+    with server as running, visit(browser, running.url + path, tall) as page:
+        if host == "lab":
+            run_in_lab(page)
+        guess, pick, total, double = (
+            page.locator(f".pw-question-{key}") for key in ("guess", "pick", "sum", "double")
+        )
+        progress = page.locator(".pw-card-progress")
+        expect(guess.locator("mjx-container")).to_be_visible()
+        if host == "voila":
+            double.get_by_label("2 * values").check()
+            double.locator(".pw-do-check").click()
+        expect(double).to_contain_text("Twice a list repeats it")
+        guess.get_by_label("Up").check()
+        guess.locator(".pw-do-check").click()
+        guess.locator(".pw-do-reveal").click()
+        expect(guess).to_contain_text("Not as you predicted. It fell.")
+        total.locator("input").fill("-1.5")
+        total.locator("input").press("Enter")
+        expect(total).to_contain_text("Exactly")
+        progress.get_by_label("Name").press_sequentially("A. N. Other")
+        expect(progress).to_contain_text("answered 3 of 4")
+
+        def download():
+            with page.expect_download() as saving:
+                progress.get_by_role("link").click()
+            return json.loads(saving.value.path().read_bytes())
+
+        def load(content):
+            with page.expect_file_chooser() as chooser:
+                progress.locator(".widget-upload").click()
+            chooser.value.set_files({"name": "p.json", "mimeType": "text/json", "buffer": content})
+
+        harness.wait_until(lambda: download()["name"] == "A. N. Other", 20)
+        saved = download()
+        answers = saved["lessons"]["questions"]
+        assert answers["sum"]["attempts"] == [{"answer": "-1.5", "correct": True}]
+        load(json.dumps(saved).encode()[:-9])
+        expect(progress).to_contain_text("p.json was not loaded")
+        expect(total).to_contain_text("Exactly")
+        answers["pick"] = answers["sum"] | {"attempts": [{"answer": "two", "correct": True}]}
+        load(json.dumps(saved).encode())
+        expect(pick).to_contain_text("So it is")
+        expect(pick.get_by_label("Two")).to_be_checked()
+        assert download() == saved
