@@ -152,7 +152,7 @@ class _LandPanel(Panel):
         self.climber.draw(*path[-1:].T)
         if not arrived:
             self.table = None
-            self.say("Climbing… Darker ground is higher.")
+            self.say("Climbing… Bluer ground is higher.")
             return _FRAME
         heights, (c, share) = chart.land.height(*path.T), path[-1]
         columns = {"c": path[:, 0], "share": path[:, 1], "loglik": heights}
@@ -163,7 +163,7 @@ class _LandPanel(Panel):
         )
         place = _ENDS[chart.kinds(path[-1:].T)[0]][0]
         self.say(
-            f"Darker ground is higher. The climber stopped on {place}, "
+            f"Bluer ground is higher. The climber stopped on {place}, "
             f"at c = {number(c)} and a share of {number(share)}. The log-likelihood there is "
             f"{number(heights[-1])}, {verdict}."
         )

@@ -139,6 +139,6 @@ class _JointPanel(Panel):
         index = pd.MultiIndex.from_product([x.tolist(), y.tolist()], names=self.names)
         self.table = lambda: pd.DataFrame({"loglik": heights.ravel()}, index)
         self.say(
-            f"Darker is likelier. Along a ridge, more {SYMBOLS[first]} makes up for less "
+            f"Bluer is likelier. Along a ridge, more {SYMBOLS[first]} makes up for less "
             f"{SYMBOLS[second]}."
         )

@@ -87,7 +87,7 @@ class RiskExplorer(Random, OnCounts):
         for fit in fits.values():
             require_noise(fit.peaks, fit.logs[None])
         looks = {"with_error": theme.ESTIMATES[self.method], "no_error": theme.ESTIMATES["ls"]}
-        self._forecast.retitle(f"{self._title()}: real counts, and two forecasts")
+        self._forecast.retitle(f"{self._title()}: two forecasts")
         self._forecast.show(series, fits, looks, self.threshold, self.years, self._source())
 
         question = float(np.log(self.threshold)), self.years
@@ -132,7 +132,7 @@ class _ForecastPanel(_PairPanel):
     def __init__(self) -> None:
         super().__init__("forecast", "Forecast", wide=True)
         self.floor = self.trace(theme.TRIAL, "Threshold")
-        self.counts = self.trace(theme.DATA, "Counts")
+        self.counts = self.trace(theme.DATA, "Real counts")
 
     def show(
         self, series: LogCounts, fits: Fits, looks: Mapping[str, theme.Look], threshold: float,
