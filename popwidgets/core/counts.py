@@ -27,6 +27,8 @@ class LogCounts:
     name: str = ""
     #: What was done about zeros, in a sentence; empty if nothing was.
     note: str = ""
+    #: The constant that was added to every count.
+    added: float = 0.0
 
     @property
     def index(self) -> pd.Index:
@@ -43,7 +45,8 @@ def log_counts(counts: CountsLike, zeros: Zeros = None) -> LogCounts:
     years, values = _on_consecutive_years(series.to_frame())
     logs = _take_logs(values, years, zeros, labels=None)[0]
     name = "" if series.name is None else str(series.name)
-    return LogCounts(years, logs, name, _zeros_note(years[values[0] == 0], zeros))
+    added = 0.0 if zeros is None or zeros == "missing" else float(zeros)
+    return LogCounts(years, logs, name, _zeros_note(years[values[0] == 0], zeros), added)
 
 
 def log_table(counts: CountsLike, zeros: Zeros = None) -> tuple[pd.Index, Floats]:

@@ -66,9 +66,7 @@ class DependenceTest(Displayed):
         if self.p_value > 0.05:
             caveat = "That is no evidence of density dependence, and none against it."
         elif self.model == "gss":
-            caveat = (
-                "That is evidence of density dependence, beyond what observation error explains."
-            )
+            caveat = "That is evidence of density dependence, with the tau2 shown above."
         else:
             caveat = 'Observation error alone can cause such a result; model="gss" allows for it.'
         return tuple(filter(None, [verdict, caveat, self._note]))
@@ -101,10 +99,12 @@ def density_dependence_test(
     model : {"gompertz", "ricker", "gss"}
         The first two are the test of Dennis and Taper (1994). They regress growth on ln N or on
         N over the pairs of successive counts, and take the counts as exact. With "gss" both
-        hypotheses have observation error, and both likelihoods take the first count as given.
+        hypotheses have observation error, and both likelihoods take the first count as given,
+        so the alternative may start away from equilibrium.
         That test has little power unless the series is long or starts far from equilibrium.
     replicates : int
-        How many series to simulate. They have the length and the gaps of the data.
+        How many series to simulate; under 19 could never give P ≤ 0.05. They have
+        the length and the gaps of the data.
     tau2 : float, optional
         For "gss": the observation variance, if it is known.
     seed : int or numpy Generator, optional
@@ -120,7 +120,7 @@ def density_dependence_test(
     checks.choice("model", model, MODELS)
     if tau2 is not None and model != "gss":
         raise ValueError(f'The {model} test takes the counts as exact. For tau2 use model="gss".')
-    series, replicates = log_counts(counts, zeros), check_replicates(replicates)
+    series, replicates = log_counts(counts, zeros), check_replicates(replicates, fewest=19)
     found = contest(series.logs, model, tau2)
     parts = collect(found.null(replicates, whole_seed(seed)), replicates, "Bootstrap", progress)
     null = np.concatenate(parts)

@@ -1,4 +1,10 @@
-"""Tests of whether standardised residuals are independent normal noise, for any model."""
+"""Tests of whether standardised residuals are independent normal noise, for any model.
+
+Residuals have an entry a year, NaN where there is none. `fitted` counts the estimated parameters
+that shape their autocorrelation.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -7,42 +13,44 @@ from . import autocorrelation
 from .arrays import Floats
 
 
-def diagnose(residuals: Floats, fitted: int) -> pd.DataFrame:
-    """A row a test. `fitted` counts the estimated parameters that shape the autocorrelation.
+class Test(NamedTuple):
+    test: str
+    statistic: float
+    p_value: float
 
-    `residuals` has an entry a year, NaN where there is none.
-    """
+
+def diagnose(residuals: Floats, fitted: int) -> pd.DataFrame:
+    """A row a test, indexed by the problem that it looks for."""
     from scipy import stats  # slow to import
 
     seen = residuals[np.isfinite(residuals)]
-    lags = min(max(min(len(seen) // 5, 10), fitted + 1), len(residuals) - 1)
-    q, used = ljung_box(residuals, lags)
     third = len(seen) // 3
     ratio = (seen[-third:] ** 2).sum() / max((seen[:third] ** 2).sum(), 1e-300)
     below = stats.f.cdf(ratio, third, third)
     largest = np.abs(seen).max()
-    rows = {
-        "autocorrelation": (
-            f"Ljung–Box Q, {used} lags",
-            q,
-            stats.chi2.sf(q, used - fitted) if used > fitted else np.nan,
-        ),
-        "normality": ("Shapiro–Wilk W", *stats.shapiro(seen)),
-        "changing_variance": ("Last third over first", ratio, 2 * min(below, 1 - below)),
-        "outlier": ("Largest residual", largest, 1 - (1 - 2 * stats.norm.sf(largest)) ** len(seen)),
+    beaten = 1 - (1 - 2 * stats.norm.sf(largest)) ** len(seen)
+    rows: dict[str, tuple[Any, ...]] = {
+        "autocorrelation": ljung_box(residuals, fitted),
+        "trend": ("Student's t of the mean", *stats.ttest_1samp(seen, 0)),
+        "changing_variance": Test("Last third over first", ratio, 2 * min(below, 1 - below)),
+        "normality": Test("Shapiro–Wilk W", *stats.shapiro(seen)),
+        "outlier": Test("Largest residual", largest, beaten),
     }
-    columns = ["test", "statistic", "p_value"]
-    return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("problem")
+    return pd.DataFrame(rows.values(), pd.Index(rows, name="problem"))
 
 
-def ljung_box(residuals: Floats, lags: int) -> tuple[float, int]:
-    """Q over lags 1 to `lags`, and how many of those have a pair of residuals to go by."""
+def ljung_box(residuals: Floats, fitted: int) -> Test:
+    """Q over a fifth as many lags as there are residuals, up to 10."""
+    from scipy.special import chdtrc  # slow to import
+
     seen = np.isfinite(residuals).astype(float)
-    steps = np.arange(1, lags + 1)
-    pairs = np.array([seen[lag:] @ seen[:-lag] for lag in steps])
+    count = int(seen.sum())
+    lags = np.arange(1, min(max(min(count // 5, 10), fitted + 1), len(seen) - 1) + 1)
+    pairs = np.array([seen[lag:] @ seen[:-lag] for lag in lags])
     # Undo the scaling for missing pairs: each lag is weighted by the pairs that it has.
-    raw = autocorrelation.sample(residuals, lags)[1:] * pairs / (len(seen) - steps)
-    raw *= len(seen) / seen.sum()
+    raw = autocorrelation.sample(residuals, lags[-1])[1:] * pairs / (len(seen) - lags)
+    raw *= len(seen) / count
     have = pairs > 0
-    q = seen.sum() * (seen.sum() + 2) * (raw[have] ** 2 / pairs[have]).sum()
-    return float(q), int(have.sum())
+    q, used = count * (count + 2) * (raw[have] ** 2 / pairs[have]).sum(), have.sum()
+    chance = chdtrc(used - fitted, q) if used > fitted else np.nan
+    return Test(f"Ljung–Box Q, {used} lags", float(q), float(chance))

@@ -19,6 +19,8 @@ _PROGRESS = Progress()
 class Lesson:
     """The questions of a bundled lesson, by its name, or of your own, by a TOML file's path.
 
+    The manual's page "Questions and progress" describes the file.
+
     Examples
     --------
     >>> Lesson("01-density-dependence").ask("growth-rate")
@@ -26,7 +28,7 @@ class Lesson:
     """
 
     def __init__(self, name: str | os.PathLike[str]) -> None:
-        path = Path(name)
+        path = Path(str(name))
         if path.suffix != ".toml":
             bundled = {
                 each.stem: each for each in sorted(lessons_folder().glob("questions/*.toml"))

@@ -86,6 +86,8 @@ def read_questions(path: Path) -> dict[str, Question]:
         tables = tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except ValueError as error:
         raise ValueError(f"{path.name} is not valid TOML in UTF-8: {error}") from None
+    if not tables:
+        raise ValueError(f"{path.name} has no questions.")
     questions = {}
     for key, table in tables.items():
         try:

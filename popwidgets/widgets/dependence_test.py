@@ -158,7 +158,7 @@ class _NullPanel(Panel):
 
 class _PowerPanel(Panel):
     def __init__(self) -> None:
-        super().__init__("power", "Size and power: how often a test finds regulation", wide=True)
+        super().__init__("power", "Size and power, in simulated populations", wide=True)
         self.promised = self.trace(theme.GUIDE, "5 %")
         self.now = self.trace(theme.TRUTH, "c on the slider")
         self.naive = self.trace(theme.ESTIMATES["ls"], "Regression's t test")
@@ -184,5 +184,5 @@ class _PowerPanel(Panel):
         )
         if 0 <= c < 1:
             found = percent(float(np.interp(c, _CS, bootstrap)))
-            words += f" At c = {number(c)} the bootstrap test finds it in {found} (its power)."
+            words += f" In those with c = {number(c)} its power is {found}."
         self.say(words)

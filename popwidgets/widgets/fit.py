@@ -185,6 +185,7 @@ class _ResidualPanel(Panel):
         self.table = residuals.to_frame
         self.say(
             f"{_verdict('autocorrelation', tests['autocorrelation'])} "
+            f"{_verdict('a trend', tests['trend'])} "
             f"{_verdict('a change in variance', tests['changing_variance'])}"
         )
 
@@ -213,5 +214,5 @@ class _QuantilePanel(Panel):
 
 def _verdict(problem: str, chance: float) -> str:
     if np.isnan(chance):
-        return f"There are too few counts to test for {problem}."
+        return f"There are too few pairs of counts to test for {problem}."
     return f"{'There are signs' if chance <= 0.05 else 'No sign'} of {problem} ({p_text(chance)})."

@@ -28,7 +28,7 @@ class GrowthExplorer(Random):
     ----------
     model : {"exponential", "ricker", "gompertz"}
     a : float
-        The growth rate when rare.
+        The growth rate at an abundance of 1; for Ricker growth, strictly, at 0.
     equilibrium : float
         The abundance K at which Ricker or Gompertz growth is 0.
     start, sigma2, seed
@@ -39,7 +39,7 @@ class GrowthExplorer(Random):
     """
 
     model = Setting("gompertz", one_of(_MODELS), "Growth model")
-    a = dragged(0.8, within(-1, 4), "Growth rate when rare")
+    a = dragged(0.8, within(-1, 4), "Growth rate at an abundance of 1")
     equilibrium = dragged(100, within(5, 1e6), "Abundance at which growth is 0")
     start = dragged(5, within(1, 1e6), "First abundance")
     sigma2 = dragged(0.04, within(0, 2), "Process variance")
@@ -49,14 +49,14 @@ class GrowthExplorer(Random):
         ricker=Preset("Ricker recovery", {"model": "ricker", "a": 0.4}),
         walk=Preset("Random walk", {"model": "exponential", "a": 0.0, "start": 100}),
         boom=Preset("Exponential growth", {"model": "exponential", "a": 0.08}),
-        cycles=Preset("Ricker overshoot", {"model": "ricker", "a": 2.3, "sigma2": 0.0}),
+        cycles=Preset("Ricker cycles", {"model": "ricker", "a": 2.3, "sigma2": 0.0}),
     )
 
     def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
         form = self._form
         population = [
             form.choice("model", "Growth", _MODELS),
-            form.slider("a", "a growth rate when rare", (-0.2, 3.0), 0.01),
+            form.slider("a", label("a"), (-0.2, 3.0), 0.01),
             form.slider("equilibrium", "K equilibrium abundance", (10, 300), 1),
             form.slider("start", "N₀ first abundance", (1, 300), 1),
             form.slider("sigma2", label("sigma2"), (0.0, 0.5), 0.01),

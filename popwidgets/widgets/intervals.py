@@ -59,7 +59,10 @@ class IntervalExplorer(Random, OnCounts):
     def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
         form = self._form
         parameter = form.choice("parameter", "Parameter", {name: label(name) for name in _NAMES})
-        coverage = [form.choice("kind", "Draw", _KINDS), form.choice("series", "Series", {})]
+        coverage = [
+            form.choice("kind", "Interval shown", _KINDS),
+            form.choice("series", "Series", {}),
+        ]
         controls = [
             group("", [form.data(), parameter]),
             group("Fitting", [form.method(), form.rule(), form.keep()]),
@@ -202,13 +205,14 @@ class _CoveragePanel(Panel):
         share, tried = table["coverage"].loc[kind].iloc[0], len(every)
         legend = legend_table(legend_entry(theme.TRUTH, "Truth"), heads, rows)
         if np.isnan(share):
-            self.say(f"This method gives {SYMBOLS[name]} no such interval.", legend=legend)
+            self.say("This method has no such interval for this parameter.", legend=legend)
             return
         adjusted = (share * tried + 2) / (tried + 4)  # Agresti and Coull's, which is never 0 or 1
-        margin = 200 * np.sqrt(adjusted * (1 - adjusted) / (tried + 4))
+        margin = 1.96 * np.sqrt(adjusted * (1 - adjusted) / (tried + 4))
+        least, most = np.clip(100 * (adjusted + np.array([-margin, margin])), 0, 100)
         self.say(
             f"In {so_far(tried, wanted)} series simulated from the fit, these intervals cover the "
-            f"truth {percent(share)} of the time (give or take {margin:.0f}), for a promised 95 %. "
-            "Thick bars miss.",
+            f"truth {percent(share)} of the time (long run: {least:.0f} to {most:.0f}), "
+            "for a promised 95 %. Thick bars miss.",
             legend=legend,
         )

@@ -62,7 +62,7 @@ class LengthExplorer(Random):
     parameter = Setting("c", one_of(_NAMES), "Parameter followed against length")
     replicates = Setting(1000, whole(1, 10_000), "Series simulated")
     preset = presets(
-        paper=Preset("As in the paper", {}),
+        paper=Preset("Closest to the paper", {}),
         every_fit=Preset("Every fit, highest peak", {"rule": "highest", "keep": "all"}),
         good_counts=Preset("Better counts", {"c": 0.6, "sigma2": 0.3, "tau2": 0.1}),
     )

@@ -86,7 +86,7 @@ class _WalkPanel(Panel):
         self.ends = self.trace(theme.TRIAL.points(11, "square"), "Highest and lowest")
 
     def show(self, logs: Floats) -> None:
-        years, ends = np.arange(len(logs)), [logs[:-1].argmax(), logs[:-1].argmin()]
+        years, ends = np.arange(len(logs)), [logs.argmax(), logs.argmin()]
         charts.frame_years(self, years)
         self.y.hold(charts.LOG_ABUNDANCE, logs)
         self.mean.draw(self.x.limits, [logs.mean()] * 2)
@@ -94,11 +94,14 @@ class _WalkPanel(Panel):
         self.points.draw(years, logs)
         self.ends.draw(ends, logs[ends])
         self.table = lambda: pd.DataFrame({"ln_simulated": logs}, pd.Index(years, name="year"))
-        after_high, after_low = (number(rate, signed=True) for rate in np.diff(logs)[ends])
-        self.say(
-            f"Nothing pulls this population back. After its highest year it grew by {after_high}, "
-            f"and after its lowest by {after_low}."
-        )
+        rates = np.append(np.diff(logs), np.nan)[ends]
+        words = [
+            f"Its {which} year is its last."
+            if np.isnan(rate)
+            else f"After its {which} year it grew by {number(rate, signed=True)}."
+            for which, rate in zip(("highest", "lowest"), rates, strict=True)
+        ]
+        self.say(f"Nothing pulls this population back. {' '.join(words)}")
 
 
 class _ManyPanel(Panel):

@@ -14,6 +14,7 @@ from ..core.counts import LogCounts
 from ..core.gss import forecast
 from ..core.gss.estimate import Estimate
 from ..core.gss.fit import require_noise
+from ..core.gss.misfit import forecast_doubts
 from ..core.gss.surface import METHODS
 from ..core.gss.variant import Variant
 from .kit import charts, theme
@@ -88,9 +89,11 @@ class RiskExplorer(Random, OnCounts):
             require_noise(fit.peaks, fit.logs[None])
         looks = {"with_error": theme.ESTIMATES[self.method], "no_error": theme.ESTIMATES["ls"]}
         self._forecast.retitle(f"{self._title()}: two forecasts")
-        self._forecast.show(series, fits, looks, self.threshold, self.years, self._source())
+        self._forecast.show(
+            series, fits, looks, self.threshold + series.added, self.years, self._source()
+        )
 
-        question = float(np.log(self.threshold)), self.years
+        question = float(np.log(self.threshold + series.added)), self.years
         key = fits["with_error"].key, question, self.seed
         show_risk = partial(self._risk.show, looks, series.years[-1], self.threshold)
         show_doubt = partial(self._doubt.show, looks, self.years, self.replicates)
@@ -155,10 +158,12 @@ class _ForecastPanel(_PairPanel):
         self.counts.draw(series.years, series.logs)
         self.table = lambda: table.add_prefix("ln_")
         allowing, ignoring = (estimate("sigma2", fit.model.sigma2) for fit in fits.values())
-        self.say(
-            f"Bands hold 95 % of the true population's futures. Allowing for error, "
-            f"σ² = {allowing}; ignoring it, σ² = {ignoring}. {source}"
+        usual = (
+            "Bands hold 95 % of the true population's futures. Allowing for error, "
+            f"σ² = {allowing}; ignoring it, σ² = {ignoring}."
         )
+        doubts = forecast_doubts(fits["with_error"])
+        self.say(f"Beware. {' '.join(doubts)}" if doubts else f"{usual} {source}")
 
 
 class _RiskPanel(_PairPanel):

@@ -18,7 +18,7 @@ def test_the_regression_and_its_likelihood_ratio_match_statsmodels(counts, form)
     rate = np.log(counts).diff()
     full = sm.OLS(rate, sm.add_constant(before), missing="drop").fit()
     null = sm.OLS(rate.dropna(), np.ones(rate.count())).fit()
-    test = pw.density_dependence_test(counts, form, replicates=5, seed=1)
+    test = pw.density_dependence_test(counts, form, replicates=19, seed=1)
     assert test.fits.loc[form, ["a", "b"]].tolist() == pytest.approx(full.params.tolist(), rel=1e-5)
     assert test.fits["loglik"].tolist() == pytest.approx([null.llf, full.llf])
     assert test.statistic == pytest.approx(2 * (full.llf - null.llf) * (full.params.iloc[1] < 0))
@@ -70,7 +70,7 @@ def test_the_test_with_error_sees_a_clear_case_and_uses_the_dense_likelihood():
             dense.variant_loglik(logs, *row.iloc[:4], 0, given_first=True)
         )
     assert test.statistic == pytest.approx(2 * test.fits["loglik"].diff().iloc[1])
-    known = pw.density_dependence_test(counts, "gss", tau2=0.04, replicates=9, seed=1)
+    known = pw.density_dependence_test(counts, "gss", tau2=0.04, replicates=19, seed=1)
     assert known.fits["tau2"].tolist() == [0.04, 0.04]
 
 
@@ -92,6 +92,7 @@ def test_growth_that_rises_with_abundance_is_no_evidence():
     [
         ([5, 6, np.nan, 7, 8, np.nan, 4], {}, "2 pairs of counts"),
         ([], {}, "0 pairs of counts"),
+        ([5, 6, 9, 7, 8, 4], {"replicates": 5}, "from 19 to"),
         ([5] * 10, {}, "constant"),
         (2.0 ** np.arange(10), {}, "growth curve exactly"),
         (2.0 ** np.arange(10), {"model": "gss"}, "growth curve exactly"),

@@ -108,7 +108,7 @@ def test_lesson_2s_simulations():
     explorer.preset = "every_fit"
     every = explorer.tables()["length"]
     spread = (every["upper_quartile"] - every["lower_quartile"])["ml"]
-    assert spread[100] / spread[30] < 0.55
+    assert spread[100] / spread[30] < 0.5
     says(
         SECOND,
         f"is {kept['median']['reml', 30]:.2f}, against ML's {kept['median']['ml', 30]:.2f}",
@@ -127,13 +127,19 @@ def test_lesson_2s_verdict_and_risks(redstart):
     tables = explorer.tables()
     allowing, ignoring = 100 * tables["risk"].loc[2025]
     explorer.dynamics = "exponential"
+    with pytest.warns(UserWarning, match="no process noise"):
+        decline, transient = (
+            100 * pw.fit_gss(redstart, **how).extinction_risk(2, 30, replicates=0)["risk"].iloc[-1]
+            for how in ({"c": 1}, {"x0": "estimate"})
+        )
+    says(SECOND, f"the risk {decline:.0f} %, and its transient {transient:.0f} %")
     says(
         SECOND,
         f"this one gives P = {shown(SECOND, 'pw.density_dependence_test').p_value:.2f}",
         f"to {explorer.threshold:.0f} birds by 2025 is {allowing:.0f} %",
         f"{ignoring:.0f} % against {allowing:.0f} %",
         f"makes it {ignoring:.0f} %",
-        "averages {:.0f} %, and ranges from {:.0f} % to {:.0f} %".format(
+        "{:.0f} %, and the middle 95 % of them put it anywhere from {:.0f} % to {:.0f} %".format(
             *100 * tables["uncertainty"].loc["with_error"].iloc[-1]
         ),
         f"no regulation it is {100 * explorer.tables()['risk'].loc[2025, 'with_error']:.0f} %",

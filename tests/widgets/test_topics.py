@@ -252,7 +252,7 @@ def test_a_study_waits_to_be_shown_fills_in_and_is_never_stale():
         await until(lambda: "In 100 simulated" in explorer._power.caption)
         first = explorer._power.table()
         explorer.c = 0.7  # the same study serves every c
-        assert "At c = 0.70" in explorer._power.caption
+        assert "with c = 0.70" in explorer._power.caption
         explorer.tau2 = 0.3
         assert explorer._power.table is None
         await until(lambda: "In 100 simulated" in explorer._power.caption)

@@ -71,7 +71,10 @@ def fit_gss(
     found = Estimate.of(series.logs, variant)
     require_noise(found.peaks, found.logs[None])
     years = slice(-len(found.logs), None)
-    series = replace(series, years=series.years[years], logs=series.logs[years])
+    if len(found.logs) < len(series.logs):
+        moved = f"x0 is for year {series.years[years][0]}, which has the first count."
+        note = f"{series.note} {moved}".strip()
+        series = replace(series, years=series.years[years], logs=series.logs[years], note=note)
     return GSSFit(method, order, rule, _series=series, _estimate=found)
 
 

@@ -3,6 +3,7 @@
 from ..arrays import Mask
 from ..counts import LogCounts
 from .estimate import Estimate
+from .misfit import off_equilibrium
 from .peaks import KINDS, sign_is_unknowable
 from .profile import CUT_95
 from .surface import LIMIT
@@ -17,7 +18,7 @@ def rival_rows(estimate: Estimate) -> Mask:
 
 def fit_notes(estimate: Estimate, series: LogCounts) -> tuple[str, ...]:
     variant = estimate.variant
-    notes = [series.note, _start_note(estimate, series)]
+    notes = [series.note, _start_note(estimate, series), off_equilibrium(estimate)]
     if estimate.kind != "interior" and not estimate.avoided_spike:
         if variant.rule == "interior":
             notes.append("There is no interior peak, so the highest peak is used.")
@@ -69,4 +70,11 @@ def _start_note(estimate: Estimate, series: LogCounts) -> str:
         return f"With no observation error the first count is taken as given. {apart}"
     if variant.repeats_x0(series.logs[None])[0]:
         return f"The first count is x0 itself, so it is not used as an observation. {apart}"
+    if "x0" in variant.held and "tau2" in variant.free:
+        model, gap = estimate.model, abs(series.logs[0] - variant.held["x0"])
+        if model.tau2 < min(3 * gap**2, 0.1 * model.sigma2):
+            return (
+                f"This tau2 rests on the first count alone, whose log is only {gap:.2g} from x0. "
+                'If x0 was read off that count, pass x0="estimate" instead.'
+            )
     return ""

@@ -1,5 +1,6 @@
 """A fitted model as users meet it. Each method checks its arguments and labels the answer."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -17,6 +18,7 @@ from ..replicates import Seed, check_replicates, collect, whole_seed
 from . import evaluate, forecast, intervals, joint
 from .bootstrap import KEEPS, GSSBootstrap, refits
 from .estimate import Estimate, peak_table
+from .misfit import forecast_doubts, shaping_parameters
 from .notes import fit_notes, rival_rows
 from .peaks import RULES
 from .stationary import summarise
@@ -92,7 +94,8 @@ class GSSFit(Displayed):
                 'criteria cannot be compared. Fit with method="ml".'
             )
         terms = self.loglik, len(self._estimate.maximised.free), self._estimate.covered
-        return pd.Series({name: float(score(name, *terms)) for name in PENALTIES}, name="score")
+        scores = {name: float(score(name, *terms)) for name in PENALTIES}
+        return pd.Series(scores, name=f"score on {terms[2]} counts")
 
     @property
     def residuals(self) -> pd.Series:
@@ -102,10 +105,7 @@ class GSSFit(Displayed):
 
     def diagnostics(self) -> pd.DataFrame:
         """Approximate tests of the `residuals`; a small `p_value` points to that row's problem."""
-        free, model = self._estimate.variant.free, self._estimate.model
-        split = model.tau2 > 0 and bool({"sigma2", "tau2"} <= set(free))
-        fitted = (self.order * ("c" in free) + split) * (model.sigma2 > 0)
-        return diagnose(self.residuals.to_numpy(), fitted)
+        return diagnose(self.residuals.to_numpy(), shaping_parameters(self._estimate))
 
     def stationary(self, level: float = 0.95) -> pd.Series:
         """The stationary distribution at the estimates (eqs. 47 to 53, and Table 2).
@@ -113,7 +113,8 @@ class GSSFit(Displayed):
         `mean_x`, `var_x` and `var_y` are of the log abundance and the log count. Those ending
         in `_n` and `_count` are of the abundance and the count themselves: mean, variance, and
         the range that holds `level` of the years. `phi1` and `phi2` are the process's share of
-        the one-year variance and of the long-run variance.
+        the one-year variance and of the long-run variance. A constant added for `zeros` is
+        part of every abundance here.
         """
         self._estimate.model.require_equilibrium()
         found = summarise(self._estimate.model, checks.level(level))
@@ -167,6 +168,9 @@ class GSSFit(Displayed):
         A "profile" interval spans every value that a likelihood-ratio test would not reject;
         REML has none for `a`. A "wald" interval is the estimate ± z times `se`, which is added
         as a column. It may pass a parameter's limits, and is NaN for one on a boundary.
+
+        A stationary fit assumes that c is below 1, so its interval for c is no test of density
+        dependence: use `density_dependence_test`.
         """
         if kind == "bootstrap":
             raise ValueError("For bootstrap intervals use fit.bootstrap(seed=1).intervals().")
@@ -255,6 +259,7 @@ class GSSFit(Displayed):
 
         By default the parameters are taken as known, and the answer is exact. With `replicates`
         the forecast is pooled over that many bootstrap refits, and so carries their uncertainty.
+        There is a warning if the model plainly misfits, or has no process noise.
 
         Returns
         -------
@@ -268,9 +273,9 @@ class GSSFit(Displayed):
         if check_replicates(replicates, fewest=0):
             refitted = self.bootstrap(replicates, seed=seed, progress=progress).estimates
             rows = refitted[found.variant.names].to_numpy()
-        logs = forecast.forecast(found, rows, years, level)
-        with np.errstate(over="ignore"):
-            return pd.DataFrame({name: np.exp(x) for name, x in logs.items()}, self._ahead(years))
+        logs = pd.DataFrame(forecast.forecast(found, rows, years, level), self._ahead(years))
+        self._warn_of_misfit()
+        return (logs.clip(upper=709).apply(np.exp) - self._series.added).clip(lower=0)
 
     def extinction_risk(
         self,
@@ -285,15 +290,15 @@ class GSSFit(Displayed):
         """The chance that the true abundance has fallen to `threshold` by each future year.
 
         `threshold` is in the units of the counts. Paths start from what the counts say about
-        today's population, with its uncertainty.
+        today's population, with its uncertainty. It warns as `forecast` does.
 
         Returns
         -------
         DataFrame indexed by year
             The `risk` at the estimates. Unless `replicates` is 0, also its `mean` over that many
-            bootstrap refits, and the `low` and `high` ends of their range.
+            bootstrap refits, and the `low` and `high` ends of the middle `level` of them.
         """
-        floor = float(np.log(checks.positive("threshold", threshold)))
+        floor = float(np.log(checks.positive("threshold", threshold) + self._series.added))
         years, level = checks.whole("years", years, 1, forecast.LONGEST), checks.level(level)
         found, seed = self._estimate, whole_seed(seed)
         columns = {"risk": forecast.risk(found, floor, years, seed)}
@@ -301,7 +306,12 @@ class GSSFit(Displayed):
             parts = forecast.refit_risks(found, floor, years, replicates, seed)
             curves = np.concatenate(collect(parts, replicates, "Extinction risk", progress))
             columns |= forecast.pool(curves, level)
+        self._warn_of_misfit()
         return pd.DataFrame(columns, self._ahead(years))
+
+    def _warn_of_misfit(self) -> None:
+        if doubts := forecast_doubts(self._estimate):
+            warnings.warn(" ".join([*doubts, "See compare_gss and diagnostics."]), stacklevel=3)
 
     def _ahead(self, years: int) -> pd.Index:
         return pd.Index(self._series.years[-1] + 1 + np.arange(years), name="year")

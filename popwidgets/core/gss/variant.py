@@ -14,8 +14,8 @@ from .surface import LIMIT, METHODS
 
 Start: TypeAlias = Literal["estimate"] | float | None
 
-#: A first log count this near a known x0 is taken to be that very number, rounded.
-_SAME = 0.005
+#: A first log count this near a known x0 (2 %) is taken to be that very number, rounded.
+_SAME = 0.02
 
 
 @dataclass(frozen=True)
@@ -81,6 +81,11 @@ class Variant:
             raise ValueError(
                 f"c can be held from {-LIMIT} to {LIMIT}, or at 1 for density independence, "
                 f"not at {held['c']:g}."
+            )
+        if held.get("c") == 0 and not held.keys() & {"sigma2", "tau2"}:
+            raise ValueError(
+                "At c = 0 nothing carries over, so process noise cannot be told from observation "
+                "error. Hold sigma2 or tau2 as well."
             )
         if self.method == "reml" and not self.stationary and (held.get("c") != 1 or "x0" in held):
             raise ValueError(

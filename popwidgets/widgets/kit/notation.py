@@ -31,6 +31,8 @@ def number(value: Any, decimals: int = 2, signed: bool = False) -> str:
 
 def estimate(name: str, value: float, signed: bool = False) -> str:
     """A parameter's value. Variances get a third decimal, and so does a c that is nearly ±1."""
+    if name in ("sigma2", "tau2") and 0 < value < 5e-4 and not signed:
+        return f"{value:.0e}".replace("-", "−")
     fine = name in ("sigma2", "tau2") or (0.995 <= abs(value) < 1 and not signed)
     return number(value, 3 if fine else 2, signed)
 

@@ -82,8 +82,32 @@ def test_risk_never_falls_with_time_and_a_noiseless_decline_has_a_date(redstart)
     assert table.equals(pw.fit_gss(redstart).extinction_risk(2, replicates=100, seed=1))
     line = pw.fit_gss(redstart, c=1, sigma2=0)
     year = 1966 + np.ceil((np.log(2) - line.params["x0"]) / line.params["a"])
-    risk = line.extinction_risk(2, replicates=0)["risk"]
+    with pytest.warns(UserWarning, match="takes the future to be certain"):
+        risk = line.extinction_risk(2, replicates=0)["risk"]
     assert risk.tolist() == (risk.index >= year).tolist()
+
+
+def test_a_model_that_plainly_misfits_does_not_forecast_in_silence():
+    decline = pw.simulate(a=-0.1, c=1, sigma2=0, tau2=0.01, n=25, seed=0)
+    fit = pw.fit_gss(decline)
+    assert "assumes an equilibrium" in fit.notes[0]
+    assert fit.diagnostics().loc["trend", "p_value"] < 0.01
+    with pytest.warns(UserWarning, match="assumes an equilibrium"):
+        fit.extinction_risk(3, 20, replicates=0)
+    with pytest.warns(UserWarning, match="misses a pattern"):
+        pw.fit_gss(pw.load("lynx")).forecast()
+    assert "assumes an equilibrium" in pw.RiskExplorer(decline, replicates=1)._forecast.caption
+
+    settled = pw.simulate_many(a=0.39, c=0.79, sigma2=0.1, tau2=0.23, replicates=60, seed=1)
+    assert np.mean(["assumes an" in " ".join(pw.fit_gss(row).notes) for row in settled]) < 0.1
+
+
+def test_a_constant_added_for_zeros_is_taken_off_again():
+    counts = np.array([5, 3, 0, 4, 6, 2, 0, 3, 5, 7, 4, 3])
+    fit, shifted = pw.fit_gss(counts, zeros=1, tau2=0), pw.fit_gss(counts + 1, tau2=0)
+    assert_allclose(fit.forecast(3)["median"], shifted.forecast(3)["median"] - 1)
+    how = {"years": 5, "replicates": 0, "seed": 1}
+    assert_allclose(fit.extinction_risk(1, **how), shifted.extinction_risk(2, **how))
 
 
 def test_bad_arguments_are_named(redstart):

@@ -216,7 +216,7 @@ def test_each_diagnostic_has_its_nominal_size_with_gaps():
     rng = np.random.default_rng(1)
     noise = np.where(rng.random((400, 60)) < 0.2, np.nan, rng.normal(size=(400, 60)))
     rejected = np.mean([diagnose(row, 0)["p_value"] < 0.1 for row in noise], axis=0)
-    assert rejected == pytest.approx([0.1] * 4, abs=0.045)
+    assert rejected == pytest.approx([0.1] * 5, abs=0.045)
 
 
 def test_the_comparison_with_the_papers_likelihoods(redstart):

@@ -218,6 +218,8 @@ def test_a_known_x0_that_is_the_first_count_makes_no_spike(redstart):
         pw.fit_gss(redstart.mask(redstart.index == 1966), x0=2.89).loglik
     )
     assert "x0 itself" in fit.notes[0]
+    assert pw.fit_gss(redstart, x0=2.9).params["tau2"] > 0.1
+    assert "rests on the first count alone" in pw.fit_gss(redstart, x0=2.95).notes[0]
 
 
 @each_variant
@@ -261,6 +263,7 @@ def test_a_series_with_x0_estimated_starts_at_its_first_count(redstart):
     late = redstart.mask(redstart.index < 1969)
     fit = pw.fit_gss(late, c=1)
     assert fit.states.index[[0, -1]].tolist() == [1969, 1995]
+    assert "x0 is for year 1969" in fit.notes[0]
     assert fit.params.equals(pw.fit_gss(redstart.loc[1969:], c=1).params)
 
 
@@ -275,6 +278,7 @@ def test_process_only_exponential_growth_is_the_mean_and_variance_of_growth(reds
 @pytest.mark.parametrize(
     ("how", "message"),
     [
+        ({"c": 0}, "cannot be told from observation error"),
         ({"tau2": -1}, "tau2 is a variance"),
         ({"tau2": 0, "sigma2": 0}, "both 0"),
         ({"c": 1.2}, "or at 1 for density independence"),
