@@ -9,8 +9,8 @@ from ..diagnostics import ljung_box
 from . import evaluate
 from .estimate import Estimate
 
-_CLEARLY = 6.0  # AICc units
-_FEWEST = 8  # counts, for the AICc of these models to be finite
+_CLEARLY = 6.0  # AIC units
+_FEWEST = 8  # counts, as for `compare_gss`
 
 
 def shaping_parameters(estimate: Estimate) -> int:
@@ -31,18 +31,18 @@ def off_equilibrium(estimate: Estimate) -> str:
     fits = [
         Estimate.of(logs, replace(moving, held={**variant.held, **c})) for c in ({}, {"c": 1.0})
     ]
-    others = [score("aicc", fit.loglik, len(fit.variant.free), fit.covered) for fit in fits]
+    others = [score("aic", fit.loglik, len(fit.variant.free), fit.covered) for fit in fits]
     # This very fit, on the same later counts. Refitted to them alone, it could mimic a trend.
     first = logs[: np.isfinite(logs).argmax() + 1]
     later = evaluate.loglik(estimate.model, logs, "ml") - evaluate.loglik(
         estimate.model, first, "ml"
     )
-    own = score("aicc", later, len(variant.free), fits[0].covered)
+    own = score("aic", later, len(variant.free), fits[0].covered)
     if not _CLEARLY <= own - min(others) < np.inf:
         return ""
     return (
         "This model assumes an equilibrium, but a trend or a recovery fits these counts far better "
-        f"(by {own - min(others):.0f} AICc units)."
+        f"(by {own - min(others):.0f} AIC units)."
     )
 
 
