@@ -26,7 +26,8 @@ class Box(widgets.Box):  # type: ignore[misc]
 
 def in_voila() -> bool:
     """Whether the reader can neither see nor edit the code."""
-    return os.environ.get("SERVER_SOFTWARE", "").startswith("voila")
+    served = os.environ.get("SERVER_SOFTWARE", "").startswith("voila")
+    return served or "VOILA_PREHEAT" in os.environ
 
 
 def rendered(markdown: str) -> str:

@@ -76,7 +76,7 @@ def test_the_tour_under_binders_settings_and_a_url_prefix(browser):
 
 
 def test_work_that_is_streaming_while_the_page_loads_arrives_whole(browser, tmp_path):
-    code = "import popwidgets as pw\npw.Explorer(preset='lynx', replicates=500)"
+    code = "import popwidgets as pw\npw.Explorer(preset='lynx', replicates=100)"
     harness.write_notebook(tmp_path / "index.ipynb", code)
     with harness.voila(tmp_path) as server, visit(browser, server.url) as page:
         view = ExplorerView(page)

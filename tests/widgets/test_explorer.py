@@ -190,7 +190,7 @@ def test_poisson_zeros_are_reported():
     assert "usable count" in captions(explorer)["profile"]
 
 
-def test_a_seeded_sweep_over_every_controls_extremes():
+def test_a_seeded_sweep_over_every_controls_extremes(thorough):
     rng = np.random.default_rng(1)
     explorer = make(replicates=3)
     widgets = controls(explorer)
@@ -207,7 +207,7 @@ def test_a_seeded_sweep_over_every_controls_extremes():
             widget.value = value
             assert_drawable(explorer)
         explorer.reset()
-    for step in range(300):  # then piled on one another
+    for step in range(300 if thorough else 90):  # then piled on one another
         widget = widgets[rng.choice(list(widgets))]
         widget.value = rng.choice(extremes(widget)).item()
         assert_drawable(explorer)

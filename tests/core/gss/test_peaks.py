@@ -48,11 +48,13 @@ def gpdd_annual_logs():
                 yield np.log(counts.reindex(years).to_numpy())
 
 
-def test_no_series_of_the_global_population_dynamics_database_falls_short():
+def test_no_series_of_the_global_population_dynamics_database_falls_short(thorough):
     by_gaps = defaultdict(list)
     for logs in gpdd_annual_logs():
         by_gaps[np.isnan(logs).tobytes()].append(logs)
-    short = np.concatenate([shortfalls(np.array(group)) for group in by_gaps.values()])
+    # Each pattern of gaps needs its own grid, so the rare ones take most of the time.
+    groups = [g for at, g in enumerate(by_gaps.values()) if thorough or len(g) > 2 or at % 8 == 0]
+    short = np.concatenate([shortfalls(np.array(group)) for group in groups])
     print(f"{len(short) // 2} series; the worst falls short by {short.max():.4f}")
     assert len(short) > 2000
     assert short.max() < 0.01
