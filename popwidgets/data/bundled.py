@@ -1,39 +1,83 @@
 """The series that ship with the package."""
 
 import tomllib
+from functools import cache
 from importlib.resources import files
+from typing import Any
 
 import pandas as pd
 
 _FOLDER = files(__package__) / "series"
 
 
-def catalogue() -> dict[str, dict[str, str]]:
-    """Each bundled series' title, species, units, short credit, source, citation and licence."""
+@cache
+def catalogue() -> dict[str, dict[str, Any]]:
+    """Each bundled table's title, species, units, short credit, source, citation and licence."""
     return tomllib.loads((_FOLDER / "catalogue.toml").read_text(encoding="utf-8"))
 
 
 def datasets() -> pd.DataFrame:
-    """The bundled series, a row each: years, species, units, source, citation and licence."""
+    """The bundled series, a row each: years, populations, units, source, citation and licence."""
     rows = {}
-    for name, record in catalogue().items():
-        years = load(name).index
-        rows[name] = {"title": record["title"], "first": years[0], "last": years[-1]} | record
+    for name in catalogue():
+        table = pd.DataFrame(load(name))
+        shape = {"first": table.index[0], "last": table.index[-1], "populations": table.shape[1]}
+        rows[name] = {"title": _credit(name)["title"]} | shape | _credit(name)
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("name")
 
 
-def load(name: str) -> pd.Series:
-    """A bundled series as counts indexed by year. Its `attrs` hold its units and credit.
+def load(name: str) -> Any:
+    """Bundled counts, indexed by year: a Series, or a DataFrame if there are several populations.
+
+    Its `attrs` hold its units and credit.
 
     Examples
     --------
     >>> load("redstart").loc[1966]
     np.float64(18.0)
+    >>> list(load("pelts"))
+    ['hare', 'lynx']
     """
-    records = catalogue()
-    if not isinstance(name, str) or name not in records:
-        raise ValueError(f"No bundled series is called {name!r}. Choose from {', '.join(records)}.")
+    if not isinstance(name, str) or name not in catalogue():
+        raise ValueError(
+            f"No bundled series is called {name!r}. Choose from {', '.join(catalogue())}; "
+            "or see load_gpdd."
+        )
     with (_FOLDER / f"{name}.csv").open("rb") as file:
-        counts = pd.read_csv(file, index_col="year")["count"].astype(float).rename(name)
-    counts.attrs = dict(records[name].items())
+        table = pd.read_csv(file, index_col="year").astype(float)
+    counts = table if "columns" in catalogue()[name] else table["count"].rename(name)
+    counts.attrs = dict(_credit(name).items())
     return counts
+
+
+@cache
+def populations() -> dict[str, pd.Series]:
+    """Every bundled population as a series of its own, with its own title, by its name.
+
+    The series are shared: do not change them.
+    """
+    found = {}
+    for name, record in catalogue().items():
+        counts = load(name)
+        if "columns" not in record:
+            found[name] = counts
+        for column, title in record.get("columns", {}).items():
+            series = found[f"{name}.{column}"] = counts[column].rename(f"{name}.{column}")
+            series.attrs = counts.attrs | {"title": title}
+    return found
+
+
+def recognise(counts: pd.Series) -> str | None:
+    """The name in `populations` of these very counts, such as a column of a bundled table."""
+    return next((name for name, known in populations().items() if known.equals(counts)), None)
+
+
+def title_of(counts: pd.Series) -> str:
+    """What to call a series on the page."""
+    if name := recognise(counts):
+        counts = populations()[name]
+    return str(counts.attrs.get("title") or counts.name or "Your counts")
+
+
+def _credit(name: str) -> dict[str, str]:
+    return {key: value for key, value in catalogue()[name].items() if key != "columns"}

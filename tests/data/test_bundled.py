@@ -21,6 +21,20 @@ def test_the_lynx_gives_the_second_order_fit_that_zeng_et_al_print():
     np.testing.assert_allclose(fitted, [2.435, 0.384, -0.748], atol=5e-4)
 
 
+def test_the_pelts_give_the_joint_fits_growth_variances():
+    """Least squares can only undercut the ML variances of 0.82522 and 0.29035, and only just."""
+    for name, reference in ("hare", 0.82522), ("lynx", 0.29035):
+        variance = pw.compare_models(pw.load("pelts")[name]).loc["ricker", "sigma2"]
+        assert 0.98 * reference < variance <= reference
+
+
+def test_the_portal_tables_agree_with_each_other():
+    plots, species = pw.load("portal_plots"), pw.load("portal_species")
+    assert plots.index.tolist() == species.index.tolist() == list(range(1978, 2003))
+    assert (species.sum(axis=1) / plots.mean(axis=1)).between(0.4, 1).all()
+    assert pw.datasets()["populations"].tolist() == [1, 1, 2, 8, 5]
+
+
 def test_an_unknown_name_lists_the_known_ones():
     with pytest.raises(ValueError, match="Choose from redstart, lynx"):
         pw.load("../catalogue")

@@ -1,0 +1,60 @@
+"""Fetch the files of the Global Population Dynamics Database once, check them, and keep them."""
+
+import os
+from pathlib import Path
+
+_COMMIT = "7406de253d397e7fa7485ecd4b4816ede9a25a2e"
+_ADDRESS = f"https://raw.githubusercontent.com/ropensci/rgpdd/{_COMMIT}/data/"
+_TIMEOUT = 15  # seconds
+
+#: SHA-256, by file.
+HASHES = {
+    "gpdd_data.rda": "b8a83a55ebdb565ec15e32636c20e48eb2e2c8e2a32d333cb2267966b033d0f6",
+    "gpdd_datasource.rda": "f15400d10c7fe4e220df7d453ba756e6e121199f84ab1dcc83e10997e0d00bde",
+    "gpdd_location.rda": "445c3a80364a84ebc617034dbf14fcc24324e76dc906ce1ce81d83f3878ccee1",
+    "gpdd_main.rda": "87f8397db300f45af9c984beebcd3cd33d3c9eedaf572348eaab86f84432d1aa",
+    "gpdd_taxon.rda": "5e2e7ce2aa4c8b907e538849d785059afe8d5092b8879a9384a5af07df1953b5",
+}
+
+
+def cache_folder() -> Path:
+    import pooch
+
+    return Path(os.environ.get("POPWIDGETS_CACHE") or pooch.os_cache("popwidgets")).expanduser()
+
+
+def is_cached() -> bool:
+    """Whether every file is there and whole, so that using the database needs no network."""
+    import pooch
+
+    paths = {cache_folder() / name: digest for name, digest in HASHES.items()}
+    return all(path.is_file() and pooch.file_hash(path) == known for path, known in paths.items())
+
+
+def fetch() -> dict[str, Path]:
+    """The files by name, downloading any that is missing or damaged.
+
+    Raises ConnectionError if that fails. A partial or corrupt download is never kept.
+    """
+    import pooch
+    import requests
+
+    address = os.environ.get("POPWIDGETS_GPDD_URL") or _ADDRESS
+    store = pooch.create(cache_folder(), address.rstrip("/") + "/", registry=HASHES)
+    downloader = pooch.HTTPDownloader(timeout=_TIMEOUT)
+    try:
+        return {name: Path(store.fetch(name, downloader=downloader)) for name in HASHES}
+    except requests.HTTPError as error:
+        reason = f"the server answered {error.response.status_code}"
+    except requests.exceptions.ChunkedEncodingError:
+        reason = "the transfer broke off"
+    except requests.RequestException:
+        reason = "the server could not be reached. Check your network"
+    except ValueError:
+        reason = "a file arrived damaged, and was thrown away"
+    except OSError:
+        reason = f"{cache_folder()} cannot be written to. Set POPWIDGETS_CACHE to another folder"
+    raise ConnectionError(
+        f"The Global Population Dynamics Database could not be downloaded: {reason}. "
+        "The bundled series still work."
+    ) from None
