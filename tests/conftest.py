@@ -1,3 +1,7 @@
+import os
+import socket
+from unittest import mock
+
 import pytest
 from hypothesis import settings
 
@@ -40,3 +44,29 @@ def no_progress(monkeypatch):
 
     forget()
     return forget
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _no_network():
+    """The database's address is a port of our own that refuses every connection."""
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"http://127.0.0.1:{closed.getsockname()[1]}"
+        with mock.patch.dict(os.environ, {"POPWIDGETS_GPDD_URL": address}):
+            yield
+
+
+@pytest.fixture
+def gpdd():
+    """The folder with the Global Population Dynamics Database."""
+    from popwidgets.data import download
+
+    if not download.is_cached():
+        pytest.skip("the GPDD is not in the cache: run pw.search_gpdd(), or set POPWIDGETS_CACHE")
+    return download.cache_folder()
+
+
+@pytest.fixture
+def empty_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("POPWIDGETS_CACHE", str(tmp_path / "cache"))
+    return tmp_path / "cache"

@@ -75,6 +75,13 @@ def log_table(counts: CountsLike, zeros: Zeros = None) -> tuple[pd.Index, Floats
     return labels, _take_logs(values, years, zeros, labels)
 
 
+def from_first_count(logs: Floats) -> Floats:
+    """Shift each row to begin with its first count, and drop the years after every row's last."""
+    years = np.arange(logs.shape[1]) + np.isfinite(logs).argmax(axis=1)[:, None]
+    shifted = np.take_along_axis(logs, years % logs.shape[1], axis=1)
+    return shifted[:, : np.nonzero(np.isfinite(shifted))[1].max(initial=-1) + 1]
+
+
 def usable(logs: Floats, minimum: int) -> Mask:
     """Which rows have at least `minimum` counts, not all the same."""
     enough = np.isfinite(logs).sum(axis=1) >= minimum

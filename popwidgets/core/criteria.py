@@ -8,29 +8,35 @@ import pandas as pd
 from .arrays import Batch
 
 
-def _small_sample(k: Batch, n: Batch) -> Batch:
+def _correction(k: Batch, n: Batch) -> Batch:
     spare = n - k - 1
-    return 2 * k + np.where(spare > 0, 2 * k * (k + 1) / np.maximum(spare, 1), np.inf)
+    return np.where(spare > 0, 2 * k * (k + 1) / np.where(spare > 0, spare, 1), np.inf)
 
 
 PENALTIES: dict[str, Callable[[Batch, Batch], Batch]] = {
     "aic": lambda k, n: 2 * k,
-    "aicc": _small_sample,
+    "aicc": lambda k, n: 2 * k + _correction(k, n),
     "bic": lambda k, n: k * np.log(n),
+    "caic": lambda k, n: k * (np.log(n) + 1),
+    "hq": lambda k, n: 2 * k * np.log(np.log(n)),
+    # Eq. 25 of Hooten (1995), whose correction counts the variance a second time.
+    "aicc_hooten": lambda k, n: 2 * k + _correction(k + 1, n),
 }
 
 
-def score(criterion: str, loglik: Batch, k: Batch, n: Batch) -> Batch:
-    """Lower is better. The AICc is infinite where there are too few values for it."""
-    return -2 * loglik + PENALTIES[criterion](k, n)
+def score(criterion: str, loglik: Batch, k: Batch, n: Batch, hq_constant: float = 1.0) -> Batch:
+    """Lower is better. An AICc is infinite where there are too few values for it."""
+    return -2 * loglik + PENALTIES[criterion](k, n) * (hq_constant if criterion == "hq" else 1)
 
 
-def ranked(models: pd.DataFrame, criterion: str, n: int) -> pd.DataFrame:
+def ranked(models: pd.DataFrame, criterion: str, n: int, hq_constant: float = 1.0) -> pd.DataFrame:
     """Add `score`, `delta` and `weight` to a table with `loglik` and `k`; best first.
 
     Only models whose `nobs` is `n` are scored: the others' likelihoods cover other observations.
     """
-    scores = score(criterion, models["loglik"], models["k"], n).where(models["nobs"] == n)
+    scores = score(criterion, models["loglik"], models["k"], n, hq_constant).where(
+        models["nobs"] == n
+    )
     delta = scores - scores.min()
     support = np.exp(-delta / 2)
     table = models.assign(score=scores, delta=delta, weight=support / support.sum())

@@ -5,11 +5,13 @@
 f(N) is N in the Ricker model and ln N in the Gompertz. With b = 0 growth is exponential.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from .arrays import Batch, Floats
+from .arrays import Batch, Floats, Mask
 
 FORMS = ("ricker", "gompertz")
 
@@ -82,30 +84,44 @@ def regress(logs: Floats, form: str) -> Regression:
     return Regression(a, b, squares / pairs, y_mean, yy / pairs, pairs, t)
 
 
+def require_growth(logs: Floats, fewest: int, labels: pd.Index | None = None) -> None:
+    """Refuse rows in which growth cannot be regressed on abundance, naming the first."""
+
+    def who(bad: Mask) -> str:
+        more = f" (and {bad.sum() - 1} more)" if bad.sum() > 1 else ""
+        return "The series" if labels is None else f"Series {labels[int(bad.argmax())]}{more}"
+
+    pairs = np.isfinite(np.diff(logs)).sum(axis=1)
+    if (short := pairs < fewest).any():
+        raise ValueError(
+            f"{who(short)} is too short: it has {pairs[short][0]} pairs of counts in successive "
+            f"years, and at least {fewest} are needed."
+        )
+    fit = regress(logs, "gompertz")
+    if (exact := ~(np.isfinite(fit.t) & (fit.sigma2 > 1e-12 * np.nanvar(logs, axis=1)))).any():
+        raise ValueError(
+            f"{who(exact)} is constant, or follows a growth curve exactly, so there is no noise to "
+            "judge a model by. Check that these are the right counts."
+        )
+
+
 def checked_regression(logs: Floats, form: str) -> Regression:
     """`regress` for one series of a user's, which may not be fit for it."""
-    pairs = int(np.isfinite(np.diff(logs)).sum())
-    if pairs < FEWEST_PAIRS:
-        raise ValueError(
-            f"The series is too short: it has {pairs} pairs of counts in successive years, and a "
-            f"regression of growth on abundance needs at least {FEWEST_PAIRS}."
-        )
-    fit = regress(logs, form)
-    if not (np.isfinite(fit.t) and fit.sigma2 > 1e-12 * np.nanvar(logs)):
-        raise ValueError(
-            "The counts are constant, or follow a growth curve exactly, so there is no noise to "
-            "judge a slope by. Check that these are the right counts."
-        )
-    return fit
+    require_growth(logs[None], FEWEST_PAIRS)
+    return regress(logs, form)
 
 
-def project(form: str, a: Batch, b: Batch, start: Batch, noise: Floats) -> Floats:
+def rate(form: str, a: Batch, b: Batch) -> Callable[[Floats], Floats]:
+    """The mean growth rate, as a function of ln N."""
+    return lambda logs: a + b * density(form, logs)
+
+
+def project(growth: Callable[[Floats], Floats], start: Batch, noise: Floats) -> Floats:
     """Log abundances from `start` on. The last axis of `noise` is the later years."""
     path = [start + 0 * noise[..., 0]]
     for shock in np.moveaxis(noise, -1, 0):
-        # A crash from a vast overshoot stops at a number that can still be worked with.
-        crowding = b * density(form, np.minimum(path[-1], 600))
-        path.append(np.maximum(path[-1] + a + crowding + shock, -600))
+        # An explosion, or the crash from one, stops at a number that can still be worked with.
+        path.append(np.clip(path[-1] + growth(path[-1]) + shock, -700, 700))
     return np.stack(path, axis=-1)
 
 

@@ -20,7 +20,7 @@ def gompertz_counts(
     The last two axes of `normals` are the year, and process then observation.
     """
     noise = np.sqrt(sigma2) * normals[..., 1:, 0]
-    true = growth.project("gompertz", drift + (1 - c) * _LEVEL, c - 1, _LEVEL, noise)
+    true = growth.project(growth.rate("gompertz", drift + (1 - c) * _LEVEL, c - 1), _LEVEL, noise)
     return true + np.sqrt(tau2) * normals[..., 1]
 
 

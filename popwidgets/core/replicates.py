@@ -1,9 +1,9 @@
 """The loop behind every bootstrap and simulation study: replicates in seeded lots."""
 
 import time
-from collections.abc import Iterable, Iterator, Sized
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
-from typing import NamedTuple, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -18,7 +18,7 @@ MOST_REPLICATES = 1_000_000
 
 _PATIENCE = 1.0  # seconds before a progress bar appears
 
-Part = TypeVar("Part", bound=Sized)
+Part = TypeVar("Part")
 
 
 class Lot(NamedTuple):
@@ -68,15 +68,17 @@ def lots(seed: int, total: int, sizes: tuple[int, int], done: int = 0) -> Iterat
         done += size
 
 
-def collect(parts: Iterable[Part], total: int, what: str, progress: bool) -> list[Part]:
+def collect(
+    parts: Iterable[Part], total: int, what: str, progress: bool, size: Callable[[Any], int] = len
+) -> list[Part]:
     """Run a study to its end, with a progress bar if it takes long. Ctrl+C stops it."""
     found, bar, due = [], None, time.monotonic() + _PATIENCE
     with ExitStack() as stack:
         for part in parts:
             found.append(part)
             if bar is not None:
-                bar.update(len(part))
-            elif progress and time.monotonic() >= due and (done := sum(map(len, found))) < total:
+                bar.update(size(part))
+            elif progress and time.monotonic() >= due and (done := sum(map(size, found))) < total:
                 # Not tqdm's own delay, which in a notebook makes widgets for every quick call.
                 from tqdm.auto import tqdm
 

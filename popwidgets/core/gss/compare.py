@@ -41,7 +41,8 @@ def compare_gss(
     ----------
     counts, zeros
         As in `fit_gss`.
-    criterion : {"aicc", "aic", "bic"}
+    criterion : str
+        As in `compare_models`.
     given_first : bool
         Fit every model to the later counts, given the first. All can then be ranked, and x0
         needs no estimate. With False the likelihoods are the paper's and `fit_gss`'s; a model

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..arrays import Floats
 from ..counts import LogCounts
-from ..criteria import PENALTIES, score
+from ..criteria import score
 from ..diagnostics import diagnose
 from ..display import Displayed
 from ..replicates import Seed, check_replicates, collect, whole_seed
@@ -94,7 +94,7 @@ class GSSFit(Displayed):
                 'criteria cannot be compared. Fit with method="ml".'
             )
         terms = self.loglik, len(self._estimate.maximised.free), self._estimate.covered
-        scores = {name: float(score(name, *terms)) for name in PENALTIES}
+        scores = {name: float(score(name, *terms)) for name in ("aic", "aicc", "bic")}
         return pd.Series(scores, name=f"score on {terms[2]} counts")
 
     @property

@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import checks
 from ..arrays import Floats, Mask
+from ..counts import from_first_count
 from .model import MAX_ORDER, parameter_names
 from .peaks import RULES
 from .surface import LIMIT, METHODS
@@ -140,8 +141,9 @@ class Variant:
                     'correct it, or pass x0="estimate".'
                 )
         elif self.given_first or not self.stationary:
-            years = np.arange(logs.shape[1]) + np.isfinite(logs).argmax(axis=1)[:, None]
-            logs = np.take_along_axis(logs, years % logs.shape[1], axis=1)
+            shifted = from_first_count(logs)
+            logs = np.full(logs.shape, np.nan)
+            logs[:, : shifted.shape[1]] = shifted
         return logs
 
     def describe(self) -> str:

@@ -1,14 +1,13 @@
 """Does the search find the highest peak? The reference is a dense grid of 37,000 points."""
 
-import os
 from collections import defaultdict
-from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy import optimize
 
 import popwidgets as pw
+from popwidgets.data.bundled import populations
 from tests import dense
 
 
@@ -26,19 +25,16 @@ def test_at_most_one_simulated_fit_in_a_thousand_falls_short():
     assert np.median(short) > -0.01  # the grid is fine enough to be a test
 
 
-@pytest.mark.parametrize("name", pw.datasets().index)
+@pytest.mark.parametrize("name", populations())
 def test_no_bundled_series_falls_short(name):
-    assert shortfalls(np.log(pw.load(name).to_numpy())[None]).max() < 0.01
+    assert shortfalls(np.log(populations()[name].to_numpy())[None]).max() < 0.01
 
 
-def gpdd_annual_logs():
+def gpdd_annual_logs(folder):
     """Every series with one count a year and 12 or more positive ones; zeros become gaps."""
-    file = Path(os.environ.get("POPWIDGETS_CACHE", "-"), "gpdd_data.rda")
-    if not file.exists():
-        pytest.skip("POPWIDGETS_CACHE does not name a folder with the GPDD's gpdd_data.rda")
     import rdata
 
-    (table,) = rdata.read_rda(file, default_encoding="latin1").values()
+    (table,) = rdata.read_rda(folder / "gpdd_data.rda", default_encoding="latin1").values()
     for _, rows in table.groupby("MainID"):
         counts = rows.set_index("SampleYear")["PopulationUntransformed"].astype(float)
         if counts.index.is_unique and counts.index.min() > 0:
@@ -48,9 +44,9 @@ def gpdd_annual_logs():
                 yield np.log(counts.reindex(years).to_numpy())
 
 
-def test_no_series_of_the_global_population_dynamics_database_falls_short(thorough):
+def test_no_series_of_the_global_population_dynamics_database_falls_short(gpdd, thorough):
     by_gaps = defaultdict(list)
-    for logs in gpdd_annual_logs():
+    for logs in gpdd_annual_logs(gpdd):
         by_gaps[np.isnan(logs).tobytes()].append(logs)
     # Each pattern of gaps needs its own grid, so the rare ones take most of the time.
     groups = [g for at, g in enumerate(by_gaps.values()) if thorough or len(g) > 2 or at % 8 == 0]
