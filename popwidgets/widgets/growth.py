@@ -85,7 +85,9 @@ class GrowthExplorer(Random):
         b = -self.a / growth.density(form, np.log(self.equilibrium)) if regulated else 0.0
         noise = np.random.default_rng(self.seed).standard_normal((_POPULATIONS + 1, _YEARS))
         noise[0] = 0  # the skeleton
-        paths = growth.project(form, self.a, b, np.log(self.start), np.sqrt(self.sigma2) * noise)
+        paths = growth.project(
+            growth.rate(form, self.a, b), np.log(self.start), np.sqrt(self.sigma2) * noise
+        )
         self._curve.show(form, self.a, b, self.equilibrium, paths[1])
         self._paths.show(paths[0], paths[1:], self.year)
         self._histogram.show(paths[1:], self.year)
@@ -103,7 +105,7 @@ class _CurvePanel(Panel):
 
     def show(self, form: str, a: float, b: float, equilibrium: float, path: Floats) -> None:
         sizes = np.geomspace(1, max(300, 1.5 * equilibrium), 150)
-        rates = a + b * growth.density(form, np.log(sizes))
+        rates = growth.rate(form, a, b)(np.log(sizes))
         self.x.fix("Abundance, N", 0, sizes[-1])
         self.y.hold("Growth rate, next year", [-0.6, 0.6, a, -a / 2])
         self.zero.draw(self.x.limits, [0, 0])

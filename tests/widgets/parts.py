@@ -25,6 +25,11 @@ def controls(explorer):
     return by_class(explorer, "pw-set-")
 
 
+def options(dropdown):
+    """The positions to try: all, except in the long list of series."""
+    return list(range(3 if "pw-set-data" in dropdown._dom_classes else len(dropdown.options)))
+
+
 def captions(explorer):
     return {panel.name: panel.caption for panel in explorer._panels}
 

@@ -14,7 +14,7 @@ import popwidgets as pw
 from popwidgets.widgets.explorer.presets import PRESETS
 from popwidgets.widgets.explorer.scene import Study
 
-from .parts import assert_panels_drawable, captions, controls
+from .parts import assert_panels_drawable, captions, controls, options
 
 
 def make(**settings):
@@ -199,7 +199,7 @@ def test_a_seeded_sweep_over_every_controls_extremes(thorough):
 
     def extremes(widget):
         if isinstance(widget, ipywidgets.Dropdown):
-            return list(range(len(widget.options)))
+            return options(widget)
         return [widget.min, widget.max, *([0] if widget.min < 0 else [])]
 
     for widget in widgets.values():  # each alone

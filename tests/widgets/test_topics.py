@@ -13,7 +13,7 @@ import popwidgets as pw
 from popwidgets.widgets.kit.saving import to_csv
 from tests import dense
 
-from .parts import assert_panels_drawable, by_class, captions, controls
+from .parts import assert_panels_drawable, by_class, captions, controls, options
 
 #: Each explorer, with settings that keep its simulations short.
 QUICK = {
@@ -28,8 +28,14 @@ QUICK = {
     "LengthExplorer": {"replicates": 40},
     "IntervalExplorer": {"replicates": 20, "series": 2},
     "RiskExplorer": {"replicates": 10},
+    "OverfitExplorer": {"n": 12},
+    "SelectionExplorer": {},
+    "TallyExplorer": {"replicates": 30},
+    "SurveyExplorer": {},
 }
 ON_COUNTS = [name for name in QUICK if "data" in getattr(pw, name).class_trait_names()]
+
+pytestmark = pytest.mark.usefixtures("empty_cache")  # so that the survey is the small one
 
 
 def make(name, **settings):
@@ -47,8 +53,9 @@ def test_every_control_changes_the_picture_and_reset_undoes_it(name):
     assert list(opening) == ["settings", *(panel.name for panel in explorer._panels)]
 
     def picture():
+        legends = [panel._legend.value for panel in explorer._panels]
         marks = [panel.drawing.mark for panel in explorer._panels]
-        return captions(explorer), [(mark.x.tobytes(), mark.y.tobytes()) for mark in marks]
+        return captions(explorer), [(m.x.tobytes(), m.y.tobytes()) for m in marks], legends
 
     before = picture()
     for key, control in controls(explorer).items():
@@ -70,7 +77,7 @@ def test_a_seeded_sweep_over_the_controls_extremes(name):
     for _ in range(2 + 4 * len(choices) if name != "ProfileExplorer" else 6):
         control = choices[rng.integers(len(choices))]
         if isinstance(control, ipywidgets.Dropdown):
-            control.index = int(rng.integers(len(control.options)))
+            control.index = int(rng.choice(options(control)))
         else:
             control.value = [control.min, control.max][rng.integers(2)]
         assert_panels_drawable(explorer)
@@ -236,6 +243,46 @@ def test_the_interval_and_risk_explorers_agree_with_the_functions(redstart):
         assert_allclose(tables["risk"][name], risk["risk"])
         assert_allclose(tables["uncertainty"].loc[name], risk[["mean", "low", "high"]])
         assert_allclose(np.exp(tables["forecast"].loc[name]), each.forecast(12))
+
+
+def test_the_ranking_splits_compare_models_scores_and_follows_a_drag(redstart):
+    explorer = pw.SelectionExplorer(redstart, criterion="aicc")
+    handles = explorer._handles.mark
+    handles.y = np.where(handles.x == 1980, 4.0, handles.y)
+    expected = pw.compare_models(redstart.mask(redstart.index == 1980, np.exp(4)), criterion="aicc")
+    tables = explorer.tables()
+    bars = tables["ranking"]["misfit"] + tables["ranking"]["penalty"]
+    assert_allclose(bars - bars.min(), expected["delta"], atol=1e-9)
+    assert_allclose(explorer._ranking.penalty.x[1::3], bars[list(tables["curves"])[::-1]])
+    a, b = expected.loc["ricker", ["a", "b"]]
+    assert_allclose(tables["curves"]["ricker"], a + b * np.exp(tables["curves"].index))
+
+
+def test_moves_on_a_simulated_series_survive_a_slider_but_not_a_new_draw():
+    explorer = pw.SelectionExplorer(moved={5: 50, 30: 400}, year=30)
+    explorer.n = 20
+    assert (explorer.moved, explorer.year) == ({5: 50}, 19)
+    explorer.new_draw()
+    assert explorer.moved == {}
+
+
+def test_the_tally_shows_its_counts_and_those_that_ran_away():
+    explorer = make("TallyExplorer", sigma2=2, c=-0.5, replicates=50)
+    tables = explorer.tables()
+    tally = tables["tally"]
+    assert (tally.sum(axis=1) == 50).all()
+    assert f"{tally['collapsed'].sum()} exploded or collapsed" in captions(explorer)["tally"]
+    assert f">{2 * tally.iloc[0, 0]}</td>" in explorer._matrix._legend.value
+    assert tables["measures"].loc["bic", "family"] == pw.tally_measures(tally)["family"]
+    assert tables["lengths"].xs(35, level="length").equals(tables["measures"])
+
+
+def test_the_surveys_random_walks_match_ones_simulated_by_hand():
+    tables = pw.SurveyExplorer(error_share=0.5).tables()
+    walks = pw.simulate_many(a=0, c=1, sigma2=0.1, tau2=0.1, n=25, replicates=1000, seed=1)
+    by_hand = pw.compare_models_many(walks)["dependent"].mean()
+    assert tables["lengths"].loc["25–34", "simulated"] == pytest.approx(by_hand, abs=0.07)
+    assert tables["classes"].loc["redstart", "best"] == "gompertz"
 
 
 def test_a_study_waits_to_be_shown_fills_in_and_is_never_stale():

@@ -16,6 +16,7 @@ from ...core.gss.peaks import Peaks
 from ...core.gss.simulate import Draws, Scenario, draw, draw_lot
 from ...core.gss.variant import Variant
 from ...core.replicates import lots
+from ...data.bundled import title_of
 
 #: Beyond this a log abundance has too few decimals left for its noise.
 _LARGEST_LOG = 1e8
@@ -108,7 +109,7 @@ class Scene:
             series = log_counts(data, zeros)
             gaps = tuple(np.flatnonzero(np.isnan(series.logs)).tolist())
             study = replace(study, years=len(series.logs), gaps=gaps)
-            title = str(data.attrs.get("title") or series.name or "Your counts")
+            title = title_of(data)
             credit = str(data.attrs.get("credit", ""))
             return cls(study, method, series.years, series.logs, None, title, credit, series.note)
         (true,), (observed,) = study.simulate(draw(study.seed, 1, study.years))

@@ -109,11 +109,14 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
         return {name: getattr(self, name) for name in self.trait_names(setting=True)}
 
     def _setter(self, name: str) -> Callable[[Any], None]:
-        """What a control calls. If its value is refused, it goes back and the reason is shown."""
+        """What a control calls. If its value is refused, it goes back and the reason is shown.
+
+        In place of a value it may be given a function that fetches one.
+        """
 
         def set_value(value: Any) -> None:
             try:
-                setattr(self, name, value)
+                setattr(self, name, value() if callable(value) else value)
             except ValueError as error:
                 self._redraw(reframe=False)
                 self._panels[0].say(f"Not changed. {error}")

@@ -13,6 +13,16 @@ MEANINGS = {
     "tau2": "observation variance",
 }
 ESTIMATOR_NAMES = {"ls": "Least squares", "ml": "ML", "reml": "REML"}
+MODEL_NAMES = {
+    "random_walk": "Random walk",
+    "exponential": "Exponential",
+    "ricker": "Ricker",
+    "gompertz": "Gompertz",
+    "iid": "IID",
+    "theta_ricker": "θ-Ricker",
+}
+CRITERIA = {"aic": "AIC", "aicc": "AICc", "bic": "BIC", "caic": "CAIC", "hq": "HQ"}
+CRITERIA["aicc_hooten"] = "AICc, Hooten's"
 
 
 def label(name: str) -> str:

@@ -37,7 +37,12 @@ class Panel:
     """The frame that every panel shares. Its owner adds traces, draws them and calls `say`."""
 
     def __init__(
-        self, name: str, title: str, options: Sequence[widgets.Widget] = (), wide: bool = False
+        self,
+        name: str,
+        title: str,
+        options: Sequence[widgets.Widget] = (),
+        wide: bool = False,
+        left: int = 56,
     ) -> None:
         self.name, self.title = name, title
         self.x, self.y = SteadyAxis("bottom"), SteadyAxis("left")
@@ -49,7 +54,7 @@ class Panel:
         self.figure = Figure(
             marks=[self.drawing.mark],
             axes=[self.x.axis, self.y.axis],
-            fig_margin={"top": 8, "bottom": 41, "left": 56, "right": 14},
+            fig_margin={"top": 8, "bottom": 41, "left": left, "right": 14},
             padding_y=0.0,
             display_toolbar=False,
             layout=parts.shared(widgets.Layout),
@@ -82,7 +87,8 @@ class Panel:
     def say(self, caption: str, *, legend: str | None = None, stale: bool = False) -> None:
         """Send the drawing, with the words for it. A `stale` figure is faded."""
         self._looks.value = f"<style>{self.drawing.css(f'.{self._scope}')}</style>"
-        self.drawing.send()
+        if self.drawing.traces:
+            self.drawing.send()
         self.caption = caption
         if legend is None:
             legend = "".join(legend_entry(trace.look, trace.label) for trace in self.legend())

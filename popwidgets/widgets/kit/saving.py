@@ -29,7 +29,7 @@ class SaveMenu:
         }
         self._show()
         for panel in self._panels:
-            if panel.name in tables:
+            if panel.name in tables and panel.figure in panel.box.children:
                 panel.figure.fetch_svg(partial(self._add_figure, panel))
 
     def close(self) -> None:

@@ -25,6 +25,9 @@ class Look:
     def solid(self, width: float) -> "Look":
         return Look(self.colour, width)
 
+    def bolder(self, wanted: bool) -> "Look":
+        return replace(self, width=2 * self.width) if wanted else self
+
     def points(self, width: float, marker: Literal["round", "square"] = "round") -> "Look":
         return Look(self.colour, width, marker=marker)
 
@@ -59,4 +62,19 @@ ESTIMATES = {
     "ls": Look("#E69F00", 2.5, "2 3"),
     "ml": Look("#2583D6"),
     "reml": Look("#CC79A7", 2.2, "9 3 2 3"),
+}
+MODELS = {
+    "random_walk": Look("#8f8f8f", 1.8),
+    "exponential": Look("#56B4E9", 1.8, "3 3"),
+    "ricker": Look("#E69F00", 1.8, "12 4"),
+    "gompertz": Look("#2583D6", 1.8),
+    "iid": Look("#CC79A7", 1.8, "9 3 2 3"),
+    "theta_ricker": Look("#D55E00", 1.8, "5 2"),
+}
+CRITERIA = {
+    "aic": Look("#E69F00", 2.2, "12 4"),
+    "aicc": Look("#D55E00", 2.2, "5 2"),
+    "bic": Look("#2583D6", 2.8),
+    "caic": Look("#CC79A7", 2.2, "9 3 2 3"),
+    "hq": Look("#8f8f8f", 1.5),
 }

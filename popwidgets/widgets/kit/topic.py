@@ -4,10 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
 
 import ipywidgets as widgets
-import pandas as pd
 
 from ...core.counts import LogCounts, log_counts, require_usable
-from ...data.bundled import load
+from ...data.bundled import load, title_of
 from .base import BaseExplorer, Settings
 from .controls import Control, button
 from .settings import Setting, counts, one_of, optional, whole, zero_rule
@@ -91,7 +90,8 @@ class Random(TopicExplorer):
         self.seed += 1
 
     def _actions(self) -> Sequence[widgets.Widget]:
-        return [button("draw", "New draw", "Use other random numbers", self.new_draw)]
+        self._draw_button = button("draw", "New draw", "Use other random numbers", self.new_draw)
+        return [self._draw_button]
 
 
 class OnCounts(TopicExplorer):
@@ -124,8 +124,7 @@ class OnCounts(TopicExplorer):
         return log_counts(self.data, self.zeros)
 
     def _title(self) -> str:
-        data: pd.Series = self.data
-        return str(data.attrs.get("title") or data.name or "Your counts")
+        return title_of(self.data)
 
     def _source(self) -> str:
         """Where the counts are from and what was done with their zeros, to end a caption."""
