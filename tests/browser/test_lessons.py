@@ -14,6 +14,7 @@ from .pages import CLIPPED, ExplorerView, run_in_lab, visit
 
 # Whether each panel has a trace of some size on the screen.
 DRAWN = """root => [...root.querySelectorAll('.pw-panel')].every(panel =>
+  panel.matches('.pw-matrix') ? panel.querySelectorAll('.pw-marked').length > 5 :
   [...panel.querySelectorAll('path.line')].some(path =>
     (path.getAttribute('d') ?? '').split(/[ML]/).length > 6 && path.getBBox().width > 100))"""
 
@@ -58,7 +59,18 @@ def click_a_start(page):
     expect(view.readout("c")).to_contain_text("−0.8")
 
 
-USES = {"01-density-dependence": drag_a_point, "02-state-space": click_a_start}
+def change_the_criterion(page):
+    view = ExplorerView(page, 1)
+    expect(view.words("ranking")).to_contain_text("Gompertz leads Random walk")
+    view.choose("criterion", "CAIC")
+    expect(view.words("ranking")).to_contain_text("Random walk leads Gompertz")
+
+
+USES = {
+    "01-density-dependence": drag_a_point,
+    "02-state-space": click_a_start,
+    "03-information-criteria": change_the_criterion,
+}
 
 
 @pytest.mark.parametrize("name", [path.stem for path in LESSONS])

@@ -25,7 +25,9 @@ sys.addaudithook(offline)
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.name)
-def test_a_notebook_is_stored_clean_and_runs_from_top_to_bottom_offline(path, monkeypatch):
+def test_a_notebook_is_stored_clean_and_runs_from_top_to_bottom_offline(
+    path, monkeypatch, empty_cache
+):
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     notebook = nbformat.read(path, 4)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
@@ -35,7 +37,8 @@ def test_a_notebook_is_stored_clean_and_runs_from_top_to_bottom_offline(path, mo
     client.create_kernel_manager().kernel_spec_manager = OwnPython()
     client.execute(cleanup_kc=True)
     # Voila hides the code, so a cell with no result would be dead there.
-    assert all([out.output_type for out in cell.outputs] == ["execute_result"] for cell in code)
+    for cell in code:
+        assert [out.output_type for out in cell.outputs] == ["execute_result"], cell.outputs
 
 
 def test_the_index_links_to_every_lesson_and_no_link_is_dead():
