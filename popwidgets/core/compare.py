@@ -29,7 +29,10 @@ class ModelTable(pd.DataFrame):
 
     @property
     def verdict(self) -> str:
-        """ "density dependent" or "density independent", by the best model's family."""
+        """ "density dependent" or "density independent", by the best model's family.
+
+        It is "undetermined" if all the models compared are of one family.
+        """
         return str(self.attrs["verdict"])
 
     @property
@@ -138,9 +141,8 @@ def rank_fits(
     table = ranked(pd.DataFrame(rows).T.rename_axis("model"), criterion, pairs, hq)
     _finite(table["score"].min(), criterion)
     result = ModelTable(table.drop(columns="nobs").assign(dependent=~table.index.isin(INDEPENDENT)))
-    result.attrs["verdict"] = (
-        f"density {'dependent' if result['dependent'].iloc[0] else 'independent'}"
-    )
+    verdict = f"density {'dependent' if result['dependent'].iloc[0] else 'independent'}"
+    result.attrs["verdict"] = verdict if result["dependent"].nunique() > 1 else "undetermined"
     result.attrs["notes"] = _notes(result, series, fits)
     return result
 
@@ -185,9 +187,12 @@ def _finite(best: Floats, criterion: str) -> Floats:
 def _notes(table: ModelTable, series: LogCounts, fits: dict[str, Fit]) -> tuple[str, ...]:
     best, dependent = table.index[0], table["dependent"]
     notes = [f"The best model is {best}, so the verdict is {table.verdict}."]
+    if dependent.nunique() == 1:
+        notes = [f"The best model is {best}. All are of one family, so there is no verdict."]
     if close := table.index[table["delta"] < _TIE][1:].tolist():
         split = (dependent[close] != dependent[best]).any()
         upshot = "so the verdict is in doubt too" if split else "though the verdict is the same"
+        upshot = upshot if dependent.nunique() > 1 else "so its form is in doubt"
         notes.append(
             f"It cannot be told apart from {' or '.join(close)} (within {_TIE:g}), {upshot}."
         )

@@ -55,6 +55,8 @@ def log_table(counts: CountsLike, zeros: Zeros = None) -> tuple[pd.Index, Floats
     An array has a row a series. A DataFrame is indexed by year, with a column a series.
     """
     labels: pd.Index
+    if isinstance(counts, Mapping):
+        counts = pd.DataFrame({name: as_series(each) for name, each in counts.items()})
     if isinstance(counts, pd.DataFrame):
         labels = counts.columns
         if named_year := [name for name in labels if str(name).strip().lower() == "year"]:
@@ -68,11 +70,19 @@ def log_table(counts: CountsLike, zeros: Zeros = None) -> tuple[pd.Index, Floats
         if table.ndim != 2:
             raise ValueError(
                 f"Many series come as a 2-D array with a row a series, but this has shape "
-                f"{table.shape}. Pad shorter rows with NaN; for one series use fit_gss."
+                f"{table.shape}. Pad shorter rows with NaN; for one series use fit_gss or "
+                "compare_models."
             )
         labels, years = pd.RangeIndex(len(table)), np.arange(table.shape[1])
         values = _as_floats(table, years, labels)
     return labels, _take_logs(values, years, zeros, labels)
+
+
+def is_one_series(counts: CountsLike) -> bool:
+    """Whether these are counts for `log_counts`, and not for `log_table`."""
+    if isinstance(counts, pd.DataFrame):
+        return counts.shape[1] == 1
+    return _as_array(list(counts.values()) if isinstance(counts, Mapping) else counts).ndim < 2
 
 
 def from_first_count(logs: Floats) -> Floats:

@@ -100,7 +100,8 @@ def require_growth(logs: Floats, fewest: int, labels: pd.Index | None = None) ->
     fit = regress(logs, "gompertz")
     if (exact := ~(np.isfinite(fit.t) & (fit.sigma2 > 1e-12 * np.nanvar(logs, axis=1)))).any():
         raise ValueError(
-            f"{who(exact)} is constant, or follows a growth curve exactly, so there is no noise to "
+            f"{who(exact)} is constant or all but, or follows a growth curve exactly, so there "
+            "is no noise to "
             "judge a model by. Check that these are the right counts."
         )
 

@@ -1,33 +1,23 @@
 """The Global Population Dynamics Database: search it, and load a series with its credit."""
 
-import warnings
+import re
 from collections.abc import Iterable
-from functools import cache
 from numbers import Integral
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from . import download
+from .gpdd_tables import CORRUPT, database
 from .paper_series import GROUPS, NAMED
 
 CREDIT = "Global Population Dynamics Database"
 _CITATION = f"{CREDIT}, doi:10.5063/F1BZ63Z8, by way of the rgpdd package"
 
-#: What a series needs for `usable`: Hooten's shortest has 8 counts, and so 7 growth rates.
-_FEWEST_PAIRS, _FEWEST_VALUES = 7, 5
+_CLASSES = {"birds": "Aves", "mammals": "Mammalia", "insects": "Insecta", "fish": "Osteichthyes"}
 
 _SHOWN = ["species", "common_name", "taxon_class", "place", "country", "first", "last", "years"]
 _SHOWN += ["zeros", "units", "usable"]
-
-
-class _Database(NamedTuple):
-    #: A row a series, by its MainID. `problem` says why it is not offered, if it is not.
-    series: pd.DataFrame
-    #: Indexed by MainID and year.
-    counts: pd.Series
 
 
 def search_gpdd(
@@ -46,13 +36,15 @@ def search_gpdd(
     Parameters
     ----------
     species, place, taxon_class : str
-        Text to look for, in any letter case: in the common or scientific name; in the site,
-        country or continent; and in the class, such as "Aves", "Mammalia" or "Insecta".
+        The start of a word or phrase, in any letter case: in the common or scientific name; in
+        the site, country or continent; and in the class, such as "Aves" (or "birds"). The names
+        are the database's own, so it has "USA", and both "UK" and "United Kingdom".
     min_years, max_years : int
         Limits on the number of counts.
     usable : bool
-        Keep only the series fit for a survey of density dependence: known years, no zeros, 7 or
-        more pairs of successive counts, 5 or more different values, and no copy of another series.
+        Keep only the series fit for a survey of density dependence: animals, with known years, no
+        zeros, 7 or more pairs of successive counts, 5 or more different values, and no
+        copy of another series.
 
     Returns
     -------
@@ -65,7 +57,8 @@ def search_gpdd(
     for name, limit in ("min_years", min_years), ("max_years", max_years or 0):
         if isinstance(limit, bool) or not isinstance(limit, Integral):
             raise ValueError(f"{name} must be a whole number, not {limit!r}.")
-    table = _database().series.query("problem == ''")
+    texts["taxon_class"] = _CLASSES.get(taxon_class.strip().lower(), taxon_class)
+    table = database().series.query("problem == ''")
     within = {
         "species": table["species"] + "\n" + table["common_name"],
         "place": table["place"] + "\n" + table["country"] + "\n" + table["continent"],
@@ -73,11 +66,11 @@ def search_gpdd(
     }
     keep = table["years"].between(min_years, np.inf if max_years is None else max_years)
     for name, text in texts.items():
-        keep &= within[name].str.contains(text.strip(), case=False, regex=False)
+        keep &= within[name].str.contains(r"(?:^|\W)" + re.escape(text.strip()), case=False)
     return table.loc[keep & (table["usable"] | (not usable)), _SHOWN]
 
 
-def load_gpdd(series: int | str | Iterable[int] | pd.DataFrame) -> Any:
+def load_gpdd(series: int | str | Iterable[int | str] | pd.DataFrame) -> Any:
     """Counts from the Global Population Dynamics Database, indexed by year.
 
     `series` is an ID from `search_gpdd`, or the name of one of the papers' series, such as
@@ -100,7 +93,7 @@ def load_gpdd(series: int | str | Iterable[int] | pd.DataFrame) -> Any:
 def _record(number: Any) -> pd.Series:
     if isinstance(number, bool) or not isinstance(number, Integral):
         raise ValueError(f"A series' ID is a whole number from search_gpdd, not {number!r}.")
-    table = _database().series
+    table = database().series
     if number not in table.index:
         raise ValueError(f"The database has no counts with the ID {number}. See search_gpdd.")
     record = table.iloc[table.index.tolist().index(int(number))]
@@ -115,14 +108,18 @@ def _one(number: Any) -> pd.Series:
         ((name, title) for name, (known, title) in NAMED.items() if known == number),
         (f"gpdd_{number}", f"{record['common_name'] or record['species']}, {record['place']}"),
     )
-    counts = _on_every_year(_database().counts.loc[number]).rename(name)
-    steps = "" if record["dated"] else "; its years are unknown, so generations are numbered from 0"
+    counts = _on_every_year(database().counts.loc[number]).rename(name)
+    remarks = (
+        "" if record["dated"] else "; its years are unknown, so generations are numbered from 0"
+    )
+    if number in CORRUPT:
+        remarks += f"; its count for {CORRUPT[number]} is corrupt there, and is left out"
     counts.attrs = {
         "title": title,
         "species": record["species"],
         "units": record["units"],
         "credit": CREDIT,
-        "source": f"Series {number} of the {_CITATION}{steps}",
+        "source": f"Series {number} of the {_CITATION}{remarks}",
         "citation": record["citation"],
         "licence": "Public domain",
     }
@@ -130,14 +127,16 @@ def _one(number: Any) -> pd.Series:
 
 
 def _several(numbers: Iterable[Any]) -> pd.DataFrame:
-    numbers = list(dict.fromkeys(numbers))
+    numbers = list(dict.fromkeys(NAMED[each][0] if each in NAMED else each for each in numbers))
     if not numbers:
         raise ValueError("There are no series to load. Give at least one ID.")
-    offered = _database().series.query("problem == ''")
+    offered = database().series.query("problem == ''")
     for number in numbers:
         if not (isinstance(number, Integral) and number in offered.index):
             _record(number)  # raises, with the reason
-    counts = _database().counts
+    if offered.loc[numbers, "dated"].nunique() > 1:
+        raise ValueError("Some of these series have no years, only generations. Load those apart.")
+    counts = database().counts
     chosen = counts[counts.index.isin(numbers, level="id")]
     table = _on_every_year(chosen.unstack("id").sort_index()[numbers])
     table.attrs = {
@@ -151,93 +150,3 @@ def _several(numbers: Iterable[Any]) -> pd.DataFrame:
 
 def _on_every_year(counts: Any) -> Any:
     return counts.reindex(pd.RangeIndex(counts.index[0], counts.index[-1] + 1, name="year"))
-
-
-def _database() -> _Database:
-    return _read(download.cache_folder())
-
-
-@cache
-def _read(_: Path) -> _Database:
-    """The tables, joined. The argument makes a change of cache folder take effect."""
-    tables = {name: _table(path) for name, path in download.fetch().items()}
-    rows = tables["gpdd_data.rda"]
-    dated = rows["SampleYear"] > 0
-    rows = pd.DataFrame(
-        {
-            "id": rows["MainID"].astype(int),
-            "year": rows["SampleYear"].where(dated, rows["SeriesStep"]).astype(int),
-            "count": rows["PopulationUntransformed"].astype(float),
-            "dated": dated.astype(bool),
-        }
-    ).sort_values(["id", "year"])
-    about = _describe(tables).join(_measure(rows), how="inner").sort_index().rename_axis("id")
-    yearly = (about["frequency"] == "1") & about["dated"] | (about["frequency"] == "Generations")
-    problems = {
-        "its source has not released it to the public domain": ~about["public"],
-        "it does not have one count a year": ~yearly | about["repeats"],
-        "its values are logs or standard scores, and not abundances": about["transformed"],
-    }
-    about["problem"] = np.select(list(problems.values()), list(problems), "")
-    fit = (about["problem"] == "") & about["dated"] & (about["zeros"] == 0)
-    fit &= (about["pairs"] >= _FEWEST_PAIRS) & (about["values"] >= _FEWEST_VALUES)
-    about["usable"] = fit & ~about["fingerprint"].where(fit).duplicated()
-    return _Database(about, rows.set_index(["id", "year"])["count"])
-
-
-def _table(path: Path) -> pd.DataFrame:
-    import rdata
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # it remarks on every column with no declared encoding
-        (table,) = rdata.read_rda(path, default_encoding="latin1").values()
-    return table.rename(columns=str)
-
-
-def _describe(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    main = tables["gpdd_main.rda"].set_index("MainID")
-
-    def text(column: str, file: str = "main", key: str = "") -> pd.Series:
-        values = main.get(column)
-        if key:
-            other = tables[f"gpdd_{file}.rda"]
-            values = main[key].map(other.set_index(other.columns[0])[column])
-        words = pd.Series(values).astype(object).fillna("").astype(str).str.strip()
-        return words.mask(words.isin(["Unknown", "None", "Not Specified", "Not applicable"]), "")
-
-    def source(column: str) -> pd.Series:
-        return text(column, "datasource", "DataSourceID")
-
-    transform, units = text("SourceTransform"), text("SamplingUnits")
-    scaled = transform.where(transform == "", ", " + transform)
-    about = {
-        "species": text("TaxonName", "taxon", "TaxonID"),
-        "common_name": text("CommonName", "taxon", "TaxonID"),
-        "taxon_class": text("TaxonomicClass", "taxon", "TaxonID"),
-        "place": text("ExactName", "location", "LocationID"),
-        "country": text("Country", "location", "LocationID"),
-        "continent": text("Continent", "location", "LocationID"),
-        "units": (units + " (" + text("SourceDimension") + scaled + ")").str.removesuffix(" ()"),
-        "citation": source("Author") + " (" + source("Year").str.removesuffix(".0") + "). "
-        + source("Title").str.removesuffix(".") + ". " + source("Reference"),
-        "public": source("Availability").str.lower() == "public domain",
-        "frequency": text("SamplingFrequency"),
-        "transformed": transform.isin(["Log", "Standardised"]),
-    }  # fmt: skip
-    return pd.DataFrame(about).set_axis(main.index.astype(int))
-
-
-def _measure(rows: pd.DataFrame) -> pd.DataFrame:
-    step = rows.groupby("id")["year"].diff()
-    marked = rows.assign(zeros=rows["count"] == 0, pairs=step == 1, repeats=step == 0)
-    return marked.groupby("id").agg(
-        first=("year", "min"),
-        last=("year", "max"),
-        years=("count", "size"),
-        zeros=("zeros", "sum"),
-        pairs=("pairs", "sum"),
-        repeats=("repeats", "any"),
-        dated=("dated", "all"),
-        values=("count", "nunique"),
-        fingerprint=("count", lambda counts: hash(counts.to_numpy().tobytes())),
-    )

@@ -28,6 +28,8 @@ _SERIES = 2000
 class OverfitExplorer(Random):
     """Each model's log-likelihood on the series that it was fitted to, and on fresh years.
 
+    A fresh year is a new growth rate, drawn from the truth at one of the series' own abundances.
+
     Parameters
     ----------
     truth : {"gompertz", "ricker", "random_walk"}

@@ -143,8 +143,10 @@ class _RankingPanel(Panel):
             f"{table.verdict}."
         )
         cautions = {
-            "cannot be told apart": "Too close to call.",
+            "verdict is in doubt": "The verdict is too close to call.",
+            "verdict is the same": "Only the model is in doubt.",
             "growth rises": "But growth rises with abundance.",
+            "counts tie": "Ties flatter it.",
             "too few to trust": "Too few counts to trust.",
         }
         found = [short for sign, short in cautions.items() if sign in " ".join(table.notes)]

@@ -107,7 +107,7 @@ def test_a_close_call_is_named_and_a_clear_one_is_not(redstart):
 def test_a_subset_keeps_its_scores(redstart):
     table = pw.compare_models(redstart, ["exponential", "random_walk", "exponential"])
     assert table["score"].equals(pw.compare_models(redstart)["score"][table.index])
-    assert (len(table), table.verdict) == (2, "density independent")
+    assert (len(table), table.verdict) == (2, "undetermined")
 
 
 def test_many_series_of_different_spans_are_ranked_as_each_is_alone():

@@ -81,5 +81,5 @@ def test_the_survey_downloads_the_real_files_on_request(gpdd, empty_cache):
         survey = pw.SurveyExplorer()
         assert server.asked == []
         by_class(survey, "pw-do-")["download"].click()
-    assert "Of 2,151 real series" in captions(survey)["classes"]
+    assert "Of 2,141 real series" in captions(survey)["classes"]
     assert pw.load_gpdd("nebria")[1968] == 268

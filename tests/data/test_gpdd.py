@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -57,6 +59,25 @@ def test_every_named_series_is_its_species_and_can_be_ranked():
         8,
         10,
     ]
+
+
+def test_known_faults_of_the_database_are_mended():
+    found = pw.search_gpdd()
+    bears = pw.load_gpdd(120)
+    assert bears.loc[1934:1936].fillna(-1).tolist() == [39, -1, 52]
+    assert "1935 is corrupt" in bears.attrs["source"]
+    every = pw.load_gpdd(found.query("first > 0"))
+    assert not ((every == 1000 * every.columns) & (every > 50 * every.median())).any().any()
+    assert found.loc[20648, "common_name"].startswith("Père")
+    assert "10^3" in found.loc[1756, "units"]
+    assert "10^" not in found.loc[1952, "units"]
+    assert not re.search(r"-9999|\?\.|\. \. |^ ", every.attrs["citation"], re.MULTILINE)
+    assert not found.loc[9685, "usable"]  # measles
+    assert "Yukon" not in set(pw.search_gpdd(place="UK")["place"])
+    assert pw.search_gpdd(taxon_class="birds").equals(pw.search_gpdd(taxon_class="Aves"))
+    assert list(pw.load_gpdd(["nebria", 20579])) == [9190, 20579]
+    with pytest.raises(ValueError, match="only generations"):
+        pw.load_gpdd(["nebria", "larch_budmoth"])
 
 
 def test_usable_series_are_positive_and_none_is_a_copy():

@@ -152,9 +152,11 @@ def test_lesson_3s_kangaroo_rats_and_optimism():
     rats = pw.load("portal_species")["merriami"]
     bic, caic = (pw.compare_models(rats, criterion=name) for name in ("bic", "caic"))
     assert (bic.index[0], caic.index[0], rats.count()) == ("gompertz", "random_walk", 25)
-    recovered, right, family = 100 * pw.selection_study(rats, seed=1).reliability().loc["gompertz"]
+    recovered, right, family = (
+        100 * pw.selection_study(rats, seed=1).reliability().loc["gompertz"].iloc[:3]
+    )
     regulated, walk = (
-        pw.OverfitExplorer(n=100, truth=truth).tables()["optimism"]
+        pw.OverfitExplorer(n=100, truth=truth, seed=4).tables()["optimism"]
         for truth in ("gompertz", "random_walk")
     )
     opening = shown(THIRD, "pw.OverfitExplorer").tables()["optimism"]
@@ -182,6 +184,9 @@ def test_lesson_3s_tally():
     )
     assert family["aic"][100] < family["aic"][35] < family["bic"][35] < family["bic"][100]
     assert family.loc[8].max() < 0.6
+    weak = pw.TallyExplorer(preset="weak")
+    missed = weak._matrix.table().loc[["ricker", "gompertz"], "random_walk"] / 500
+    assert missed.tolist() == pytest.approx([0.75, 0.75], abs=0.05)
     assert bias["caic"][100] < bias["bic"][100] < 0 < bias["aic"][100]
 
 

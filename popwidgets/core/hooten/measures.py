@@ -18,7 +18,8 @@ def tally_measures(tally: pd.DataFrame | ArrayLike) -> pd.Series:
     -------
     Series
         Shares: `selection` of the true model; `rejection` of a false one; `identification`, their
-        mean; `concordance`, 1 less their difference; the right `family`, density dependent or not;
+        mean; `concordance`, 1 less the gap between them, model by model; the right `family`, as the
+        mean of the rates for density-dependent and density-independent truths;
         and `order_selection`, the right number of parameters. `order_bias` is the mean number
         too many. The last two cover the parametric models, and a choice of the IID model counts as
         a wrong order with no bias. The thesis prints other versions, which leave those choices out:
@@ -31,7 +32,7 @@ def tally_measures(tally: pd.DataFrame | ArrayLike) -> pd.Series:
         counts = tally.loc[names, names].to_numpy(float)
     else:
         names, counts = list(MODELS), np.asarray(tally, float)
-    if counts.shape != (len(names),) * 2 or not (counts >= 0).all():
+    if counts.shape != (len(names),) * 2 or not ((counts >= 0).all() and counts.any()):
         raise ValueError("A tally is a 6 by 6 table of counts, or a DataFrame labelled by model.")
     return pd.Series(measures(counts, names), name="measure")
 

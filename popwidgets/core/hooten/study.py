@@ -12,7 +12,7 @@ import pandas as pd
 from .. import checks
 from ..arrays import Floats, Indices
 from ..compare import FEWEST_PAIRS, Models, checked_logs, checked_rows, model_names
-from ..counts import CountsLike, Zeros, from_first_count
+from ..counts import CountsLike, Zeros, from_first_count, is_one_series
 from ..criteria import PENALTIES
 from ..display import Displayed
 from ..replicates import Lot, Seed, check_replicates, collect, whole_seed
@@ -21,7 +21,7 @@ from .measures import measures
 from .models import INDEPENDENT, MODELS, fit_models, take
 from .trials import FATES, Counted, Design, Sources
 
-LONGEST = 1_000  # years
+LONGEST = 5_000  # years
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,7 +62,8 @@ class SelectionStudy(Displayed):
 
         `recovered` is how often the model is chosen when it is true. Of the times that it is
         chosen, `right` is the share in which it is true, and `family_right` the share in which
-        the verdict on density dependence is.
+        the verdict on density dependence is. `times` is how many choices those two rest on. They
+        pool clear wins with narrow ones, which are less sure.
         """
         counts = self.tally(criterion, length)[list(self.models)]
         rates = counts.div(counts.sum(axis=1), axis=0).fillna(0.0)
@@ -71,6 +72,7 @@ class SelectionStudy(Displayed):
             "recovered": np.diag(rates),
             "right": np.diag(rates) / rates.sum(),
             "family_right": (rates * (dependent[:, None] == dependent)).sum() / rates.sum(),
+            "times": counts.sum(),
         }
         return pd.DataFrame(columns)
 
@@ -96,7 +98,7 @@ class SelectionStudy(Displayed):
 
 def selection_study(
     counts: CountsLike,
-    lengths: int | Iterable[int] | None = None,
+    lengths: int | Sequence[int] | None = None,
     *,
     replicates: int = 1000,
     models: Models = "hooten",
@@ -115,8 +117,8 @@ def selection_study(
     Parameters
     ----------
     counts, zeros
-        One series, as in `fit_gss`, or several, as in `fit_gss_many`. They take turns to supply the
-        parameters and the first count.
+        One series, as in `fit_gss`, or several, as in `fit_gss_many`. They supply the parameters
+        and the first count in turn, in a random order; with few `replicates`, only some do.
     lengths : int or list of int, optional
         The years in a simulated series. For one series the default is its own length, with its
         gaps; for several, the thesis's 8, 17, 35, 50 and 100.
@@ -136,7 +138,9 @@ def selection_study(
     names, replicates = model_names(models), check_replicates(replicates)
     if len(names) < 2:
         raise ValueError("A study needs two or more models to choose between.")
-    single = np.ndim(counts) < 2 or (isinstance(counts, pd.DataFrame) and counts.shape[1] == 1)
+    if not (executor is None or hasattr(executor, "submit")):
+        raise ValueError(f"executor must be a concurrent.futures executor, not {executor!r}.")
+    single = is_one_series(counts)
     logs = checked_logs(counts, zeros).logs[None] if single else checked_rows(counts, zeros)[1]
     logs, gaps = from_first_count(logs), []
     if lengths is None and single:
@@ -200,7 +204,7 @@ def simulate_fitted(
     """
     series = checked_logs(counts, zeros)
     logs, name = from_first_count(series.logs[None]), checks.choice("model", model, MODELS)
-    years = logs.shape[1] if n is None else checks.whole("n", n, 2, 100 * LONGEST)
+    years = logs.shape[1] if n is None else checks.whole("n", n, 2, 20 * LONGEST)
     rows = np.zeros(check_replicates(replicates), np.intp)
     lot = Lot(np.random.SeedSequence(whole_seed(seed)), len(rows), len(rows))
     fitted = take(fit_models(logs, (name,))[name].model, rows)

@@ -63,10 +63,11 @@ class Counted(NamedTuple):
 def trials(
     sources: Sources, lengths: tuple[int, ...], replicates: int, design: Design, seed: int
 ) -> Iterator[Trial]:
-    """Every lot of a study. Replicate i is made from source i, round and round."""
+    """Every lot of a study. The sources take turns, in a random order."""
     names = tuple(sources.models)
+    turns = np.random.default_rng(seed).permutation(len(sources.starts))
     for number, lot in enumerate(lots(seed, replicates, (_LOT, _LOT))):
-        rows = (number * _LOT + np.arange(lot.wanted)) % len(sources.starts)
+        rows = turns[(number * _LOT + np.arange(lot.wanted)) % len(turns)]
         for true, model in sources.models.items():
             own = np.random.SeedSequence([seed, number, MODELS.index(true)])
             for years in lengths:

@@ -41,7 +41,9 @@ def test_guessing_gives_the_expectations_that_the_thesis_states():
     assert_allclose(found.iloc[:6], [1 / 6, 5 / 6, 1 / 2, 1 / 3, 1 / 2, 0.23333], atol=1e-5)
 
 
-@pytest.mark.parametrize("tally", [np.ones((5, 5)), -np.ones((6, 6)), pd.DataFrame(PRINTED)])
+@pytest.mark.parametrize(
+    "tally", [np.ones((5, 5)), np.zeros((6, 6)), -np.ones((6, 6)), pd.DataFrame(PRINTED)]
+)
 def test_what_is_no_tally_is_refused(tally):
     with pytest.raises(ValueError, match=r"tally|must be named"):
         pw.tally_measures(tally)
@@ -145,7 +147,7 @@ def test_reliability_is_bayess_rule_on_the_tally(redstart):
         chosen["ricker"] / chosen.sum(),
         1 - chosen["random_walk"] / chosen.sum(),
     )
-    assert_allclose(row, expected)
+    assert_allclose(row, [*expected, chosen.sum()])
 
 
 def test_observation_error_makes_random_walks_look_regulated(redstart):
@@ -164,6 +166,13 @@ def test_a_fit_flatters_itself_by_about_its_number_of_parameters():
     logs, _ = trials.simulate(truth, np.repeat(sources.starts, 4000), 200, lot)
     own, fresh = own_and_fresh(logs, truth, ("gompertz",)).mean(axis=0)[0]
     assert own - fresh == pytest.approx(3, abs=0.5)  # three standard errors
+
+
+def test_with_few_replicates_the_sources_are_a_sample_and_not_the_first():
+    sources = trials.Sources({"random_walk": trials.Curve(*np.zeros((5, 100)))}, np.arange(100.0))
+    (trial,) = trials.trials(sources, (8,), 30, trials.Design(("bic",)), seed=1)
+    assert len(set(trial.starts)) == 30
+    assert trial.starts.max() > 70
 
 
 def same_study(executor):
@@ -197,6 +206,7 @@ def test_a_dask_cluster_gives_the_same_tally_for_a_seed(tmp_path):
         ({"lengths": 3}, "A length must be a whole number from 6"),
         ({"lengths": []}, "lengths is empty"),
         ({"models": ["ricker"]}, "two or more models"),
+        ({"executor": 4}, "executor must be"),
         ({"tau2": -1}, "tau2 is a variance"),
         ({"replicates": 0}, "replicates must be"),
     ],
