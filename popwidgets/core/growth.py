@@ -51,7 +51,7 @@ class Regression(NamedTuple):
 
 def normal_loglik(sigma2: Batch, count: Batch) -> Floats:
     """The maximised log-likelihood of `count` residuals whose mean square is `sigma2`."""
-    return -0.5 * count * np.log(2 * np.pi * np.e * sigma2)
+    return -0.5 * count * (np.log(2 * np.pi * sigma2) + 1)
 
 
 def density(form: str, logs: Batch) -> Floats:

@@ -11,6 +11,7 @@ error. Peaks have much the same width everywhere in these angles, even for c nea
 which lets a coarse grid find them.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -96,7 +97,7 @@ def log_likelihood(
     free = degrees_of_freedom(nobs, method)
     logdet = total.logdet + np.log(total.jj) if method == "reml" else total.logdet
     if scale is None:
-        return -0.5 * (free * np.log(squares * (2 * np.pi * np.e / free)) + logdet)
+        return -0.5 * (free * np.log(squares * (2 * math.pi * math.e / free)) + logdet)
     return -0.5 * (free * np.log(2 * np.pi * scale) + logdet + squares / scale)
 
 
