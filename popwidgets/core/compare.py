@@ -167,8 +167,6 @@ def checked_logs(counts: CountsLike, zeros: Zeros) -> LogCounts:
 
 def checked_rows(counts: CountsLike, zeros: Zeros) -> tuple[pd.Index, Floats]:
     labels, logs = log_table(counts, zeros)
-    if not len(logs):
-        raise ValueError("There are no series. Give at least one.")
     growth.require_growth(logs, FEWEST_PAIRS, labels)
     return labels, logs
 
@@ -184,32 +182,38 @@ def _finite(best: Floats, criterion: str) -> Floats:
     return best
 
 
-def _notes(table: ModelTable, series: LogCounts, fits: dict[str, Fit]) -> tuple[str, ...]:
-    best, dependent = table.index[0], table["dependent"]
-    notes = [f"The best model is {best}, so the verdict is {table.verdict}."]
-    if dependent.nunique() == 1:
-        notes = [f"The best model is {best}. All are of one family, so there is no verdict."]
+def cautions(table: ModelTable, series: LogCounts, fits: dict[str, Fit]) -> dict[str, str]:
+    """Reasons to distrust a ranking: a sentence for each, under a name that a widget can go by."""
+    best, dependent, found = table.index[0], table["dependent"], {}
     if close := table.index[table["delta"] < _TIE][1:].tolist():
-        split = (dependent[close] != dependent[best]).any()
-        upshot = "so the verdict is in doubt too" if split else "though the verdict is the same"
-        upshot = upshot if dependent.nunique() > 1 else "so its form is in doubt"
-        notes.append(
-            f"It cannot be told apart from {' or '.join(close)} (within {_TIE:g}), {upshot}."
-        )
+        tie = f"It cannot be told apart from {' or '.join(close)} (within {_TIE:g})"
+        if dependent.nunique() == 1:
+            found["close_form"] = f"{tie}, so its form is in doubt."
+        elif (dependent[close] != dependent[best]).any():
+            found["close_verdict"] = f"{tie}, so the verdict is in doubt too."
+        else:
+            found["close_form"] = f"{tie}, though the verdict is the same."
     curve = take(fits[best].model, 0)
     if isinstance(curve, Curve) and curve.rises:
         sign = "positive" if curve.b > 0 else "negative, with a negative theta"
-        notes.append(f"Its b is {sign}: growth rises with abundance, which is no regulation.")
+        found["rises"] = f"Its b is {sign}: growth rises with abundance, which is no regulation."
     if best == "theta_ricker" and isinstance(curve, Curve) and abs(curve.theta) == THETAS[-1]:
-        notes.append(
+        found["extreme_theta"] = (
             "Its theta is at the end of the range, so the curve may be fitting one extreme year."
         )
     counted = series.logs[np.isfinite(series.logs)]
     if best == "iid" and len(np.unique(counted)) < 0.7 * len(counted):
-        notes.append("Many of the counts tie, which flatters a kernel density.")
+        found["ties"] = "Many of the counts tie, which flatters a kernel density."
     if series.nobs < _SHORTEST:
-        notes.append(
+        found["short"] = (
             f"{series.nobs} counts are too few to trust: no criterion is reliable under "
             f"{_SHORTEST}."
         )
-    return tuple(filter(None, [*notes, series.note]))
+    return found
+
+
+def _notes(table: ModelTable, series: LogCounts, fits: dict[str, Fit]) -> tuple[str, ...]:
+    lead = f"The best model is {table.index[0]}, so the verdict is {table.verdict}."
+    if table["dependent"].nunique() == 1:
+        lead = f"The best model is {table.index[0]}. All are of one family, so there is no verdict."
+    return tuple(filter(None, [lead, *cautions(table, series, fits).values(), series.note]))

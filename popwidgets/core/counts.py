@@ -75,6 +75,8 @@ def log_table(counts: CountsLike, zeros: Zeros = None) -> tuple[pd.Index, Floats
             )
         labels, years = pd.RangeIndex(len(table)), np.arange(table.shape[1])
         values = _as_floats(table, years, labels)
+    if not len(labels):
+        raise ValueError("There are no series to fit. Give at least one.")
     return labels, _take_logs(values, years, zeros, labels)
 
 

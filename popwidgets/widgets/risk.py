@@ -23,7 +23,7 @@ from .kit.controls import group
 from .kit.notation import abundance, estimate, percent, so_far
 from .kit.panel import Panel
 from .kit.settings import Setting, dragged, one_of, whole
-from .kit.streaming import Filling, Job
+from .kit.streaming import Filling, Job, Latest
 from .kit.topic import OnCounts, Random
 
 _DYNAMICS = {"gompertz": "At equilibrium", "exponential": "Exponential (c = 1)"}
@@ -64,6 +64,7 @@ class RiskExplorer(Random, OnCounts):
             group("Quasi-extinction", question),
         ]
         self._forecast, self._risk, self._doubt = _ForecastPanel(), _RiskPanel(), _DoubtPanel()
+        self._fits: Latest[tuple[Fits, list[str]]] = Latest()
         self._at_estimates: Filling[Curves] = Filling(self._risk)
         self._at_refits: Filling[Curves] = Filling(self._doubt)
         return controls, [self._forecast, self._risk, self._doubt]
@@ -77,20 +78,27 @@ class RiskExplorer(Random, OnCounts):
         self._form.controls["threshold"].set_span((step, typical), step)
         return super()._draw()
 
-    def _show(self) -> Job:
-        series, c = self._counts(), 1 if self.dynamics == "exponential" else None
+    def _fit(self, logs: Floats) -> tuple[Fits, list[str]]:
+        """Both fits, and the doubts about the first. No slider changes them, so they are kept."""
+        key = logs.tobytes(), self.dynamics, self.method
+        if known := self._fits.get(key):
+            return known
+        c = 1 if self.dynamics == "exponential" else None
         fits = {
-            name: Estimate.of(
-                series.logs, Variant.checked(self.method, 1, "interior", c, tau2=tau2)
-            )
+            name: Estimate.of(logs, Variant.checked(self.method, 1, "interior", c, tau2=tau2))
             for name, tau2 in zip(_NAMES, (None, 0), strict=True)
         }
         for fit in fits.values():
             require_noise(fit.peaks, fit.logs[None])
+        return self._fits.put(key, (fits, forecast_doubts(fits["with_error"])))
+
+    def _show(self) -> Job:
+        series = self._counts()
+        fits, doubts = self._fit(series.logs)
         looks = {"with_error": theme.ESTIMATES[self.method], "no_error": theme.ESTIMATES["ls"]}
         self._forecast.retitle(f"{self._title()}: two forecasts")
         self._forecast.show(
-            series, fits, looks, self.threshold + series.added, self.years, self._source()
+            series, fits, looks, self.threshold + series.added, self.years, self._source(), doubts
         )
 
         question = float(np.log(self.threshold + series.added)), self.years
@@ -139,7 +147,7 @@ class _ForecastPanel(_PairPanel):
 
     def show(
         self, series: LogCounts, fits: Fits, looks: Mapping[str, theme.Look], threshold: float,
-        years: int, source: str,
+        years: int, source: str, doubts: Sequence[str],
     ) -> None:  # fmt: skip
         ahead = pd.Index(series.years[-1] + 1 + np.arange(years), name="year")
         tables = {
@@ -162,7 +170,6 @@ class _ForecastPanel(_PairPanel):
             "Bands hold 95 % of the true population's futures. Allowing for error, "
             f"σ² = {allowing}; ignoring it, σ² = {ignoring}."
         )
-        doubts = forecast_doubts(fits["with_error"])
         self.say(f"Beware. {' '.join(doubts)}" if doubts else f"{usual} {source}")
 
 

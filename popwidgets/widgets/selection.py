@@ -1,13 +1,13 @@
 """Six growth models fitted to one series, and their ranking split into fit and penalty."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
 from ..core import growth
-from ..core.compare import FEWEST_PAIRS, ModelTable, rank_fits
+from ..core.compare import FEWEST_PAIRS, ModelTable, cautions, rank_fits
 from ..core.counts import LogCounts
 from ..core.criteria import PENALTIES
 from ..core.hooten import trials
@@ -25,6 +25,13 @@ from .kit.topic import Random
 
 _SIMULATING = ("truth", "c", "sigma2", "n")
 _REACH = 24.0  # of the ranking's axis; a bar beyond it is hopeless anyway
+_CAUTIONS = {
+    "close_verdict": "The verdict is too close to call.",
+    "close_form": "Only the model is in doubt.",
+    "rises": "But growth rises with abundance.",
+    "ties": "Ties flatter it.",
+    "short": "Too few counts to trust.",
+}
 
 
 class SelectionExplorer(Random, Movable):
@@ -84,7 +91,8 @@ class SelectionExplorer(Random, Movable):
         fits = fit_models(series.logs[None])
         table = rank_fits(series, fits, self.criterion)
         self._curves.show(series, fits, table)
-        self._ranking.show(table, self.criterion, self.truth if self.data is None else None)
+        truth = self.truth if self.data is None else None
+        self._ranking.show(table, self.criterion, truth, cautions(table, series, fits))
         return iter(())
 
 
@@ -124,7 +132,9 @@ class _RankingPanel(Panel):
         self.misfit = self.trace(theme.ESTIMATES["ml"].solid(17), "Worse fit than the closest")
         self.y.name_places([MODEL_NAMES[name] for name in MODELS[::-1]])
 
-    def show(self, table: ModelTable, criterion: str, truth: str | None) -> None:
+    def show(
+        self, table: ModelTable, criterion: str, truth: str | None, doubts: Collection[str]
+    ) -> None:
         rows = table.loc[list(MODELS[::-1])]
         misfit = 2 * (rows["loglik"].max() - rows["loglik"])
         penalty, places = rows["score"] + 2 * rows["loglik"], np.arange(len(rows))
@@ -142,13 +152,6 @@ class _RankingPanel(Panel):
             f"{MODEL_NAMES[best]} leads {MODEL_NAMES[second]} by {number(lead, 1)}: "
             f"{table.verdict}."
         )
-        cautions = {
-            "verdict is in doubt": "The verdict is too close to call.",
-            "verdict is the same": "Only the model is in doubt.",
-            "growth rises": "But growth rises with abundance.",
-            "counts tie": "Ties flatter it.",
-            "too few to trust": "Too few counts to trust.",
-        }
-        found = [short for sign, short in cautions.items() if sign in " ".join(table.notes)]
+        found = [short for name, short in _CAUTIONS.items() if name in doubts]
         known = [f"The truth is {MODEL_NAMES[truth]}."] if truth else []
         self.say(" ".join([words, *found, *known]))

@@ -9,11 +9,12 @@ import pandas as pd
 from ..arrays import Floats
 from .held_peaks import find_held_peaks, held_profile
 from .model import Parameters
-from .peaks import KINDS, PROCESS_ONLY, Peaks, best_peaks, choose, distinct, find_peaks
+from .peaks import KINDS, PROCESS_ONLY, Peaks, choose, distinct, find_peaks
 from .profile import default_profile, profile
 from .variant import Variant
 
-_BLOCK = 2_000  # series searched together, which bounds the memory
+# Series searched together, which bounds the memory: for the plain model, and for any other.
+_PLAIN_BLOCK, _BLOCK = 4_000, 2_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +29,7 @@ class Estimate:
     @classmethod
     def of(cls, logs: Floats, variant: Variant) -> "Estimate":
         rows = variant.prepare(logs[None])
-        if variant.is_plain:
-            peaks = distinct(find_peaks(rows, variant.method, variant.order))
-        else:
-            peaks = distinct(find_held_peaks(rows, variant))
+        peaks = distinct(_search(rows, variant, best_only=False))
         # Years before the first count may have been moved to the end. Drop them.
         moved = np.isfinite(logs).argmax() - np.isfinite(rows[0]).argmax()
         kept = rows[0, : len(logs) - max(moved, 0)]
@@ -86,11 +84,10 @@ class Estimate:
 
 def estimate_rows(logs: Floats, variant: Variant) -> Peaks:
     """The chosen peak of each row of `logs`."""
-    if variant.is_plain:
-        return best_peaks(logs, variant.method, variant.order, variant.rule)
-    parts = []
-    for first in range(0, len(logs), _BLOCK):
-        peaks = find_held_peaks(variant.prepare(logs[first : first + _BLOCK]), variant)
+    parts, block = [], _PLAIN_BLOCK if variant.is_plain else _BLOCK
+    for first in range(0, len(logs), block):
+        rows = variant.prepare(logs[first : first + block])
+        peaks = _search(rows, variant, best_only=variant.rule == "highest")
         parts.append(peaks._replace(series=peaks.series + first).take(choose(peaks, variant.rule)))
     return Peaks._make(np.concatenate(column) for column in zip(*parts, strict=True))
 
@@ -99,3 +96,10 @@ def peak_table(peaks: Peaks, variant: Variant) -> pd.DataFrame:
     """A row a peak: its parameters, `loglik` and `kind`."""
     columns = dict(zip(variant.names, peaks.params.T, strict=True))
     return pd.DataFrame({**columns, "loglik": peaks.loglik, "kind": KINDS[peaks.kind]})
+
+
+def _search(rows: Floats, variant: Variant, best_only: bool) -> Peaks:
+    """The peaks of prepared rows. With `best_only`, lower ones may be left out."""
+    if variant.is_plain:
+        return find_peaks(rows, variant.method, variant.order, best_only)
+    return find_held_peaks(rows, variant)

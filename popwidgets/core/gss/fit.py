@@ -99,8 +99,6 @@ def fit_gss_many(
     """
     variant = Variant.checked(method, order, rule, c, sigma2, tau2, x0)
     labels, logs = log_table(counts, zeros)
-    if not len(logs):
-        raise ValueError("There are no series to fit. Give at least one.")
     require_usable(logs, variant.fewest_counts(), f"a fit of order {order}", labels)
 
     def fit_block(first: int) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from .held import SPIKE_FLOOR, HeldSurface, Point
 from .peaks import (
     INTERIOR,
     OBSERVATION_ONLY,
+    ON_EDGE,
     PROCESS_ONLY,
     STATIONARITY_LIMIT,
     Peaks,
@@ -18,8 +19,6 @@ from .peaks import (
 )
 from .surface import LIMIT, standardise
 from .variant import Variant
-
-_ON_EDGE = 1e-6  # as in `peaks`
 
 
 def find_held_peaks(logs: Floats, variant: Variant) -> Peaks:
@@ -91,9 +90,9 @@ def _classify(found: Point, series: Indices, variant: Variant) -> Peaks:
     a, c, sigma2, tau2, x0, loglik = found
     limit = LIMIT if variant.stationary else 1.0
     share = sigma2 / (sigma2 + tau2 * (1 - c * c if variant.stationary else 1))
-    no_process = (share < _ON_EDGE) & ("sigma2" in variant.free)
-    no_error = (tau2 < _ON_EDGE * sigma2) & ("tau2" in variant.free)
-    at_limit = (np.abs(c) > limit - _ON_EDGE) & ("c" in variant.free)
+    no_process = (share < ON_EDGE) & ("sigma2" in variant.free)
+    no_error = (tau2 < ON_EDGE * sigma2) & ("tau2" in variant.free)
+    at_limit = (np.abs(c) > limit - ON_EDGE) & ("c" in variant.free)
     placed = np.asarray(np.where(at_limit, np.copysign(limit, c), c), float)
     if variant.stationary and "c" in variant.free:  # with no process noise, c drops out
         placed = np.where(no_process, 0.0, placed)

@@ -14,8 +14,7 @@ RULES = ("highest", "interior")
 KINDS = np.array(["interior", "process_only", "observation_only", "stationarity_limit"])
 INTERIOR, PROCESS_ONLY, OBSERVATION_ONLY, STATIONARITY_LIMIT = range(4)
 
-_ON_EDGE = 1e-6  # a gain or partial autocorrelation this near its bound is put on it
-_BLOCK = 4_000  # series searched together at order 1, which bounds the memory
+ON_EDGE = 1e-6  # a gain or partial autocorrelation this near its bound is put on it
 
 
 class Peaks(NamedTuple):
@@ -72,9 +71,9 @@ def find_peaks(logs: Floats, method: str, order: int, best_only: bool = False) -
     angles[:-1:2, mirrored] *= -1
 
     partials, gain = unfold(angles)
-    at_limit = np.abs(partials) > LIMIT - _ON_EDGE
+    at_limit = np.abs(partials) > LIMIT - ON_EDGE
     partials = list(np.where(at_limit, np.copysign(LIMIT, partials), partials))
-    gain = np.where(gain > 1 - _ON_EDGE, 1.0, gain)
+    gain = np.where(gain > 1 - ON_EDGE, 1.0, gain)
     kind = np.select(
         [plateau, at_limit.any(axis=0), gain == 1],
         [OBSERVATION_ONLY, STATIONARITY_LIMIT, PROCESS_ONLY],
@@ -111,15 +110,6 @@ def distinct(peaks: Peaks) -> Peaks:
     near = np.abs(places[:, None] - places).max(axis=2) < 0.02
     level = np.abs(peaks.loglik[:, None] - peaks.loglik) < 1e-4
     return peaks.take(np.flatnonzero(~np.tril(near & level, -1).any(axis=1)))
-
-
-def best_peaks(logs: Floats, method: str, order: int, rule: str) -> Peaks:
-    """The chosen peak of each row of `logs`, for any number of rows."""
-    parts = []
-    for first in range(0, len(logs), _BLOCK):
-        peaks = find_peaks(logs[first : first + _BLOCK], method, order, rule == "highest")
-        parts.append(peaks._replace(series=peaks.series + first).take(choose(peaks, rule)))
-    return Peaks._make(np.concatenate(column) for column in zip(*parts, strict=True))
 
 
 def _search(surface: Surface, order: int, best_only: bool) -> Summits:

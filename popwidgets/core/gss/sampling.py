@@ -11,9 +11,9 @@ from ..arrays import Floats, Mask
 from ..autoregression import least_squares
 from ..counts import usable
 from ..replicates import Lot
-from .estimate import peak_table
+from .estimate import estimate_rows, peak_table
 from .model import Parameters, fewest_counts, parameter_names
-from .peaks import INTERIOR, best_peaks
+from .peaks import INTERIOR
 from .simulate import Scenario, draw_lot
 from .stationary import summarise
 from .surface import METHODS
@@ -55,7 +55,7 @@ def estimate_all(logs: Floats, order: int, rule: str) -> Estimates:
         regression = least_squares(logs[rows], order)
         params[rows, 0] = np.column_stack([regression, 0 * regression[:, 0]])
         for at, method in enumerate(METHODS, 1):
-            peaks = best_peaks(logs[rows], method, order, rule)
+            peaks = estimate_rows(logs[rows], Variant(method, order, rule))
             params[rows, at], boundary[rows, at] = peaks.params, peaks.kind != INTERIOR
     return Estimates(params, boundary)
 
@@ -66,9 +66,10 @@ def estimates_by_length(
     """ML and REML on series cut at each length: a row a fit, with its Table 2 functions."""
     logs, parts = Scenario(model).run(draw_lot(lot, max(lengths)))[1], {}
     for years, method in product(lengths, METHODS):
-        peaks = best_peaks(logs[:, :years], method, 1, rule)
+        variant = Variant(method, 1, rule)
+        peaks = estimate_rows(logs[:, :years], variant)
         functions = summarise(Parameters.from_row(peaks.params.T))
-        parts[years, method] = peak_table(peaks, Variant(method)).assign(**functions)
+        parts[years, method] = peak_table(peaks, variant).assign(**functions)
     return pd.concat(parts, names=["n", "method"]).droplevel(-1).reset_index()
 
 
