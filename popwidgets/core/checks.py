@@ -38,6 +38,14 @@ def positive(name: str, value: object) -> float:
     return result
 
 
+def share(name: str, value: object) -> float:
+    """Return `value` as a float from 0 up to, but not including, 1."""
+    result = number(name, value)
+    if not 0 <= result < 1:
+        raise ValueError(f"{name} must be at least 0 and below 1, such as 0.7, not {result:g}.")
+    return result
+
+
 def level(value: object) -> float:
     """Return `value` as the level of an interval."""
     result = number("level", value)

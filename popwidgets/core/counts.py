@@ -1,7 +1,7 @@
 """Validated counts: from what a user passes to log abundances on consecutive years."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -49,11 +49,23 @@ def log_counts(counts: CountsLike, zeros: Zeros = None) -> LogCounts:
     return LogCounts(years, logs, name, _zeros_note(years[values[0] == 0], zeros), added)
 
 
+def plain_counts(counts: CountsLike) -> pd.Series:
+    """Validate one series for a method that takes no logs, and so can bear zeros."""
+    years, values = _on_consecutive_years(as_series(counts).to_frame())
+    _require_abundances(values, years, labels=None)
+    return pd.Series(values[0], pd.Index(years, name="year"), name=as_series(counts).name)
+
+
 def log_table(counts: CountsLike, zeros: Zeros = None) -> tuple[pd.Index, Floats]:
     """Validate many series, and return their labels and logs with a row a series.
 
     An array has a row a series. A DataFrame is indexed by year, with a column a series.
     """
+    return dated_log_table(counts, zeros)[:2]
+
+
+def dated_log_table(counts: CountsLike, zeros: Zeros = None) -> tuple[pd.Index, Floats, Indices]:
+    """`log_table`, and the year of each column."""
     labels: pd.Index
     if isinstance(counts, Mapping):
         counts = pd.DataFrame({name: as_series(each) for name, each in counts.items()})
@@ -77,7 +89,7 @@ def log_table(counts: CountsLike, zeros: Zeros = None) -> tuple[pd.Index, Floats
         values = _as_floats(table, years, labels)
     if not len(labels):
         raise ValueError("There are no series to fit. Give at least one.")
-    return labels, _take_logs(values, years, zeros, labels)
+    return labels, _take_logs(values, years, zeros, labels), years
 
 
 def is_one_series(counts: CountsLike) -> bool:
@@ -92,6 +104,12 @@ def from_first_count(logs: Floats) -> Floats:
     years = np.arange(logs.shape[1]) + np.isfinite(logs).argmax(axis=1)[:, None]
     shifted = np.take_along_axis(logs, years % logs.shape[1], axis=1)
     return shifted[:, : np.nonzero(np.isfinite(shifted))[1].max(initial=-1) + 1]
+
+
+def trimmed(series: LogCounts) -> LogCounts:
+    """The series from its first count to its last."""
+    first, *_, last = np.flatnonzero(np.isfinite(series.logs))
+    return replace(series, years=series.years[first : last + 1], logs=series.logs[first : last + 1])
 
 
 def usable(logs: Floats, minimum: int) -> Mask:
@@ -238,8 +256,7 @@ def _where(bad: Mask, years: Indices, labels: pd.Index | None) -> str:
     return f"{place} of series {labels[rows[0]]}{others}"
 
 
-def _take_logs(values: Floats, years: Indices, zeros: Zeros, labels: pd.Index | None) -> Floats:
-    check_zeros(zeros)
+def _require_abundances(values: Floats, years: Indices, labels: pd.Index | None) -> None:
     if (bad := np.isinf(values)).any():
         raise ValueError(
             f"Infinite count in {_where(bad, years, labels)}. "
@@ -250,6 +267,11 @@ def _take_logs(values: Floats, years: Indices, zeros: Zeros, labels: pd.Index | 
             f"Negative count in {_where(bad, years, labels)}. Counts are abundances, not logs: "
             "pass np.exp of logs, and write NaN, not a code such as -999, for a missing census."
         )
+
+
+def _take_logs(values: Floats, years: Indices, zeros: Zeros, labels: pd.Index | None) -> Floats:
+    check_zeros(zeros)
+    _require_abundances(values, years, labels)
     if zeros is None and (bad := values == 0).any():
         raise ValueError(
             f"Zero count in {_where(bad, years, labels)}, and zero has no logarithm. Pass "

@@ -7,6 +7,9 @@ import pandas as pd
 
 from .arrays import Batch
 
+#: Counts, below which Hooten (1995) found no criterion reliable.
+SHORTEST = 17
+
 
 def _correction(k: Batch, n: Batch) -> Batch:
     spare = n - k - 1
@@ -34,10 +37,20 @@ def ranked(models: pd.DataFrame, criterion: str, n: int, hq_constant: float = 1.
 
     Only models whose `nobs` is `n` are scored: the others' likelihoods cover other observations.
     """
-    scores = score(criterion, models["loglik"], models["k"], n, hq_constant).where(
-        models["nobs"] == n
-    )
+    scores = score(criterion, models["loglik"], models["k"], n, hq_constant)
+    return weighed(models, scores.where(models["nobs"] == n))
+
+
+def weighed(models: pd.DataFrame, scores: pd.Series) -> pd.DataFrame:
+    """`ranked`, for scores that are already known."""
     delta = scores - scores.min()
     support = np.exp(-delta / 2)
     table = models.assign(score=scores, delta=delta, weight=support / support.sum())
     return table.sort_values("score", kind="stable")
+
+
+def require_scored(best: Batch, criterion: str) -> Batch:
+    """Return the best scores, unless some series has none."""
+    if not np.isfinite(best).all():
+        raise ValueError(f"There are too few counts for {criterion} to score any of these models.")
+    return best

@@ -5,6 +5,7 @@
 f(N) is N in the Ricker model and ln N in the Gompertz. With b = 0 growth is exponential.
 """
 
+import warnings
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -17,6 +18,10 @@ FORMS = ("ricker", "gompertz")
 
 #: The fewest pairs of successive counts that leave a regression something to be judged by.
 FEWEST_PAIRS = 4
+
+LONGEST = 100_000  # years that may be simulated
+#: A log abundance that reaches this, on either side of 0, has exploded or collapsed.
+RUNAWAY = 600.0
 
 
 class Regression(NamedTuple):
@@ -115,6 +120,25 @@ def checked_regression(logs: Floats, form: str) -> Regression:
 def rate(form: str, a: Batch, b: Batch) -> Callable[[Floats], Floats]:
     """The mean growth rate, as a function of ln N."""
     return lambda logs: a + b * density(form, logs)
+
+
+def equilibrium(form: str, a: Batch, b: Batch) -> Floats:
+    """ln N where the mean growth is 0 and falling; ln 100 if there is no such place."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        level = np.log(np.divide(-a, b)) if form == "ricker" else np.divide(-a, b)
+    return np.where(np.less(b, 0) & np.isfinite(level), level, np.log(100))
+
+
+def until_runaway(logs: Floats, years: pd.Index) -> Floats:
+    """Simulated logs for a user, a row a year: NaN, with a warning, once they have run away."""
+    gone = np.logical_or.accumulate(~(np.abs(logs) < RUNAWAY))
+    if gone.any():
+        year = years[int(gone.reshape(len(years), -1).any(axis=1).argmax())]
+        message = (
+            f"A simulated population exploded or collapsed in year {year}, and is NaN from then."
+        )
+        warnings.warn(message, stacklevel=4)
+    return np.where(gone, np.nan, logs)
 
 
 def project(growth: Callable[[Floats], Floats], start: Batch, noise: Floats) -> Floats:

@@ -41,26 +41,30 @@ def climb(
     best_only: bool = False,
     radius: float = 0.15,
     max_steps: int = 100,
+    free: Mask | None = None,
+    flat: float = 1e-3,
 ) -> Summits:
     """Climb from each column of `starts`, in the problem that `problems` gives for it.
 
     A climb has converged when its quadratic model promises less than `tolerance`. That last
-    step is taken on trust, so a height can be out by about as much. `radius` limits the first
+    step is taken on trust, so a height can be out by about as much. On ground that is flat in
+    some direction, it ends when the promise is under `flat` times that. `radius` limits the first
     step, and should be near the spacing of the grid that the starts came from.
     With `best_only`, a climb is given up when it is levelling off well below another in the
-    same problem.
+    same problem. `free`, shaped as `starts`, says which coordinates each climb may change, so
+    that problems with different numbers of parameters can share the objective's calls.
     """
     result = Summits(
         problems, starts.copy(), np.empty(len(problems)), np.zeros(len(problems), bool)
     )
     active = np.arange(len(problems))
     point, reach = starts, np.full(len(problems), radius)
-    heights = _probe(objective, point, problems)
+    heights = _probe(objective, point, problems, free)
     record = np.full(problems.max(initial=0) + 1, -np.inf)
     for remaining in range(max_steps, -1, -1):
-        step, promise, inside = _propose(heights, reach, len(point))
+        step, promise, inside = _propose(heights, reach, len(point), free)
         arrived = inside & (promise < tolerance)
-        stuck = ~arrived & ~(promise > 1e-3 * tolerance)
+        stuck = ~arrived & ~(promise > flat * tolerance)
         done = arrived | stuck | (remaining == 0)
         if best_only:
             np.fmax.at(record, problems[active], heights[0])
@@ -73,9 +77,10 @@ def climb(
             go = ~done
             active, reach, promise = active[go], reach[go], promise[go]
             point, step, heights = point[:, go], step[:, go], heights[:, go]
+            free = None if free is None else free[:, go]
         if not len(active):
             break
-        trial = _probe(objective, point + step, problems[active])
+        trial = _probe(objective, point + step, problems[active], free)
         quality = (trial[0] - heights[0]) / promise
         better = (quality > 0) & np.isfinite(trial).all(axis=0)
         length = np.sqrt((step * step).sum(axis=0))
@@ -94,9 +99,15 @@ def _stencil(dimensions: int) -> Floats:
     return _STEP * np.array([np.zeros(dimensions), *axes, *-axes, *pairs]).T[:, :, None]
 
 
-def _probe(objective: Objective, points: Floats, problems: Indices) -> Floats:
-    """Heights on the stencil around each point."""
+def _probe(objective: Objective, points: Floats, problems: Indices, free: Mask | None) -> Floats:
+    """Heights on the stencil around each point; 0 where that would move a fixed coordinate."""
     stencil = _stencil(len(points))
+    if free is not None:
+        offsets, climbs = np.nonzero(~((stencil[..., 0].T != 0) @ ~free))
+        heights = np.zeros((stencil.shape[1], len(problems)))
+        moved = points[:, climbs] + stencil[:, offsets, 0]
+        heights[offsets, climbs] = objective(moved[:, None], problems[climbs])[0]
+        return heights
     heights = np.empty((stencil.shape[1], len(problems)))
     width = _TILE // len(heights)
     for first in range(0, len(problems), width):
@@ -105,7 +116,9 @@ def _probe(objective: Objective, points: Floats, problems: Indices) -> Floats:
     return heights
 
 
-def _propose(heights: Floats, reach: Floats, dimensions: int) -> tuple[Floats, Floats, Mask]:
+def _propose(
+    heights: Floats, reach: Floats, dimensions: int, free: Mask | None
+) -> tuple[Floats, Floats, Mask]:
     """A step within `reach`, the rise that it promises, and whether it is Newton's own step.
 
     Along each principal axis the step is Newton's if the surface bends down enough, and
@@ -118,12 +131,15 @@ def _propose(heights: Floats, reach: Floats, dimensions: int) -> tuple[Floats, F
         bend[axis, axis] = -(up[axis] + down[axis])
     for corner, (i, j) in enumerate(combinations(range(dimensions), 2), 2 * dimensions):
         bend[i, j] = bend[j, i] = up[i] + up[j] - rise[corner]
+    if free is not None:  # along a fixed coordinate, the point is already at the top
+        bend = np.where(free & free[:, None], bend, np.eye(dimensions)[..., None] * _STEP**2)
     curvature, axes = _principal_axes(bend / _STEP**2)
     slope = (axes * ((up - down) / (2 * _STEP))[:, None]).sum(axis=0)
     newton = np.abs(slope) < curvature * reach
     along = np.where(newton, slope / np.where(newton, curvature, 1), np.copysign(reach, slope))
     promise = (along * (slope - curvature * along / 2)).sum(axis=0)
-    return (axes * along).sum(axis=1), promise, newton.all(axis=0)
+    step = (axes * along).sum(axis=1)
+    return step if free is None else step * free, promise, newton.all(axis=0)
 
 
 def _principal_axes(matrices: Floats) -> tuple[Floats, Floats]:

@@ -8,6 +8,8 @@ import numpy as np
 from .arrays import Batch, Floats
 from .interrupt import checkpoint
 
+FURTHEST = 10_000  # years ahead
+
 
 def passage_times(
     years: Iterable[Floats], threshold: Batch, horizon: int, *, upward: bool = False

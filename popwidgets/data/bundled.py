@@ -79,5 +79,11 @@ def title_of(counts: pd.Series) -> str:
     return str(counts.attrs.get("title") or counts.name or "Your counts")
 
 
+def name_of(counts: pd.Series | pd.DataFrame) -> str:
+    """What to call a series or a table in a list of settings."""
+    name = counts.name if isinstance(counts, pd.Series) else counts.attrs.get("title")
+    return str(name or "own data")
+
+
 def _credit(name: str) -> dict[str, str]:
     return {key: value for key, value in catalogue()[name].items() if key != "columns"}

@@ -44,4 +44,9 @@ NAMED = {
     "skua": (20582, "South Polar skua"),
 } | {name: entry for family in _FAMILIES.values() for name, entry in family.items()}
 
+GROUP_TITLES = {
+    "regional_lynx": "Canada lynx, by region",
+    "blue_tits": "Wytham blue tits",
+    "ducks": "North American ducks",
+}
 GROUPS = {name: [number for number, _ in family.values()] for name, family in _FAMILIES.items()}

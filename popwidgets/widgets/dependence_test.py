@@ -15,13 +15,12 @@ from ..core.replicates import lots, p_value
 from .kit import charts, theme
 from .kit.base import Settings
 from .kit.controls import group
-from .kit.notation import label, number, p_text, percent, so_far
+from .kit.notation import FORMS, label, number, p_text, percent, so_far
 from .kit.panel import Panel
 from .kit.settings import Setting, dragged, one_of, whole, within
 from .kit.streaming import Filling, Job
 from .kit.topic import OnCounts, Preset, Random, presets
 
-_FORMS = {"gompertz": "Gompertz", "ricker": "Ricker"}
 _CS = np.array([0, 0.2, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0])
 _NULL = 2000  # simulated series behind the P value
 _LONGEST = 300
@@ -49,7 +48,7 @@ class DependenceTestExplorer(Random, OnCounts):
     sigma2 = dragged(0.1, within(0.001, 10), "Process variance")
     tau2 = dragged(0.0, within(0, 10), "Observation variance")
     n = dragged(30, whole(8, _LONGEST), "Years counted")
-    model = Setting("gompertz", one_of(_FORMS), "The alternative")
+    model = Setting("gompertz", one_of(FORMS), "The alternative")
     replicates = Setting(1000, whole(1, 10_000), "Populations tested at each c")
     preset = presets(
         regulated=Preset("Clear regulation", {"c": 0.5}),
@@ -69,7 +68,7 @@ class DependenceTestExplorer(Random, OnCounts):
         controls = [
             group("", [form.data(simulated=True), self._preset_choice()]),
             group("Simulated populations", simulated),
-            group("Test", [form.choice("model", "Alternative", _FORMS)]),
+            group("Test", [form.choice("model", "Alternative", FORMS)]),
         ]
         self._series, self._null, self._power = _SeriesPanel(), _NullPanel(), _PowerPanel()
         self._study: Filling[Mask] = Filling(self._power)

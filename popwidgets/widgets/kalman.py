@@ -17,13 +17,12 @@ from ..core.gss.variant import Variant
 from .kit import charts, theme
 from .kit.base import Settings
 from .kit.controls import button, group
-from .kit.notation import label, number, percent
+from .kit.notation import Z95, label, number, percent
 from .kit.panel import Panel
 from .kit.settings import dragged, whole, within
 from .kit.streaming import Job
 from .kit.topic import OnCounts
 
-_Z95 = 1.959964
 _FILTER, _PREDICTION = theme.ESTIMATES["ml"], theme.TRIAL
 
 
@@ -113,7 +112,7 @@ class _SeriesPanel(Panel):
 
     def show(self, steps: pd.DataFrame, year: int, source: str) -> None:
         past, row = steps.loc[:year], steps.loc[year]
-        reach = _Z95 * steps["filtered_sd"]
+        reach = Z95 * steps["filtered_sd"]
         low, high = steps["filtered"] - reach, steps["filtered"] + reach
         charts.frame_years(self, steps.index.to_numpy())
         self.y.hold(charts.LOG_ABUNDANCE, [steps["observed"], low, high, steps["predicted"]])
@@ -121,7 +120,7 @@ class _SeriesPanel(Panel):
         self.filtered.draw(past.index, past["filtered"])
         self.seen.draw(past.index, past["observed"])
         self.unseen.draw(steps.index, steps["observed"].where(steps.index > year))
-        spread = _Z95 * row["predicted_sd"]
+        spread = Z95 * row["predicted_sd"]
         self.prediction.uprights(year, row["predicted"] - spread, row["predicted"] + spread)
         self.centre.draw([year], [row["predicted"]])
         self.now.draw([year], [row["filtered"]])

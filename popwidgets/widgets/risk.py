@@ -73,9 +73,7 @@ class RiskExplorer(Random, OnCounts):
         return {"threshold": float(f"{np.exp(np.nanmean(series.logs)) / 3:.1g}")}
 
     def _draw(self) -> Job:
-        typical = float(f"{np.exp(np.nanmean(self._counts().logs)):.1g}")
-        step = float(10 ** np.floor(np.log10(typical) - 1))
-        self._form.controls["threshold"].set_span((step, typical), step)
+        self._form.controls["threshold"].span_to(np.exp(np.nanmean(self._counts().logs)))
         return super()._draw()
 
     def _fit(self, logs: Floats) -> tuple[Fits, list[str]]:

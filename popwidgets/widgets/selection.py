@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from ..core import growth
-from ..core.compare import FEWEST_PAIRS, ModelTable, cautions, rank_fits
+from ..core.compare import FEWEST_PAIRS
 from ..core.counts import LogCounts
 from ..core.criteria import PENALTIES
 from ..core.hooten import trials
+from ..core.hooten.league import cautions, rank_fits
 from ..core.hooten.models import MODELS, Fit, fit_models, take
+from ..core.model_table import ModelTable
 from ..core.replicates import lots
 from .kit import charts, parts, theme
 from .kit.base import Settings

@@ -2,7 +2,6 @@
 
 import asyncio
 
-import ipywidgets
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,6 +10,7 @@ from scipy import stats
 
 import popwidgets as pw
 from popwidgets.widgets.kit.saving import to_csv
+from popwidgets.widgets.kit.topic import OnCounts
 from tests import dense
 
 from .parts import assert_panels_drawable, by_class, captions, controls, options
@@ -32,8 +32,19 @@ QUICK = {
     "SelectionExplorer": {},
     "TallyExplorer": {"replicates": 30},
     "SurveyExplorer": {},
+    "VaryingExplorer": {"replicates": 2},
+    "LagExplorer": {},
+    "LeagueExplorer": {"data": pw.load("redstart")},
+    "ExtinctionExplorer": {"data": pw.load("redstart"), "replicates": 200},
+    "SynchronyExplorer": {},
+    "JointExplorer": {"replicates": 19},
+    "JointRiskExplorer": {"replicates": 100},
+    "LifeHistoryExplorer": {},
+    "FalseLagExplorer": {},
+    "StrengthExplorer": {"replicates": 100},
+    "AgeExplorer": {"replicates": 20},
 }
-ON_COUNTS = [name for name in QUICK if "data" in getattr(pw, name).class_trait_names()]
+ON_COUNTS = [name for name in QUICK if issubclass(getattr(pw, name), OnCounts)]
 
 pytestmark = pytest.mark.usefixtures("empty_cache")  # so that the survey is the small one
 
@@ -61,7 +72,7 @@ def test_every_control_changes_the_picture_and_reset_undoes_it(name):
     for key, control in controls(explorer).items():
         if "pw-hidden" in control._dom_classes or (name, key) == ("FitExplorer", "rule"):
             continue  # the Redstart's highest peak is its interior one
-        if isinstance(control, ipywidgets.Dropdown):
+        if hasattr(control, "options"):
             control.index = (control.index + 1) % len(control.options)
         else:
             control.value = control.min if control.value == control.max else control.max
@@ -76,7 +87,7 @@ def test_a_seeded_sweep_over_the_controls_extremes(name):
     choices = [each for key, each in controls(explorer).items() if key != "series"]
     for _ in range(2 + 4 * len(choices) if name != "ProfileExplorer" else 6):
         control = choices[rng.integers(len(choices))]
-        if isinstance(control, ipywidgets.Dropdown):
+        if hasattr(control, "options"):
             control.index = int(rng.choice(options(control)))
         else:
             control.value = [control.min, control.max][rng.integers(2)]

@@ -11,7 +11,7 @@ import pandas as pd
 
 from .. import checks
 from ..arrays import Floats, Indices
-from ..compare import FEWEST_PAIRS, Models, checked_logs, checked_rows, model_names
+from ..compare import FEWEST_PAIRS, Models, checked_logs, checked_rows, follows_zeng, model_names
 from ..counts import CountsLike, Zeros, from_first_count, is_one_series
 from ..criteria import PENALTIES
 from ..display import Displayed
@@ -136,6 +136,11 @@ def selection_study(
         Show a progress bar if the call takes over a second.
     """
     names, replicates = model_names(models), check_replicates(replicates)
+    if follows_zeng(names):
+        raise ValueError(
+            "A selection study takes Hooten's six models. For the others, see selection_test, or "
+            "pass series from fit_model(...).simulate() to compare_models_many."
+        )
     if len(names) < 2:
         raise ValueError("A study needs two or more models to choose between.")
     if not (executor is None or hasattr(executor, "submit")):

@@ -7,11 +7,10 @@ import pandas as pd
 from ...core.arrays import Floats
 from ...core.gss.peaks import INTERIOR
 from ..kit import charts, theme
-from ..kit.notation import ESTIMATOR_NAMES, estimate, number
+from ..kit.notation import ESTIMATOR_NAMES, Z95, estimate, number
 from ..kit.panel import Panel
 from .scene import Fitted, Scene
 
-_Z95 = 1.959964
 _LOG_RANGE = np.log(1e-4), np.log(1e11)  # of the largest count that the count scale can show
 
 
@@ -69,7 +68,7 @@ def _curves(scene: Scene, fitted: Fitted | None) -> dict[str, Floats]:
     if scene.sliders_fit:
         curves["smoothed_at_sliders"] = scene.sliders_fit[0].smoothed
     if fitted:
-        mean, reach = fitted.states.smoothed, _Z95 * np.sqrt(fitted.states.smoothed_var)
+        mean, reach = fitted.states.smoothed, Z95 * np.sqrt(fitted.states.smoothed_var)
         curves |= {"smoothed": mean, "low95": mean - reach, "high95": mean + reach}
     return curves
 

@@ -8,6 +8,7 @@ import ipywidgets as widgets
 import pandas as pd
 import traitlets
 
+from ...data.bundled import name_of
 from . import parts, theme
 from .axis import SteadyAxis
 from .controls import button
@@ -123,6 +124,11 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
 
         return set_value
 
+    def _nudge(self, **settings: Any) -> None:
+        """As `update`, but the axes hold still."""
+        self._apply(settings, self._values())
+        self._redraw(reframe=False)
+
     def _apply(self, asked: Settings, before: Settings) -> None:
         traits = self.traits(setting=True)
         if unknown := asked.keys() - traits.keys():
@@ -193,7 +199,7 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
 
     def _tables_so_far(self) -> dict[str, pd.DataFrame]:
         values = {
-            name: value.name or "own data" if isinstance(value, pd.Series) else value
+            name: name_of(value) if isinstance(value, pd.Series | pd.DataFrame) else value
             for name, value in self._values().items()
         }
         settings = pd.Series(values, dtype=object, name="value").rename_axis("setting").to_frame()

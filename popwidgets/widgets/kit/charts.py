@@ -41,6 +41,13 @@ def lines(trace: Trace, x: ArrayLike, rows: Floats) -> None:
     trace.pieces(np.stack(np.broadcast_arrays(x, rows), axis=-1))
 
 
+def shade_years(trace: Trace, years: Indices, low: float, high: float) -> None:
+    """A strip across the frame for each run of these years."""
+    runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1) if len(years) else []
+    ends = [(run[0] - 0.5, run[-1] + 0.5) for run in runs]
+    trace.pieces(np.array([[a, low], [b, low], [b, high], [a, high]]) for a, b in ends)
+
+
 class Boxes:
     """Box plots: the least value, the quartiles and the greatest."""
 

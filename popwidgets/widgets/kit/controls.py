@@ -1,11 +1,13 @@
 """Controls bound to an explorer's traits. The trait is the state; a control only shows it."""
 
+import math
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from html import escape
-from typing import Any
+from itertools import chain, repeat
+from typing import Any, ClassVar
 
 import ipywidgets as widgets
 
@@ -98,6 +100,12 @@ class Slider(Control):
             self._span, self._value = span, None
             self.widget.step = step or self.widget.step
 
+    def span_to(self, top: float) -> None:
+        """Run from near 0 to about `top`, for a value in the units of the counts."""
+        top = float(f"{top:.1g}")
+        step = 10.0 ** (math.floor(math.log10(top)) - 1)
+        self.set_span((step, top), step)
+
     def _place(self, value: float) -> None:
         slider, (low, high) = self.widget, self._span
         room = abs(value) // 2 + 1
@@ -119,6 +127,8 @@ class Slider(Control):
 class Choice(Control):
     """A drop-down list; `options` maps each value to its label."""
 
+    KIND: ClassVar[Any] = widgets.Dropdown
+
     def __init__(
         self,
         name: str,
@@ -129,7 +139,7 @@ class Choice(Control):
     ) -> None:
         # The widget holds positions, because it reads a value of None as "nothing chosen".
         self._options: dict[Any, str] = {}
-        dropdown = parts.make(widgets.Dropdown, description=label, tooltip=tooltip or label)
+        dropdown = parts.make(self.KIND, description=label, tooltip=tooltip or label)
         super().__init__(dropdown, name, lambda at: on_change(list(self._options)[at]))
         self.offer(options)
 
@@ -141,6 +151,46 @@ class Choice(Control):
 
     def show(self, value: Any, *, visible: bool = True, enabled: bool = True) -> None:
         super().show(list(self._options).index(value), visible=visible, enabled=enabled)
+
+
+class Rows(Choice):
+    """An open list, to click in. Spaces in its labels are kept, so that they can form columns."""
+
+    KIND = widgets.Select
+
+    def offer(self, options: Mapping[Any, str]) -> None:
+        super().offer(
+            {key: text.replace(" ", "\N{NO-BREAK SPACE}") for key, text in options.items()}
+        )
+
+
+class Ticks(Control):
+    """Tick boxes. The value is a tuple of the keys of `offer` that are ticked."""
+
+    def __init__(self, name: str, on_change: Callable[[Any], None]) -> None:
+        self.widget = parts.box([], "pw-ticks", f"pw-ticks-{name}")
+        self._on_change, self._showing = on_change, False
+        self._keys: list[Any] = []
+
+    def offer(self, options: Mapping[Any, str]) -> None:
+        self._keys, boxes = list(options), list(self.widget.children)
+        for _ in range(len(options) - len(boxes)):
+            boxes.append(parts.make(widgets.Checkbox, indent=False))
+            boxes[-1].observe(self._ticked, "value")
+        for box, text in zip(boxes, chain(options.values(), repeat("")), strict=False):
+            box.description = box.tooltip = text
+            parts.show_if(box, text)
+        self.widget.children = boxes
+
+    def show(self, value: Any, *, visible: bool = True, enabled: bool = True) -> None:
+        with self._quietly():
+            for key, box in zip(self._keys, self.widget.children, strict=False):
+                box.value = key in value
+
+    def _ticked(self, _: Any) -> None:
+        if not self._showing:
+            boxes = zip(self._keys, self.widget.children, strict=False)
+            self._on_change(tuple(key for key, box in boxes if box.value))
 
 
 def button(name: str, label: str, tooltip: str, action: Callable[[], None]) -> widgets.Button:

@@ -1,13 +1,13 @@
-"""The data picker: the bundled series, the papers' series in the GPDD, and the user's own."""
+"""The data pickers: the bundled counts, the papers' counts in the GPDD, and the user's own."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import pandas as pd
 
-from ...data.bundled import populations
+from ...data.bundled import catalogue, load, populations
 from ...data.gpdd import load_gpdd
-from ...data.paper_series import NAMED
+from ...data.paper_series import GROUP_TITLES, NAMED
 from .controls import Choice
 
 _OWN = "own"
@@ -16,32 +16,58 @@ _OWN = "own"
 class DataChoice(Choice):
     """Its value is a series, or None for a simulated one. The database is fetched on first use."""
 
-    def __init__(self, on_change: Callable[[Any], None], simulated: bool) -> None:
-        self._series: dict[str | None, pd.Series] = dict(populations().items())
+    def __init__(self, on_change: Callable[[Any], None], simulated: bool = False) -> None:
+        self._counts: dict[str | None, Any] = dict(self._bundled().items())
         self._labels: dict[str | None, str] = (
             {None: "Simulated from the sliders"} if simulated else {}
         )
         self._labels |= {
-            name: f"{each.attrs['title']} (real)" for name, each in self._series.items()
+            name: f"{each.attrs['title']} (real)" for name, each in self._counts.items()
         }
-        self._labels |= {name: f"{title} (GPDD)" for name, (_, title) in NAMED.items()}
+        self._labels |= {name: f"{title} (GPDD)" for name, title in self._remote().items()}
         super().__init__("data", "Data", {}, lambda key: on_change(lambda: self._fetch(key)))
 
-    def _fetch(self, key: str | None) -> pd.Series | None:
-        if key in NAMED and key not in self._series:
+    def _bundled(self) -> Mapping[str, Any]:
+        return populations()
+
+    def _remote(self) -> Mapping[str, str]:
+        return {name: title for name, (_, title) in NAMED.items()}
+
+    def _download(self, key: str) -> Any:
+        return load_gpdd(key)
+
+    def _fetch(self, key: str | None) -> Any:
+        if key is not None and key not in self._counts:
             try:
-                self._series[key] = load_gpdd(key)
+                self._counts[key] = self._download(key)
             except ConnectionError as error:
                 raise ValueError(str(error)) from None
-        return None if key is None else self._series[key].copy()
+        return None if key is None else self._counts[key].copy()
 
     def show(self, value: Any, *, visible: bool = True, enabled: bool = True) -> None:
         key = None
         if value is not None:
-            same = (key for key, known in self._series.items() if known.equals(value))
+            same = (key for key, known in self._counts.items() if known.equals(value))
             key = next(same, _OWN)
         if key == _OWN:
-            self._series[_OWN] = value
-            self._labels[_OWN] = "Your counts" + ("" if value.name is None else f": {value.name}")
+            name = value.name if isinstance(value, pd.Series) else None
+            self._counts[_OWN] = value
+            self._labels[_OWN] = "Your counts" + ("" if name is None else f": {name}")
         self.offer(self._labels)
         super().show(key, visible=visible, enabled=enabled)
+
+
+class TableChoice(DataChoice):
+    """Its value is a table of several populations."""
+
+    def _bundled(self) -> Mapping[str, Any]:
+        return {name: load(name) for name, record in catalogue().items() if "columns" in record}
+
+    def _remote(self) -> Mapping[str, str]:
+        return GROUP_TITLES
+
+    def _download(self, key: str) -> Any:
+        places = {number: title.split(", ")[-1] for number, title in NAMED.values()}
+        table = load_gpdd(key).rename(columns=places)
+        table.attrs["title"] = GROUP_TITLES[key]
+        return table

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, TypeVar
 
-from .controls import Choice, Control, Slider
-from .data_choice import DataChoice
+from .controls import Choice, Control, Slider, Ticks
+from .data_choice import DataChoice, TableChoice
 
 C = TypeVar("C", bound=Control)
 
@@ -27,8 +27,15 @@ class Form:
     def choice(self, name: str, text: str, options: Mapping[Any, str], tooltip: str = "") -> Choice:
         return self._add(name, Choice(name, text, options, self._set_value(name), tooltip))
 
+    def ticks(self, name: str) -> Ticks:
+        return self._add(name, Ticks(name, self._set_value(name)))
+
     def data(self, simulated: bool = False) -> DataChoice:
         return self._add("data", DataChoice(self._set_value("data"), simulated))
+
+    def tables(self) -> DataChoice:
+        """The data picker, for tables of several populations."""
+        return self._add("data", TableChoice(self._set_value("data")))
 
     def method(self) -> Choice:
         return self.choice("method", "Method", METHODS, "Full or restricted likelihood")

@@ -52,8 +52,7 @@ class Movable(OnCounts):
         return group("Drag a point, or move it here", sliders), self._series
 
     def _drag(self, year: float, log_count: float) -> None:
-        self._apply({"year": round(year), "log_count": log_count}, self._values())
-        self._redraw(reframe=False)
+        self._nudge(year=round(year), log_count=log_count)
 
     def _resolve(self, before: Settings, asked: Settings) -> Settings:
         settings = super()._resolve(before, asked)

@@ -1,7 +1,11 @@
 """One notation for all widgets, and numbers as a reader wants them."""
 
 import math
+from statistics import NormalDist
 from typing import Any
+
+#: Standard deviations either side of the mean that hold 95 % of a normal distribution.
+Z95 = NormalDist().inv_cdf(0.975)
 
 SYMBOLS = {"a": "a", "c": "c", "c2": "c₂", "c3": "c₃", "sigma2": "σ²", "tau2": "τ²"}
 MEANINGS = {
@@ -21,8 +25,15 @@ MODEL_NAMES = {
     "iid": "IID",
     "theta_ricker": "θ-Ricker",
 }
+FORMS = {"gompertz": "Gompertz", "ricker": "Ricker"}
 CRITERIA = {"aic": "AIC", "aicc": "AICc", "bic": "BIC", "caic": "CAIC", "hq": "HQ"}
 CRITERIA["aicc_hooten"] = "AICc, Hooten's"
+
+
+def model_title(name: str) -> str:
+    """What to call any model of `compare_models`. Zeng's codes stay as they are."""
+    lagged = {f"{form}2": f"Two-lag {title}" for form, title in FORMS.items()}
+    return (MODEL_NAMES | lagged).get(name, name)
 
 
 def label(name: str) -> str:
@@ -45,6 +56,10 @@ def estimate(name: str, value: float, signed: bool = False) -> str:
         return f"{value:.0e}".replace("-", "−")
     fine = name in ("sigma2", "tau2") or (0.995 <= abs(value) < 1 and not signed)
     return number(value, 3 if fine else 2, signed)
+
+
+def subscript(whole: int) -> str:
+    return str(whole).translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))
 
 
 def percent(share: Any) -> str:

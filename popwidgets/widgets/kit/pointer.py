@@ -70,6 +70,30 @@ class Handles(_Points):
             self._on_move(self._x[at], float(np.clip(self.mark.y[at], *self._axis.limits)))
 
 
+class Handle(_Points):
+    """One point that can be dragged anywhere in the frame. `on_move` gets its x and y."""
+
+    def __init__(self, panel: Panel, on_move: Callable[[float, float], None]) -> None:
+        style = {"default_size": 220, "drag_size": 1.5, "colors": [theme.TRIAL.colour]}
+        super().__init__(panel, enable_move=True, update_on_move=True, **style)
+        self.mark.observe(lambda _: None if self._showing else self._changed(), "x")
+        self._on_move, self._axes, self._dragging = on_move, (panel.x, panel.y), False
+        panel.box.add_class("pw-free")
+
+    def show(self, x: float, y: float) -> None:
+        if not self._dragging:  # sending a point its own position would make it jump
+            self._place(np.array([x]), np.array([y]))
+
+    def _changed(self) -> None:
+        places = zip((self.mark.x, self.mark.y), self._axes, strict=True)
+        x, y = (float(np.clip(at[0], *axis.limits)) for at, axis in places)
+        self._dragging = (x, y) == (self.mark.x[0], self.mark.y[0])
+        try:
+            self._on_move(x, y)
+        finally:
+            self._dragging = False
+
+
 class Clicks(_Points):
     """Calls `on_click` with the x and y of a click anywhere in the frame.
 

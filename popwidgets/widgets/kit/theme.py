@@ -71,6 +71,18 @@ MODELS = {
     "iid": Look("#CC79A7", 1.8, "9 3 2 3"),
     "theta_ricker": Look("#D55E00", 1.8, "5 2"),
 }
+#: For several populations at once, in turn.
+POPULATIONS = [
+    Look(colour, 1.7, dash)
+    for colour, dash in [
+        ("#2583D6", "none"),
+        ("#E69F00", "7 2"),
+        ("#009E73", "2 2"),
+        ("#CC79A7", "8 2 2 2"),
+        ("#D55E00", "none"),
+        ("#56B4E9", "4 3"),
+    ]
+]
 CRITERIA = {
     "aic": Look("#E69F00", 2.2, "12 4"),
     "aicc": Look("#D55E00", 2.2, "5 2"),

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, NamedTuple
 import ipywidgets as widgets
 
 from ...core.counts import LogCounts, log_counts, require_usable
-from ...data.bundled import load, title_of
+from ...data.bundled import populations, title_of
 from .base import BaseExplorer, Settings
 from .controls import Control, button
 from .settings import Setting, counts, one_of, optional, whole, zero_rule
@@ -95,13 +95,14 @@ class Random(TopicExplorer):
 
 
 class OnCounts(TopicExplorer):
-    """For an explorer of real counts, by default the Redstart's."""
+    """For an explorer of real counts."""
 
     data = Setting(None, optional(counts), "The counts")
     zeros = Setting(None, optional(zero_rule), "What to do with zero counts")
 
-    #: Whether None stands for a simulated series; otherwise it stands for the Redstart.
+    #: Whether None stands for a simulated series; otherwise it stands for the `USUAL` one.
     SIMULATES: ClassVar[bool] = False
+    USUAL: ClassVar[str] = "redstart"
 
     def __init__(self, data: Any = None, **settings: Any) -> None:
         super().__init__(data=data, **settings)
@@ -109,7 +110,7 @@ class OnCounts(TopicExplorer):
     def _resolve(self, before: Settings, asked: Settings) -> Settings:
         settings = super()._resolve(before, asked)
         if settings["data"] is None and not self.SIMULATES:
-            settings["data"] = load("redstart")
+            settings["data"] = populations()[self.USUAL].copy()
         if settings["data"] is not None and asked.keys() & {"data", "zeros"}:
             series = log_counts(settings["data"], settings["zeros"])
             require_usable(series.logs[None], 8, "this explorer")

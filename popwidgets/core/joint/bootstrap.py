@@ -1,0 +1,202 @@
+"""Bootstrap likelihood-ratio tests of joint density dependence, and of correlation."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .. import checks, growth
+from ..arrays import Floats
+from ..counts import Zeros
+from ..display import Displayed
+from ..replicates import Lot, Seed, check_replicates, collect, lots, p_value, whole_seed
+from .census import census
+from .covariance import structure
+from .estimate import Estimate, Moments, fit_many
+from .result import JointFit
+
+HYPOTHESES = ("dependence", "correlation")
+
+_HELD = 400_000  # simulated counts in a lot
+
+
+class Contest(NamedTuple):
+    """A model, and the simpler one that it is tested against."""
+
+    hypothesis: str
+    simple: Estimate
+    full: Estimate
+
+    @classmethod
+    def of(cls, hypothesis: str, full: Estimate) -> "Contest":
+        if hypothesis == "dependence":
+            return cls(hypothesis, replace(full, dependent=np.zeros_like(full.dependent)), full)
+        if full.structure.kind == "diagonal":
+            raise ValueError("A diagonal covariance has no correlation to test. Choose another.")
+        return cls(hypothesis, replace(full, structure=structure(full.counts, "diagonal")), full)
+
+    @property
+    def statistic(self) -> float:
+        """G², eq. 23."""
+        return max(2 * (self.full.loglik - self.simple.loglik), 0.0)
+
+    @property
+    def df(self) -> int:
+        return self.full.k - self.simple.k
+
+    def null(self, replicates: int, seed: int, resample: bool) -> Iterator[Floats]:
+        """G² for series from the simple fit, a lot at a time; NaN for one that cannot be fitted."""
+        most, source = int(np.clip(_HELD // self.full.counts.logs.size, 10, 500)), self.source()
+        for lot in lots(seed, replicates, (min(125, most), most)):
+            yield self._measure(self._series(source, lot, resample))
+
+    def source(self) -> Estimate:
+        """The fit to simulate from. A positive b would make a population explode, so it is 0."""
+        rising = self.simple.model.b > 0
+        return replace(self.simple, dependent=~rising) if rising.any() else self.simple
+
+    def _series(self, source: Estimate, lot: Lot, resample: bool) -> Floats:
+        counts, model = source.counts, source.model
+        steps, size = len(counts.logs) - 1, len(counts.names)
+        if resample:
+            # Whole years keep the correlation; populations drawn apart lose it.
+            streams = 1 if self.hypothesis == "dependence" else size
+            picks = np.random.default_rng(lot.seed).integers(
+                counts.q, size=(lot.size, steps, streams)
+            )
+            noise = source.residuals[counts.used][picks[: lot.wanted], np.arange(size)]
+        else:
+            noise = model.noise(lot.normals(steps, size))
+        return model.run(counts.logs[0], noise * np.sqrt(counts.q / (counts.q - 1)))
+
+    def _measure(self, logs: Floats) -> Floats:
+        counts, statistics = self.full.counts, np.full(len(logs), np.nan)
+        sane = (np.abs(logs) < growth.RUNAWAY).all(axis=(1, 2))
+        moments = Moments.of(logs[sane], counts.used, self.full.form)
+        simple, full = (fit_many(moments, m.dependent, m.structure).height for m in self[1:])
+        statistics[sane] = np.maximum(2 * counts.q * (full - simple), 0)
+        return statistics
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class JointTest(Displayed):
+    """The result of `joint_test`."""
+
+    hypothesis: str
+    #: G², twice the log-likelihood that the alternative gains.
+    statistic: float
+    p_value: float
+    #: How many more parameters the alternative has.
+    df: int
+    null_fit: JointFit
+    fit: JointFit
+    #: G² for each series simulated from `null_fit`.
+    null: Floats
+    #: How many more were simulated, but ran away or had a singular covariance.
+    lost: int
+    _resampled: bool = field(kw_only=True)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The verdict and its limits, in sentences."""
+        from scipy.special import chdtrc  # slow to import
+
+        what = "density dependence" if self.hypothesis == "dependence" else "correlation"
+        found = [
+            f"G² = {self.statistic:.2f}, P = {self.p_value:.3g}: "
+            f"{(self.null >= self.statistic).sum():,} of {len(self.null):,} series simulated with "
+            f"no {what} reach that G². A chi-square table, which is not to be trusted here, would "
+            f"give {chdtrc(self.df, self.statistic):.2g}."
+        ]
+        if self.p_value > 0.05:
+            found.append(f"That is no evidence of {what}, and none against it.")
+        elif self.hypothesis == "dependence":
+            found.append("So some b is not 0. Observation error alone can cause such a result.")
+        if self.lost:
+            found.append(
+                f"Left out: {self.lost:,} more that ran away, or had a singular covariance."
+            )
+        return (*found, *self.fit.notes)
+
+    def _heading(self) -> str:
+        kind = "Residual" if self._resampled else "Parametric"
+        what = "joint density dependence" if self.hypothesis == "dependence" else "correlation"
+        return f"{kind} bootstrap likelihood-ratio test of {what}"
+
+    def _shown(self) -> pd.DataFrame:
+        fits = {"null": self.null_fit, "alternative": self.fit}
+        rows = [(each.loglik, each.k, each.criteria["caic"]) for each in fits.values()]
+        return pd.DataFrame(rows, list(fits), ["loglik", "k", "caic"])
+
+
+def joint_test(
+    counts: pd.DataFrame,
+    hypothesis: str = "dependence",
+    *,
+    form: str = "ricker",
+    covariance: str = "full",
+    uncorrelated: Any = None,
+    distances: Any = None,
+    resample: bool = False,
+    replicates: int = 2000,
+    seed: Seed = None,
+    zeros: Zeros = None,
+    progress: bool = True,
+) -> JointTest:
+    """The two tests of Dennis, Kemp and Taper (1998), as in lesson 5.
+
+    Series are simulated from the null fit, with the start and the gaps of the counts, and with
+    its covariance raised by q / (q - 1). Any b that it has above 0 is first refitted as 0.
+
+    Parameters
+    ----------
+    counts, form, covariance, uncorrelated, distances, zeros
+        The alternative, as in `fit_joint`.
+    hypothesis : {"dependence", "correlation"}
+        What to seek evidence of. The null has every b at 0, or every correlation at 0.
+    resample : bool
+        Draw the noise from the null fit's residuals, and not from a normal distribution.
+    replicates : int
+        How many series to simulate; under 19 could never give P ≤ 0.05.
+    seed : int or numpy Generator, optional
+    progress : bool
+        Show a progress bar if the call takes over a second.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> round(pw.joint_test(pw.load("pelts"), seed=1).statistic, 2)
+    19.32
+    """
+    checks.choice("hypothesis", hypothesis, HYPOTHESES)
+    checks.choice("form", form, growth.FORMS)
+    table, replicates = census(counts, zeros), check_replicates(replicates, fewest=19)
+    sigma = structure(table, covariance, uncorrelated, distances)
+    contest = Contest.of(hypothesis, Estimate(table, form, np.ones(len(table.names), bool), sigma))
+    parts = contest.null(replicates, whole_seed(seed), resample)
+    drawn = np.concatenate(collect(parts, replicates, "Bootstrap", progress))
+    null = fitted_only(drawn)
+    return JointTest(
+        hypothesis,
+        contest.statistic,
+        float(p_value(contest.statistic, null)),
+        contest.df,
+        JointFit(contest.simple),
+        JointFit(contest.full),
+        null,
+        len(drawn) - len(null),
+        _resampled=bool(resample),
+    )
+
+
+def fitted_only(statistics: Floats) -> Floats:
+    """Those that are not NaN. Raises ValueError if that is under half."""
+    kept = statistics[np.isfinite(statistics)]
+    if 2 * len(kept) < len(statistics):
+        raise ValueError(
+            f"Only {len(kept):,} of {len(statistics):,} simulated series could be fitted, too few "
+            "for a P value. The null fit explodes, or there are too few years to resample."
+        )
+    return kept

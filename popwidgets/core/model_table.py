@@ -1,0 +1,33 @@
+"""A ranking of models, which shows its verdict beneath it."""
+
+from html import escape
+
+import pandas as pd
+
+from .display import figures
+
+
+class ModelTable(pd.DataFrame):
+    """A DataFrame of models, best first, with a `verdict` and `notes`; `attrs` holds both."""
+
+    @property
+    def verdict(self) -> str:
+        """ "density dependent" or "density independent", by the best model's family.
+
+        It is "undetermined" if all the models compared are of one family. With the models of
+        Zeng et al. it may also be "inversely density dependent", or "undecided" if the best of
+        each family are within one unit.
+        """
+        return str(self.attrs["verdict"])
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The verdict, and what to know before trusting it, in sentences."""
+        return tuple(self.attrs["notes"])
+
+    def __repr__(self) -> str:
+        return "\n".join([self.to_string(float_format=figures, na_rep=""), *self.notes])
+
+    def _repr_html_(self) -> str:
+        table = self.to_html(float_format=figures, na_rep="", border=0)
+        return table + "".join(f"<p>{escape(note)}</p>" for note in self.notes)

@@ -1,0 +1,62 @@
+"""Extinction times under rival models (Fig. 2)."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from .. import checks
+from ..compare import Models, checked_logs, model_names
+from ..counts import CountsLike, LogCounts, Zeros, trimmed
+from ..growth import FORMS
+from ..replicates import Seed, whole_seed
+from .estimate import Estimate
+from .league import fit_all, rank_fits
+from .result import presented
+from .structures import MODELS, model_name
+
+
+def compare_extinction(
+    counts: CountsLike,
+    threshold: float,
+    years: int = 50,
+    *,
+    models: Models | None = None,
+    replicates: int = 10_000,
+    seed: Seed = None,
+    zeros: Zeros = None,
+) -> pd.DataFrame:
+    """The chance of having fallen to `threshold` by each year, under several fitted models.
+
+    This is Fig. 2 of Zeng et al. (1998), in lesson 4. The result has a row for each year after the
+    last count, and a column a model. The estimates are taken as true.
+
+    Parameters
+    ----------
+    counts, zeros
+        As in `fit_gss`.
+    threshold : float
+        In the units of the counts.
+    years : int
+        How far to look ahead.
+    models : list of str, optional
+        Names from `fit_model`. By default the paper's three: the random walk, the better of
+        "ricker" and "gompertz", and the best of all 50 if that is another.
+    replicates : int
+        How many futures to simulate. All the models use the same random numbers.
+    seed : int or numpy Generator, optional
+    """
+    checks.positive("threshold", threshold)
+    series, seed = trimmed(checked_logs(counts, zeros)), whole_seed(seed)
+    names = list(MODELS) if models is None else [model_name(each) for each in model_names(models)]
+    fits, curves = fit_all(series, names), {}
+    for name in rivals(series, fits).values() if models is None else names:
+        fit = presented(name, fits[name])
+        table = fit.extinction_risk(threshold, years, replicates=replicates, seed=seed)
+        curves[name] = table["risk"]
+    return pd.DataFrame(curves).rename_axis(columns="model")
+
+
+def rivals(series: LogCounts, fits: Mapping[str, Estimate]) -> dict[str, str]:
+    """The names of the "walk", the better "constant" model, and the "best" model."""
+    order = rank_fits(series, fits, "bic").index
+    return {"walk": "random_walk", "constant": order[order.isin(FORMS)][0], "best": order[0]}

@@ -1,0 +1,60 @@
+"""Estimates that the papers print for counts which are not to be had. They are for simulation."""
+
+from typing import NamedTuple
+
+
+class JointEstimates(NamedTuple):
+    title: str
+    names: tuple[str, ...]
+    #: Counted, or spanned by the transitions used.
+    years: int
+    a: tuple[float, ...]
+    b: tuple[float, ...]
+    covariance: tuple[tuple[float, ...], ...]
+
+
+#: Tables 1 and 2 of Dennis, Kemp and Taper (1998), for the Ricker form.
+JOINT = {
+    "grasshoppers": JointEstimates(
+        "Montana grasshoppers",
+        ("Northern plains", "Southern plains", "Western mountains"),
+        38,
+        (0.519, 0.385, 0.360),
+        (-0.0886, -0.0640, -0.0792),
+        ((0.370, 0.214, 0.127), (0.214, 0.234, 0.111), (0.127, 0.111, 0.186)),
+    ),
+    "trout": JointEstimates(
+        "Flathead bull trout",
+        ("Morrison", "Granite", "Lodgepole", "Ole"),
+        14,
+        (1.11, 0.674, 0.893, 0.874),
+        (-0.0230, -0.0276, -0.0430, -0.0284),
+        (
+            (0.310, 0.142, 0.124, 0.132),
+            (0.142, 0.156, 0.107, 0.0823),
+            (0.124, 0.107, 0.169, 0.0408),
+            (0.132, 0.0823, 0.0408, 0.140),
+        ),
+    ),
+}
+
+
+class Species(NamedTuple):
+    title: str
+    years: int
+    alpha: int
+    survival: float
+    mu_d: float
+
+
+#: Tables 1 and 2 of Lande et al. (2002), with the adult survival that its Discussion divides by.
+#: Where the database has the population, the key is its name there.
+SPECIES = {
+    "great_tit": Species("Great tit", 35, 1, 0.46, 0.535),
+    "blue_tit": Species("Blue tit", 35, 1, 0.49, 0.507),
+    "tufted_duck": Species("Tufted duck", 36, 1, 0.65, 0.564),
+    "heron": Species("Grey heron", 71, 2, 0.70, 0.081),
+    "chamois": Species("Chamois", 69, 3, 0.96, 0.283),
+    "mute_swan": Species("Mute swan", 116, 4, 0.85, 0.062),
+    "skua": Species("South Polar skua", 35, 5, 0.85, 0.397),
+}

@@ -1,0 +1,169 @@
+"""Age structure: why the series must be far longer than the lifespan."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import chain
+
+import ipywidgets as widgets
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import Floats
+from ..core.life.ages import AgeStructure
+from ..core.life.inference import correct
+from ..core.life.result import least_squares
+from ..core.life.sampling import Sampler, require_windows, stationary_paths
+from .kit import theme
+from .kit.controls import group
+from .kit.notation import number
+from .kit.panel import Panel
+from .kit.settings import Setting, dragged, whole, within
+from .kit.streaming import Filling, Job
+from .kit.topic import Preset, Random, presets
+
+_MULTIPLES = (4, 5, 7, 10, 14, 20, 30, 40)  # of the lifespan
+
+
+class AgeExplorer(Random):
+    """Age-specific density dependence, estimated from a simulated series of yearlings.
+
+    Every animal competes alike, and breeds alike from a fifth of the lifespan on.
+
+    Parameters
+    ----------
+    lifespan : int
+        The oldest age, and so the number of lags.
+    survival : float
+        The chance of surviving each year until then.
+    D : float
+        Total density dependence.
+    n, replicates, seed
+        The years counted, and how many series are simulated for each correction and length.
+    preset : {"tit", "long", "swan"}
+    """
+
+    LAYOUT = "pw-tall"
+
+    lifespan = dragged(5, whole(2, 26), "The oldest age")
+    survival = dragged(0.49, within(0.05, 0.99), "Annual survival")
+    D = dragged(0.86, within(0.01, 5), "Total density dependence")
+    n = dragged(35, whole(10, 1000), "Years counted")
+    seed = Setting(3, whole(0), "Seed of the random draws")
+    replicates = Setting(400, whole(20, 10_000), "Series simulated")
+    preset = presets(
+        tit=Preset("Like the blue tit", {}),
+        long=Preset("Tits for 500 years", {"n": 500}),
+        swan=Preset("Like the mute swan", {"lifespan": 18, "survival": 0.85, "D": 0.62, "n": 116}),
+    )
+
+    def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
+        form = self._form
+        truth = [
+            form.slider("lifespan", "ω lifespan", (2, 26), 1),
+            form.slider("survival", "s annual survival", (0.3, 0.95), 0.01),
+            form.slider("D", "D total strength", (0.1, 1.5), 0.02),
+            form.slider("n", "n years counted", (20, 500), 1),
+        ]
+        self._ages, self._lengths = _AgesPanel(), _LengthsPanel()
+        self._fit: Filling[pd.DataFrame] = Filling(self._ages)
+        self._study: Filling[Floats] = Filling(self._lengths)
+        controls = [group("", [self._preset_choice()]), group("Simulated population", truth)]
+        return controls, [self._ages, self._lengths]
+
+    def _show(self) -> Job:
+        ages = np.arange(1, self.lifespan + 1)
+        alive = self.survival ** (ages - 1)
+        mothers = alive * (ages >= self.lifespan / 5)
+        model = AgeStructure(
+            (mothers / mothers.sum()).tolist(), (self.D * alive / alive.sum()).tolist()
+        )
+        if not model.stable:
+            raise ValueError("With so strong a D this population's equilibrium is not stable.")
+        require_windows(np.ones(self.n, bool), self.lifespan)
+        how = self.replicates, self.seed
+        show = partial(self._lengths.show, model, self.n)
+        return chain(
+            self._fit.start((model, self.n, how), _estimated(model, self.n, *how), self._ages.show),
+            self._study.start((model, how), _by_length(model, *how), show),
+        )
+
+
+def _estimated(model: AgeStructure, n: int, replicates: int, seed: int) -> Iterator[pd.DataFrame]:
+    """By age, and then in total. Unless the correction converges, there are raw estimates alone."""
+    b = model.coefficients.to_numpy()
+    series = stationary_paths(b, np.random.default_rng(seed).standard_normal((n, 1)))[:, 0]
+    raw = least_squares(series, len(b))[1:]
+    table = pd.DataFrame({"true": model.dependence, "raw": model.maternity - raw})
+    table = table.set_axis(model.coefficients.index).assign(corrected=np.nan, std_error=np.nan)
+    total = table.sum(skipna=False)
+    if found := correct(raw, Sampler(np.ones(n, bool), len(b), replicates, seed)):
+        table["corrected"], table["std_error"] = model.maternity - found[0], found[1].std(axis=0)
+        total[["corrected", "std_error"]] = 1 - found[0].sum(), found[1].sum(axis=1).std()
+    table.loc["total"] = total
+    yield table.rename_axis("age")
+
+
+def _by_length(model: AgeStructure, replicates: int, seed: int) -> Iterator[Floats]:
+    for multiple in _MULTIPLES:
+        years = max(multiple * len(model.maternity), 2 * len(model.maternity) + 5)
+        totals = 1 - model.sampling(years, replicates, seed=seed).sum(axis=1)
+        yield np.append(years, np.quantile(totals, [0.025, 0.5, 0.975]))
+
+
+class _AgesPanel(Panel):
+    def __init__(self) -> None:
+        super().__init__("ages", "One simulated study, age by age")
+        self.zero = self.trace(theme.GUIDE)
+        self.truth = self.trace(theme.TRUTH, "Truth")
+        self.errors = self.trace(theme.ESTIMATES["ml"].solid(1.5))
+        self.raw = self.trace(theme.ESTIMATES["ls"].points(6, "square"), "Raw")
+        self.corrected = self.trace(theme.ESTIMATES["ml"].points(8), "Corrected ± 2 errors")
+
+    def show(self, parts: list[pd.DataFrame]) -> None:
+        (table,) = parts
+        true, raw, corrected, errors = table.to_numpy()[:-1].T
+        ages, low, high = np.arange(1, len(table)), corrected - 2 * errors, corrected + 2 * errors
+        self.x.fix("Age", 0.5, len(ages) + 0.5, whole=True)
+        self.y.hold("Density dependence that each age exerts", [true, raw, low, high])
+        self.zero.draw(self.x.limits, [0, 0])
+        self.truth.draw(ages, true)
+        self.errors.uprights(ages, low, high)
+        self.raw.draw(ages, raw)
+        self.corrected.draw(ages, corrected)
+        self.table = lambda: table.assign(source="simulated")
+        total = table.iloc[-1].map(number)
+        self.say(
+            f"Ages that are clearly above 0: {(low > 0).sum()} of {len(ages)}. The total is "
+            f"{total['corrected']}, with a standard error of {total['std_error']}; the truth is "
+            f"{total['true']}."
+            if np.isfinite(corrected).all()
+            else "The correction for bias did not converge, as happened in the paper. There are "
+            "only the raw estimates."
+        )
+
+
+class _LengthsPanel(Panel):
+    def __init__(self) -> None:
+        super().__init__("lengths", "The total, against the length of the study")
+        self.band = self.trace(theme.ESTIMATES["ls"].shaded(), "95 % of raw estimates")
+        self.now = self.trace(theme.GUIDE, "n now")
+        self.truth = self.trace(theme.TRUTH, "Truth")
+        self.median = self.trace(theme.ESTIMATES["ls"], "Their median")
+        self.x.fix("Years counted ÷ lifespan", 0, _MULTIPLES[-1] + 1, whole=True)
+
+    def show(self, model: AgeStructure, n: int, parts: list[Floats]) -> None:
+        table = pd.DataFrame(parts, columns=["years", "low", "median", "high"]).set_index("years")
+        lifespans = table.index / len(model.maternity)
+        self.y.hold("Estimate of D", [*table.to_numpy().ravel(), 0])
+        self.band.between(lifespans, table["low"], table["high"])
+        self.median.draw(lifespans, table["median"])
+        self.truth.draw(self.x.limits, [model.D] * 2)
+        self.now.uprights(min(n / len(model.maternity), _MULTIPLES[-1] + 0.9), *self.y.limits)
+        self.table = lambda: table.assign(source="simulated")
+        spans = [
+            f"with {table.index[at]:.0f} years, from {number(table['low'].iloc[at])} to "
+            f"{number(table['high'].iloc[at])}"
+            for at in (2, len(_MULTIPLES) - 1)
+            if at < len(table)
+        ]
+        self.say(f"Simulated studies put D, {'; '.join(spans)}." if spans else "Working this out…")

@@ -1,0 +1,151 @@
+"""Extinction times under the random walk, the constant model and the best model."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from itertools import islice
+
+import ipywidgets as widgets
+import numpy as np
+import pandas as pd
+
+from ..core import checks, growth
+from ..core.compare import FEWEST_PAIRS
+from ..core.counts import LogCounts, trimmed
+from ..core.zeng import league, simulate
+from ..core.zeng.estimate import Estimate
+from ..core.zeng.extinction import rivals
+from ..core.zeng.structures import MODELS
+from .kit import charts, theme
+from .kit.base import Settings
+from .kit.controls import group
+from .kit.notation import abundance, model_title, percent
+from .kit.panel import Panel
+from .kit.settings import Setting, dragged, whole
+from .kit.streaming import Filling, Job
+from .kit.topic import OnCounts, Random
+
+#: By role: the model's name, and its fit.
+Rivals = Mapping[str, tuple[str, Estimate]]
+
+_LOOKS = {
+    "walk": theme.ESTIMATES["ls"],
+    "constant": theme.ESTIMATES["reml"],
+    "best": theme.ESTIMATES["ml"].solid(2.5),
+}
+_PAST = 40  # years of counts on show
+
+
+class ExtinctionExplorer(Random, OnCounts):
+    """Fig. 2 of Zeng et al. (1998) for any series, as from `compare_extinction`.
+
+    Parameters
+    ----------
+    data, zeros
+        As in `fit_gss`; the counts are by default the lynx's.
+    threshold, years, replicates, seed
+        As in `compare_extinction`. The threshold is by default half the lowest count.
+    """
+
+    LAYOUT = "pw-tall"
+    USUAL = "lynx"
+
+    threshold = dragged(20.0, checks.positive, "Quasi-extinction threshold")
+    years = dragged(100, whole(1, 500), "Years ahead")
+    replicates = Setting(4000, whole(1, 100_000), "Futures simulated for each model")
+
+    def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
+        question = [
+            self._form.slider("threshold", "Threshold, as a count", (1.0, 200.0), 1.0),
+            self._form.slider("years", "Years ahead", (10, 200), 1),
+        ]
+        self._futures, self._curves = _FuturesPanel(), _CurvesPanel()
+        self._fits: Filling[Rivals] = Filling(self._futures, self._curves)
+        controls = [group("", [self._form.data()]), group("Quasi-extinction", question)]
+        return controls, [self._futures, self._curves]
+
+    def _suited_to(self, series: LogCounts) -> Settings:
+        return {"threshold": float(f"{np.exp(np.nanmin(series.logs)) / 2:.1g}")}
+
+    def _draw(self) -> Job:
+        self._form.controls["threshold"].span_to(2 * np.exp(np.nanmin(self._counts().logs)))
+        return super()._draw()
+
+    def _show(self) -> Job:
+        series = trimmed(self._counts())
+        growth.require_growth(series.logs[None], FEWEST_PAIRS)
+        return self._fits.start(series.logs.tobytes(), _fitted(series), partial(self._plot, series))
+
+    def _plot(self, series: LogCounts, parts: list[Rivals]) -> None:
+        (fits,), floor = parts, float(np.log(self.threshold + series.added))
+        self._futures.retitle(f"{self._title()}: one future from each model")
+        self._futures.show(series, fits, floor, self.years, self.seed, self._source())
+        risk = partial(simulate.risk, floor=floor, years=self.years, paths=self.replicates)
+        curves = {name: risk(fit, seed=self.seed) for name, fit in dict(fits.values()).items()}
+        self._curves.show(fits, pd.DataFrame(curves), self.threshold)
+
+
+def _fitted(series: LogCounts) -> Iterator[Rivals]:
+    fits = league.fit_all(series, MODELS)
+    yield {role: (name, fits[name]) for role, name in rivals(series, fits).items()}
+
+
+class _RivalsPanel(Panel):
+    def __init__(self, name: str, title: str) -> None:
+        super().__init__(name, title)
+        self.lines = {role: self.trace(look) for role, look in _LOOKS.items()}
+
+    def draw(self, fits: Rivals, table: pd.DataFrame) -> None:
+        """A line for each model's column. If the best is also a rival, it is drawn once."""
+        for role, (name, _) in fits.items():
+            self.lines[role].label = model_title(name) + " (best)" * (role == "best")
+            self.lines[role].draw(table.index, table[name].clip(*self.y.overscan))
+            if role != "best" and name == fits["best"][0]:
+                self.lines[role].clear()
+
+
+class _FuturesPanel(_RivalsPanel):
+    def __init__(self) -> None:
+        super().__init__("futures", "Futures")
+        self.floor = self.trace(theme.TRIAL, "Threshold")
+        self.past = self.trace(theme.DATA.solid(1))
+        self.counts = self.trace(theme.DATA.points(5), "Counts")
+
+    def show(
+        self, series: LogCounts, fits: Rivals, floor: float, years: int, seed: int, source: str
+    ) -> None:
+        paths = {}
+        for name, fit in fits.values():
+            future = simulate.futures(fit, 1, np.random.default_rng(seed))
+            path = np.append(series.logs[-1], list(islice(future, years)))
+            path[1:][np.logical_or.accumulate(path <= floor)[:-1]] = np.nan
+            paths[name] = path
+        table = pd.DataFrame(paths, pd.RangeIndex(years + 1, name="year") + int(series.years[-1]))
+        past, logs = series.years[-_PAST:], series.logs[-_PAST:]
+        charts.frame_years(self, np.append(past, table.index))
+        seen = table.clip(floor - 2, float(np.nanmax(logs)) + 6).to_numpy().ravel()
+        self.y.hold(charts.LOG_ABUNDANCE, [*logs, *seen, floor])
+        self.draw(fits, table)
+        self.floor.draw(self.x.limits, [floor] * 2)
+        self.past.draw(past, logs)
+        self.counts.draw(past, logs)
+        self.table = lambda: table.add_prefix("ln_simulated_")
+        self.say(f"The simulated futures share their luck, and stop at the threshold. {source}")
+
+
+class _CurvesPanel(_RivalsPanel):
+    def __init__(self) -> None:
+        super().__init__("curves", "Extinction times (as Fig. 2)")
+        self.y.fix("Futures that have reached the threshold (%)", -3, 103)
+
+    def show(self, fits: Rivals, curves: pd.DataFrame, threshold: float) -> None:
+        years = len(curves)
+        curves.index = pd.RangeIndex(1, years + 1, name="years_ahead")
+        self.x.fix("Years ahead", -0.02 * years, 1.02 * years, whole=True)
+        self.draw(fits, 100 * curves.reindex(range(years + 1), fill_value=0.0))
+        self.table = curves.copy
+        final = dict(zip(curves.columns, curves.iloc[-1], strict=True))
+        risks = (f"{model_title(name)}, {percent(risk)}" for name, risk in final.items())
+        self.say(
+            f"The chance of falling to N = {abundance(threshold)} within {years} years: "
+            f"{'; '.join(risks)}. Each takes its estimates as true."
+        )
