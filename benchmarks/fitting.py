@@ -3,7 +3,6 @@
 python -m benchmarks.fitting
 """
 
-import tracemalloc
 import warnings
 from functools import partial
 
@@ -12,7 +11,7 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import popwidgets as pw
 
-from .report import Report, seconds
+from .report import Report, peak_memory, seconds
 
 REDSTART = {"a": 0.3929, "c": 0.7934, "sigma2": 0.09726, "tau2": 0.2315}
 ROUNDS = 9
@@ -64,13 +63,7 @@ def main() -> None:
     report.figure("Time for ten times the length", ratio("long", "ML"), most=13)
     report.figure("Time for ten times the replicates", ratio("many", "ML"), most=13)
 
-    tracemalloc.start()
-    cases["ML"]()
-    report.figure(
-        "Peak extra memory of the 2,000 fits, MB",
-        tracemalloc.get_traced_memory()[1] / 1e6,
-        most=200,
-    )
+    report.figure("Peak extra memory of the 2,000 fits, MB", peak_memory(cases["ML"]), most=200)
 
     lead = ours["loglik"].to_numpy()[: len(peer_logliks)] - peer_logliks
     print(
