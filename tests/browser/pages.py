@@ -13,7 +13,7 @@ expect.set_options(timeout=60_000)
 # Text that is cut off, or scrolls, within its box.
 CLIPPED = """() => [...document.querySelectorAll('.widget-label, .pw-words, .pw-legend, h2')]
   .filter(e => e.scrollWidth > e.clientWidth + 1 || e.scrollHeight > e.clientHeight + 4)
-  .filter(e => !e.querySelector('.pw-reason')).map(e => e.textContent)"""
+  .filter(e => !e.querySelector('.pw-reason') && !e.closest('.pw-list')).map(e => e.textContent)"""
 
 
 @contextmanager

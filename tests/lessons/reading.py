@@ -1,7 +1,12 @@
 """The lessons' notebooks and their words."""
 
-import nbformat
+import ast
 
+import nbformat
+import numpy as np
+import pandas as pd
+
+import popwidgets as pw
 from popwidgets.paths import lessons_folder
 
 NOTEBOOKS = sorted(lessons_folder().glob("*.ipynb"))
@@ -18,3 +23,17 @@ def prose(name):
     """A notebook's text and that of its questions, on one line and with plain minus signs."""
     questions = [path.read_text("utf-8") for path in QUESTIONS if path.stem == name]
     return " ".join(" ".join(cells(name, "markdown") + questions).replace("−", "-").split())
+
+
+def shown(name, start, **known):
+    """Run the lesson's cell that starts so, with these names known, and return its result."""
+    (source,) = [each for each in cells(name, "code") if each.startswith(start)]
+    *statements, last = ast.parse(source).body
+    names = {"np": np, "pd": pd, "pw": pw, "redstart": pw.load("redstart"), **known}
+    exec("\n".join(map(ast.unparse, statements)), names)
+    return eval(ast.unparse(last), names)
+
+
+def says(name, *phrases):
+    text = prose(name)
+    assert [phrase for phrase in phrases if phrase not in text] == []

@@ -6,20 +6,9 @@ import pytest
 import popwidgets as pw
 from popwidgets.teaching.questions import read_questions
 
-from .reading import QUESTIONS, cells, prose
+from .reading import QUESTIONS, prose, says, shown
 
 FIRST, SECOND, THIRD = "01-density-dependence", "02-state-space", "03-information-criteria"
-
-
-def shown(name, start):
-    """Run the lesson's cell that starts so, and return its result."""
-    (source,) = [each for each in cells(name, "code") if each.startswith(start)]
-    return eval(source, {"pw": pw, "redstart": pw.load("redstart")})
-
-
-def says(name, *phrases):
-    text = prose(name)
-    assert [phrase for phrase in phrases if phrase not in text] == []
 
 
 def test_the_numeric_answers(redstart):
@@ -31,6 +20,9 @@ def test_the_numeric_answers(redstart):
         "weight": 1 / (1 + np.exp(-1)),
         "half-life": np.log(0.5) / np.log(0.8),
         "error-share": 100 * (1 - ml["phi1"]),
+        "adjust": pw.fit_model(pw.load("lynx"), "gompertz2").criteria["bic"],
+        "parameters": pw.fit_joint(pw.load("portal_plots")).k,
+        "strength": pw.LifeHistory.with_d(1, 0.65, 0.564 / 0.35).D,
         "equilibrium": np.exp(reml["mean_x"]),
     }
     questions = {key: each for path in QUESTIONS for key, each in read_questions(path).items()}
