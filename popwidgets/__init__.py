@@ -6,6 +6,7 @@ The names in ``__all__`` are the public interface. The modules beneath are inter
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ._version import __version__ as __version__
 from .core.autocorrelation import sample_acf
 from .core.compare import compare_models, compare_models_many
 from .core.dependence import DependenceTest, density_dependence_test
@@ -32,6 +33,8 @@ from .core.zeng.result import ModelFit, fit_model
 from .core.zeng.simulate import simulate_model
 from .data.bundled import datasets, load
 from .data.gpdd import load_gpdd, search_gpdd
+from .data.reader.read import read_counts
+from .project.analysis import Analysis, analyse
 
 if TYPE_CHECKING:
     from .teaching.lesson import Lesson
@@ -62,12 +65,12 @@ if TYPE_CHECKING:
     from .widgets.synchrony import SynchronyExplorer
     from .widgets.tally import TallyExplorer
     from .widgets.varying import VaryingExplorer
-
-__version__ = "0.1.0"
+    from .widgets.workbench import Workbench
 
 __all__ = [
     "AgeExplorer",
     "AgeStructure",
+    "Analysis",
     "DependenceTest",
     "DependenceTestExplorer",
     "Explorer",
@@ -106,6 +109,8 @@ __all__ = [
     "SynchronyExplorer",
     "TallyExplorer",
     "VaryingExplorer",
+    "Workbench",
+    "analyse",
     "compare_extinction",
     "compare_gss",
     "compare_joint",
@@ -124,6 +129,7 @@ __all__ = [
     "joint_test",
     "load",
     "load_gpdd",
+    "read_counts",
     "sample_acf",
     "sample_correlogram",
     "sample_spectrum",
@@ -168,6 +174,7 @@ _WIDGETS = {
     "SynchronyExplorer": ".widgets.synchrony",
     "TallyExplorer": ".widgets.tally",
     "VaryingExplorer": ".widgets.varying",
+    "Workbench": ".widgets.workbench",
 }
 
 

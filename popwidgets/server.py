@@ -20,6 +20,9 @@ from .paths import PACKAGE, lessons_folder
 #: the lessons have none; the other is about a default of the server's own.
 _HARMLESS = ("is not trusted", "websocket_ping_timeout")
 
+#: Bytes in a message. A larger upload would break the connection before it could be refused.
+_UPLOAD = 100_000_000
+
 
 class OwnPython(KernelSpecManager):
     """Runs every notebook in this Python, even if the user's "python3" kernel is another."""
@@ -81,7 +84,10 @@ def _config(port: int | None, idle_timeout: int, folder: Path) -> Config:
             # Not the current folder, where a file called voila.py would be run as configuration.
             "config_file_paths": [],
             # Refuse requests addressed to another host's name, as a DNS-rebinding page's are.
-            "tornado_settings": {"allow_remote_access": False},
+            "tornado_settings": {
+                "allow_remote_access": False,
+                "websocket_max_message_size": _UPLOAD,
+            },
             **({} if port is None else {"port": port, "port_retries": 0}),
         },
         VoilaConfiguration={

@@ -92,15 +92,15 @@ def selection_test(
             '"exponential", and at least one other.'
         )
     source = table[~table["dependent"]].iloc[0]
-    leads = _leads(series.logs, source, names, criterion, replicates, seed)
-    null = np.concatenate(collect(leads, replicates, "Selection test", progress))
+    parts = _null(series.logs, source, names, criterion, replicates, seed)
+    null = np.concatenate(collect(parts, replicates, "Selection test", progress))
     return SelectionTest(lead, float(p_value(lead, null)), table, null, _source=str(source.name))
 
 
-def _leads(
+def _null(
     logs: Floats, source: pd.Series, names: tuple[str, ...], criterion: str, total: int, seed: int
 ) -> Iterator[Floats]:
-    independent, counted = np.isin(names, INDEPENDENT), np.flatnonzero(np.isfinite(logs))
+    counted = np.flatnonzero(np.isfinite(logs))
     # Neither set's own variance is right across gaps, where a change has several years' noise.
     spans, changes = np.diff(counted), np.diff(logs[counted])
     drifts = source.name == "exponential"
@@ -109,5 +109,10 @@ def _leads(
     for lot in lots(seed, total, (25, 25) if follows_zeng(names) else (125, 500)):
         walks = np.cumsum(drift + sd * lot.normals(len(logs)), axis=1)
         simulated = np.where(np.isfinite(logs), walks - walks[:, :1] + logs[0], np.nan)
-        scores = differences(simulated, names, criterion)
-        yield scores[:, independent].min(axis=1) - scores[:, ~independent].min(axis=1)
+        yield leads(simulated, names, criterion)
+
+
+def leads(logs: Floats, names: tuple[str, ...], criterion: str) -> Floats:
+    """For each row, how far the best density-dependent model is ahead of the best other."""
+    scores, independent = differences(logs, names, criterion), np.isin(names, INDEPENDENT)
+    return scores[:, independent].min(axis=1) - scores[:, ~independent].min(axis=1)

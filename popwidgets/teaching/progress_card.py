@@ -1,6 +1,5 @@
 """How far the learner has got, with a link to download it and a button to load it again."""
 
-from base64 import b64encode
 from collections.abc import Mapping
 from html import escape
 
@@ -8,6 +7,7 @@ import ipywidgets as widgets
 import traitlets
 
 from ..widgets.kit import parts
+from ..widgets.kit.links import download
 from .page import Box, note
 from .progress import Progress
 from .questions import Question
@@ -40,10 +40,11 @@ class ProgressCard(Box):
             f"and solved {right} of the {len(marked)} that are marked. This page forgets your "
             "answers when you leave, so download them first.</p>"
         )
-        content = b64encode(self._progress.dump()).decode()
-        self._link.value = (
-            f'<a download="popwidgets-progress.json" href="data:application/json;base64,{content}">'
-            "Download progress</a>"
+        self._link.value = download(
+            "popwidgets-progress.json",
+            "application/json",
+            self._progress.dump(),
+            "Download progress",
         )
         self._name.value = self._progress.name
 

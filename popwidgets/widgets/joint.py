@@ -12,7 +12,7 @@ import pandas as pd
 from ..core.arrays import Floats
 from ..core.counts import log_table
 from ..core.joint import bootstrap, compare
-from ..core.joint.census import Census, census
+from ..core.joint.census import Census, census, overlapping
 from ..core.joint.covariance import correlations, structure
 from ..core.joint.estimate import Estimate
 from ..core.model_table import ModelTable
@@ -77,7 +77,7 @@ class JointExplorer(Random):
         data = load("portal_plots") if settings["data"] is None else settings["data"]
         logs = log_table(data, settings["zeros"])[1]
         columns = (
-            _overlapping(data.columns, logs) if settings["columns"] is None else settings["columns"]
+            data.columns[overlapping(logs)] if settings["columns"] is None else settings["columns"]
         )
         if unknown := [name for name in columns if name not in data]:
             raise ValueError(f"The table has no column {unknown[0]!r}.")
@@ -141,18 +141,6 @@ class JointExplorer(Random):
             (key, self.covariance, self.hypothesis, how), contest.null(*how), show
         )
         return chain(search, test)
-
-
-def _overlapping(names: pd.Index, logs: Floats) -> list[Any]:
-    """Up to four populations, each the one that shares the most years with those before."""
-    paired, chosen = np.isfinite(np.diff(logs)), list[int]()
-    while len(chosen) < min(len(names), 4):
-        shared = (paired & paired[chosen].all(axis=0)).sum(axis=1)
-        shared[chosen] = -1
-        if len(chosen) >= 2 and shared.max() < 2 * len(chosen) + 4:
-            break
-        chosen.append(int(shared.argmax()))
-    return list(names[chosen])
 
 
 def _ranked(counts: Census, form: str) -> Iterator[ModelTable]:

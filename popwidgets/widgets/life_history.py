@@ -80,7 +80,8 @@ class LifeHistoryExplorer(VitalRates):
         if np.isfinite(life.period):
             shape = f"It peaks at cycles of {number(life.period, 1)} years."
         else:
-            shape = "It peaks at 0: slow drifts rule, and it is “red”."
+            slow = life.spectrum()[0] > 20  # ten times white noise's
+            shape = f"It peaks at 0, and is {'strongly' if slow else 'only slightly'} “red”."
         leaves = f" The peak leaves 0 at D = {number(cycles)}." * bool(np.isfinite(cycles))
         self._spectrum.say(f"{shape}{leaves} {limit}")
         return iter(())
@@ -127,9 +128,10 @@ class _CorrelogramPanel(Panel):
         self.zero.draw(self.x.limits, [0, 0])
         self.curve.draw(acf.index, acf)
         self.table = acf.to_frame
+        rate = f", so the return rate is about D/T = {number(life.return_rate)} a year"
         self.say(
-            f"A generation is T = {number(life.generation_time, 1)} years, so the return rate D/T "
-            f"is {number(life.return_rate)} a year. Counts ten years apart correlate at "
+            f"A generation is T = {number(life.generation_time, 1)} years"
+            f"{rate * bool(np.isinf(life.period))}. Counts ten years apart correlate at "
             f"{number(acf[10])}."
         )
 

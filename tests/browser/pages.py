@@ -38,7 +38,7 @@ def visit(browser, url, viewport=LAPTOP):
     try:
         page.goto(url)
         yield page
-        assert problems == []
+        assert problems == [], problems
     finally:
         page.close()
 

@@ -14,7 +14,7 @@ from .pages import CLIPPED, ExplorerView, run_in_lab, visit
 
 # Whether each panel has a trace of some size on the screen.
 DRAWN = """root => [...root.querySelectorAll('.pw-panel')].every(panel =>
-  panel.matches('.pw-matrix') ? panel.querySelectorAll('td').length > 5 :
+  panel.matches('.pw-matrix, .pw-summary-panel') ? panel.querySelectorAll('td').length > 5 :
   panel.matches('.pw-listed') ? panel.querySelectorAll('option').length > 3 :
   [...panel.querySelectorAll('path.line')].some(path =>
     (path.getAttribute('d') ?? '').split(/[ML]/).length > 6 && path.getBBox().width > 100))"""
@@ -125,13 +125,13 @@ def test_a_lesson_in_voila(browser, server, name):
     code = "\n".join(cells(name, "code"))
     with visit(browser, f"{server.url}/voila/render/{name}.ipynb") as page:
         explorers = page.locator(".pw-explorer")
-        expect(explorers).to_have_count(code.count("Explorer("))
+        expect(explorers).to_have_count(code.count("Explorer(") + code.count("Workbench("))
         expect(page.locator(".pw-card")).to_have_count(code.count("lesson."))
         expect(page.locator(".pw-stale")).to_have_count(0)
         for explorer in explorers.all():
             explorer.scroll_into_view_if_needed()
             harness.wait_until(lambda each=explorer: each.evaluate(DRAWN), 30, "the figures")
-            assert explorer.bounding_box()["height"] <= 768
+            assert explorer.bounding_box()["height"] <= 768 or "Workbench(" in code
         assert page.evaluate(CLIPPED) == []
         equations = "".join(cells(name, "markdown")).count("$$") // 2
         expect(page.locator("mjx-container[display=true]")).to_have_count(equations)

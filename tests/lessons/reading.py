@@ -10,7 +10,7 @@ import popwidgets as pw
 from popwidgets.paths import lessons_folder
 
 NOTEBOOKS = sorted(lessons_folder().glob("*.ipynb"))
-LESSONS = [path for path in NOTEBOOKS if path.name != "index.ipynb"]
+LESSONS = [path for path in NOTEBOOKS if path.name[0].isdigit()]
 QUESTIONS = sorted(lessons_folder().glob("questions/*.toml"))
 
 

@@ -23,6 +23,7 @@ def test_the_numeric_answers(redstart):
         "adjust": pw.fit_model(pw.load("lynx"), "gompertz2").criteria["bic"],
         "parameters": pw.fit_joint(pw.load("portal_plots")).k,
         "strength": pw.LifeHistory.with_d(1, 0.65, 0.564 / 0.35).D,
+        "resolution": 1 / 200,
         "equilibrium": np.exp(reml["mean_x"]),
     }
     questions = {key: each for path in QUESTIONS for key, each in read_questions(path).items()}

@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from popwidgets.core.display import to_csv
 from popwidgets.widgets.kit import theme
 from popwidgets.widgets.kit.axis import SteadyAxis
 from popwidgets.widgets.kit.controls import Slider
 from popwidgets.widgets.kit.panel import Panel
-from popwidgets.widgets.kit.saving import to_csv
 
 
 @given(

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import popwidgets as pw
-from popwidgets.widgets.kit.saving import to_csv
+from popwidgets.core.display import to_csv
 from popwidgets.widgets.kit.topic import OnCounts
 from tests import dense
 

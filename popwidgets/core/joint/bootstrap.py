@@ -50,7 +50,7 @@ class Contest(NamedTuple):
         """G² for series from the simple fit, a lot at a time; NaN for one that cannot be fitted."""
         most, source = int(np.clip(_HELD // self.full.counts.logs.size, 10, 500)), self.source()
         for lot in lots(seed, replicates, (min(125, most), most)):
-            yield self._measure(self._series(source, lot, resample))
+            yield self.measure(self._series(source, lot, resample))
 
     def source(self) -> Estimate:
         """The fit to simulate from. A positive b would make a population explode, so it is 0."""
@@ -71,7 +71,8 @@ class Contest(NamedTuple):
             noise = model.noise(lot.normals(steps, size))
         return model.run(counts.logs[0], noise * np.sqrt(counts.q / (counts.q - 1)))
 
-    def _measure(self, logs: Floats) -> Floats:
+    def measure(self, logs: Floats) -> Floats:
+        """G² for simulated tables, with the axes table, year and population."""
         counts, statistics = self.full.counts, np.full(len(logs), np.nan)
         sane = (np.abs(logs) < growth.RUNAWAY).all(axis=(1, 2))
         moments = Moments.of(logs[sane], counts.used, self.full.form)

@@ -1,6 +1,6 @@
 """Validated counts of several populations, and whether they can bear a model."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -57,6 +57,8 @@ class Census:
                     f"{argument} names {name!r}, which is not among the populations: "
                     f"{listed(self.names)}."
                 )
+        if len(set(wanted)) < len(wanted):
+            raise ValueError(f"{argument} takes the populations' names, each once, not {wanted}.")
         return self.names.isin(wanted)
 
     def each(self, argument: str, values: Any) -> Floats:
@@ -77,6 +79,18 @@ class Census:
 
 def listed(names: Iterable[Any]) -> str:
     return ", ".join(map(str, names))
+
+
+def overlapping(logs: Floats, first: Sequence[int] = ()) -> list[int]:
+    """Up to four rows, from `first` on, each the one that shares most years with those before."""
+    paired, chosen = np.isfinite(np.diff(logs)), list(first)
+    while len(chosen) < min(len(logs), 4):
+        shared = (paired & paired[chosen].all(axis=0)).sum(axis=1)
+        shared[chosen] = -1
+        if len(chosen) >= 2 and shared.max() < 2 * len(chosen) + 4:
+            break
+        chosen.append(int(shared.argmax()))
+    return chosen
 
 
 def census(counts: Any, zeros: Zeros = None) -> Census:
@@ -122,6 +136,10 @@ def _require_distinct(counts: Census) -> None:
                 f"{name} is constant, or grows at a constant rate, in the years that all share. "
                 "It has no noise to model: leave it out."
             )
+    abundances = np.exp(before - before.max())
+    for name, own in zip(counts.names, abundances.T, strict=True):
+        if len(counts.names) > 2 and np.allclose(2 * own, abundances.sum(axis=1), 1e-6, 0):
+            raise ValueError(f"{name} is the total of the others, and no population. Drop it.")
     for one, other in combinations(range(rates.shape[1]), 2):
         if np.ptp(rates[:, one] - rates[:, other]) < 1e-9:
             raise ValueError(

@@ -10,11 +10,11 @@ import pandas as pd
 from .. import checks, growth
 from ..arrays import Floats, Mask
 from ..counts import Zeros
-from ..criteria import PENALTIES, ranked, require_scored
+from ..criteria import ranked, require_scored
 from ..model_table import ModelTable
 from .census import Census, census, listed, require_peak
 from .covariance import Structure, structure
-from .estimate import Fits, Moments, fit_many, iterate
+from .estimate import CRITERIA, Fits, Moments, fit_many, iterate
 
 #: The largest search that is attempted: 12 populations with three kinds of covariance.
 MOST_SUBMODELS = 12_288
@@ -41,7 +41,7 @@ def compare_joint(
         As in `fit_joint`.
     covariance : str or list of str
         The kinds to try, from `fit_joint`.
-    criterion : str
+    criterion : {"caic", "aic", "bic", "hq"}
         As in `compare_models`. The sample size is the number of transitions.
 
     Returns
@@ -58,7 +58,7 @@ def compare_joint(
     ('full', '10')
     """
     checks.choice("form", form, growth.FORMS)
-    checks.choice("criterion", criterion, PENALTIES)
+    checks.choice("criterion", criterion, CRITERIA)
     kinds = [covariance] if isinstance(covariance, str) else list(dict.fromkeys(covariance))
     if distances is not None and "distance" not in kinds:
         kinds.append("distance")

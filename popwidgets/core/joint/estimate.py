@@ -13,6 +13,9 @@ from .census import Census, require_peak
 from .covariance import Structure, correlations
 from .model import Model
 
+#: The AICc is not among them, since its correction is for one response.
+CRITERIA = ("caic", "aic", "bic", "hq")
+
 _STEPS = 3000
 _SINGULAR = 1e-7  # the least eigenvalue of a correlation matrix that counts as positive
 

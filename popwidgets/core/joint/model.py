@@ -124,6 +124,15 @@ def simulate_joint(
         "sigma2": sigma2,
         "start": 1 if start is None else start,
     }
+    labelled = [
+        each
+        for each in (*given.values(), correlation)
+        if isinstance(each, pd.Series | pd.DataFrame)
+    ]
+    if any(not axis.equals(labelled[0].index) for each in labelled for axis in each.axes):
+        raise ValueError(
+            "The labelled arguments must list the same populations, in the same order."
+        )
     lists: list[Any] = [*given.values(), names]
     sizes = {np.size(each) for each in lists if np.ndim(each)}
     if len(sizes) != 1 or not 2 <= (size := sizes.pop()) <= MOST:

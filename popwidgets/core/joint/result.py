@@ -9,7 +9,7 @@ import pandas as pd
 from .. import autocorrelation, checks, growth
 from ..arrays import Floats
 from ..counts import Zeros
-from ..criteria import PENALTIES, score
+from ..criteria import score
 from ..diagnostics import lin_mudholkar, normal_scores
 from ..display import Displayed
 from ..passage import FURTHEST, passage_curve
@@ -17,7 +17,7 @@ from ..replicates import Seed, check_replicates, whole_seed
 from . import passage
 from .census import census, listed
 from .covariance import OneCorrelation, correlations, structure
-from .estimate import Estimate
+from .estimate import CRITERIA, Estimate
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,7 +69,7 @@ class JointFit(Displayed):
     @property
     def criteria(self) -> pd.Series:
         """Each criterion, with `nobs` as its sample size. The paper's is "caic" (eq. 25)."""
-        scores = {name: score(name, self.loglik, self.k, self.nobs) for name in PENALTIES}
+        scores = {name: score(name, self.loglik, self.k, self.nobs) for name in CRITERIA}
         return pd.Series(scores, dtype=float, name="score")
 
     @property

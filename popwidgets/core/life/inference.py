@@ -33,6 +33,8 @@ class Inference(NamedTuple):
     p_value: float
     #: For mu D; NaN if every stationary model is rejected.
     interval: tuple[float, float]
+    #: Whether its upper end is only the edge of the stationary region.
+    cut_off: bool
 
 
 def infer(raw: Floats, sampler: Sampler, level: float, nuisance: str) -> Inference:
@@ -61,7 +63,7 @@ def infer(raw: Floats, sampler: Sampler, level: float, nuisance: str) -> Inferen
 
     low, high = crossing(0), crossing(1)
     interval = (low, high) if low < high else (np.nan, np.nan)
-    return Inference(corrected, bootstrap, tails(_NO_DEPENDENCE)[1], interval)
+    return Inference(corrected, bootstrap, tails(_NO_DEPENDENCE)[1], interval, high == path.top)
 
 
 def correct(raw: Floats, sampler: Sampler) -> tuple[Floats, Floats] | None:

@@ -143,7 +143,8 @@ class LifeHistoryFit(Displayed):
             if self.converged
             else "The correction for bias did not converge, so there is no corrected estimate: no "
             "stationary model was found that gives these coefficients on average. The series may "
-            "have a trend or no regulation, or be too short for its lags.",
+            f"{'swing too strongly' if self.p_value <= 0.05 else 'have a trend or no regulation'}, "
+            "or be too short for its lags.",
             f"The {sure} interval for mu D is ({low:.3f}, {high:.3f})."
             if np.isfinite(low)
             else f"There is no {sure} interval: the test rejects every stationary model.",
@@ -164,6 +165,8 @@ class LifeHistoryFit(Displayed):
             f"The counts vary by {100 * variation:.0f} %, and the theory is for small "
             f"fluctuations, up to about {100 * _LINEAR_UP_TO:.0f} %."
             * bool(variation > _LINEAR_UP_TO + 0.05),
+            "The interval is cut off at the edge of stationarity: the counts set no upper limit."
+            * bool(self._inference.cut_off and np.isfinite(self.interval[1])),
             "The test and the interval then rest on the raw coefficients, and are rough."
             * (not self.converged and self.alpha > 1),
             f"{counted} counts are few for {self.alpha} lags: ten a lag is the least that is "
@@ -227,6 +230,7 @@ def fit_life_history(
         The age at first breeding, in years.
     replicates : int
         How many series to simulate at each step. The same random numbers serve every step.
+        There must be at least 5 / (1 - level).
     seed : int or numpy Generator, optional
     survival : float, optional
         Adult annual survival, from other studies. With it, the fit has `D`.
@@ -251,7 +255,7 @@ def fit_life_history(
     order, level = checks.whole("alpha", alpha, 1, linear.OLDEST), checks.level(level)
     survival = None if survival is None else checks.share("survival", survival)
     replicates, values = (
-        check_replicates(replicates, fewest=100),
+        check_replicates(replicates, fewest=round(5 / (1 - level))),
         empirical.analysed(counts, log, zeros),
     )
     line = least_squares(values.to_numpy(), order)

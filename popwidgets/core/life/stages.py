@@ -93,7 +93,7 @@ class LifeHistory(linear.Linearised, Displayed):
 
     @property
     def return_rate(self) -> float:
-        """D / T: the share of a small disturbance that goes in a year, if D is not large."""
+        """D / T: about the share of a disturbance that goes in a year, unless there are cycles."""
         return self.D / self.generation_time
 
     def thresholds(self) -> pd.Series:
@@ -123,6 +123,7 @@ class LifeHistory(linear.Linearised, Displayed):
         seed: Seed = None,
     ) -> pd.Series:
         """Adults in `n` years of the nonlinear stochastic model (eq. 2), after 500 unseen ones.
+        A population with no stable equilibrium is shown from its start there.
 
         Each vital rate is its value at equilibrium times ``exp(elasticity * (N / K - 1)) + E``,
         kept at or above 0; adult survival is also kept at or below 1.
@@ -150,7 +151,7 @@ class LifeHistory(linear.Linearised, Displayed):
         first, last, *middle = generator(seed).spawn(self.alpha + 1)
         scales = [noise, *[juvenile_noise] * (self.alpha - 1), adult_noise]
         shocks = np.array([rng.standard_normal(_BURN_IN + years) for rng in (first, *middle, last)])
-        relative = self._run(shocks.T * scales, linear)[-years:]
+        relative = self._run(shocks.T[0 if self.stable else _BURN_IN :] * scales, linear)[-years:]
         return pd.Series(size * relative, pd.RangeIndex(years, name="year"), name="simulated")
 
     def _run(self, shocks: Floats, linear: bool) -> Floats:
@@ -181,11 +182,14 @@ class LifeHistory(linear.Linearised, Displayed):
     @property
     def notes(self) -> tuple[str, ...]:
         """The model in sentences."""
-        return (
-            f"D = {self.D:.3g} and mu D = {self.mu_d:.3g}. With a generation time of "
-            f"{self.generation_time:.3g} years, the return rate is {self.return_rate:.3g} a year.",
-            *["The equilibrium is not stable."] * (not self.stable),
-        )
+        if not self.stable:
+            fate = "The equilibrium is not stable."
+        elif np.isfinite(self.period):
+            fate = f"Disturbances die away in cycles of {self.period:.3g} years."
+        else:
+            fate = f"The return rate is about D / T = {self.return_rate:.3g} a year."
+        generation = f"A generation is T = {self.generation_time:.3g} years."
+        return f"D = {self.D:.3g} and mu D = {self.mu_d:.3g}. {generation}", fate
 
     def _heading(self) -> str:
         return f"Life history with alpha = {self.alpha} and adult survival {self.survival:g}"

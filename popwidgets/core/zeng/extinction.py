@@ -1,11 +1,11 @@
 """Extinction times under rival models (Fig. 2)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
 from .. import checks
-from ..compare import Models, checked_logs, model_names
+from ..compare import checked_logs
 from ..counts import CountsLike, LogCounts, Zeros, trimmed
 from ..growth import FORMS
 from ..replicates import Seed, whole_seed
@@ -20,7 +20,7 @@ def compare_extinction(
     threshold: float,
     years: int = 50,
     *,
-    models: Models | None = None,
+    models: str | Sequence[str] | None = None,
     replicates: int = 10_000,
     seed: Seed = None,
     zeros: Zeros = None,
@@ -47,7 +47,8 @@ def compare_extinction(
     """
     checks.positive("threshold", threshold)
     series, seed = trimmed(checked_logs(counts, zeros)), whole_seed(seed)
-    names = list(MODELS) if models is None else [model_name(each) for each in model_names(models)]
+    asked = [models] if isinstance(models, str) else list(MODELS if models is None else models)
+    names = [model_name(each) for each in (MODELS if asked == ["zeng"] else asked or [""])]
     fits, curves = fit_all(series, names), {}
     for name in rivals(series, fits).values() if models is None else names:
         fit = presented(name, fits[name])

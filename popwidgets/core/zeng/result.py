@@ -1,5 +1,6 @@
 """`fit_model`, and the fit as a user sees it."""
 
+import warnings
 from dataclasses import dataclass, field, replace
 from statistics import NormalDist
 
@@ -141,6 +142,8 @@ class ModelFit(Displayed):
         floor = float(np.log(checks.positive("threshold", threshold) + series.added))
         years, paths = checks.whole("years", years, 1, FURTHEST), check_replicates(replicates)
         curve = simulate.risk(self._estimate, floor, years, paths, whole_seed(seed))
+        if series.logs[-1] <= floor:
+            warnings.warn("The last count is already at or below the threshold.", stacklevel=2)
         ahead = pd.RangeIndex(years, name="year") + int(series.years[-1] + 1)
         return pd.DataFrame({"risk": curve}, ahead)
 

@@ -120,6 +120,10 @@ def simulate_model(
     years = pd.RangeIndex(checks.whole("n", n, 3, LONGEST), name="year")
     level = equilibrium(values, structure.form)
     level = level if start is None else float(np.log(checks.positive("start", start)))
+    if abs(level) >= RUNAWAY:
+        raise ValueError(
+            f"It would start at ln N = {level:.3g}, which no count can hold. Give start."
+        )
     table = labelled(values, structure.form, [level] * structure.order, years, seed)
     return table if states else table["simulated"]
 

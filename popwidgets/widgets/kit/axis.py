@@ -8,6 +8,8 @@ import bqplot as bq
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...core.display import round_step
+
 _HEADROOM = 0.5  # of the span: the room made when the data leave the frame
 _MARGIN = 0.1  # of the span: the room left around data that are framed afresh
 _LOOSE = 0.5  # a frame that the data fill less than this is tightened by `settle`
@@ -88,7 +90,7 @@ class SteadyAxis:
         self._needed = None
 
     def _frame(self, label: str, low: float, high: float) -> None:
-        room, step = _MARGIN * (high - low), _round_step((high - low) / 8)
+        room, step = _MARGIN * (high - low), round_step((high - low) / 8)
         start, end = math.floor((low - room) / step), math.ceil((high + room) / step)
         self._show_held(label, start * step, end * step)
 
@@ -99,7 +101,7 @@ class SteadyAxis:
     def _show(self, label: str, low: float, high: float, whole: bool = False) -> None:
         if (label, low, high) == (self.axis.label, *self.limits):
             return
-        step = _round_step((high - low) / self._most_ticks)
+        step = round_step((high - low) / self._most_ticks)
         step = max(step, 1.0) if whole else step
         first, last = math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9)
         size = max(abs(low), abs(high))
@@ -111,9 +113,3 @@ class SteadyAxis:
         with self.axis.hold_sync():
             self.axis.label = label
             self.axis.tick_values = np.arange(first, last + 1, dtype=float) * step
-
-
-def _round_step(least: float) -> float:
-    """The smallest of 1, 2 or 5 times a power of ten that is at least `least`."""
-    power = 10.0 ** math.floor(math.log10(least))
-    return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least * (1 - 1e-9))

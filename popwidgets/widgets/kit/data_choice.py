@@ -8,6 +8,7 @@ import pandas as pd
 from ...data.bundled import catalogue, load, populations
 from ...data.gpdd import load_gpdd
 from ...data.paper_series import GROUP_TITLES, NAMED
+from ...project.question import as_table
 from .controls import Choice
 
 _OWN = "own"
@@ -71,3 +72,16 @@ class TableChoice(DataChoice):
         table = load_gpdd(key).rename(columns=places)
         table.attrs["title"] = GROUP_TITLES[key]
         return table
+
+
+class AnyChoice(TableChoice):
+    """Every table and every series that the other two offer, each as a table."""
+
+    def _bundled(self) -> Mapping[str, Any]:
+        return {name: as_table(load(name)) for name in catalogue()}
+
+    def _remote(self) -> Mapping[str, str]:
+        return {**GROUP_TITLES, **DataChoice._remote(self)}
+
+    def _download(self, key: str) -> Any:
+        return super()._download(key) if key in GROUP_TITLES else as_table(load_gpdd(key))

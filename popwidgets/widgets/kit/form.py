@@ -3,6 +3,9 @@
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, TypeVar
 
+import ipywidgets as widgets
+
+from . import parts
 from .controls import Choice, Control, Slider, Ticks
 from .data_choice import DataChoice, TableChoice
 
@@ -26,6 +29,11 @@ class Form:
 
     def choice(self, name: str, text: str, options: Mapping[Any, str], tooltip: str = "") -> Choice:
         return self._add(name, Choice(name, text, options, self._set_value(name), tooltip))
+
+    def number(self, name: str, text: str) -> Control:
+        """A box to type in, for a value whose scale is the data's."""
+        box = parts.make(widgets.FloatText, description=text, tooltip=text)
+        return self._add(name, Control(box, name, self._set_value(name)))
 
     def ticks(self, name: str) -> Ticks:
         return self._add(name, Ticks(name, self._set_value(name)))

@@ -72,6 +72,10 @@ class Panel:
         self.box = parts.box(rows, "pw-panel", f"pw-{name}", *["pw-wide"] * wide)
         self.retitle(title)
 
+    def drop_figure(self) -> None:
+        """For a panel that shows a table or a list in the legend's place."""
+        self.box.children = [part for part in self.box.children if part is not self.figure]
+
     def trace(self, look: Look, label: str = "") -> Trace:
         """Add a trace above the earlier ones. With a label it is in the legend while drawn."""
         self.drawing.traces.append(Trace(look, label))

@@ -2,14 +2,15 @@
 
 import re
 import textwrap
-from base64 import b64encode
 from collections.abc import Mapping, Sequence
 from functools import partial
 from html import escape
 
 import pandas as pd
 
+from ...core.display import to_csv
 from . import parts
+from .links import download
 from .panel import Panel
 
 _LINE = 17  # pixels, in a saved figure
@@ -49,18 +50,6 @@ class SaveMenu:
         )
 
 
-def to_csv(table: pd.DataFrame) -> str:
-    """CSV in which no text can be taken for a formula by a spreadsheet."""
-
-    def as_text(cell: object) -> object:
-        return (
-            f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell) else cell
-        )
-
-    # The byte-order mark tells Excel that the file is UTF-8.
-    return "\ufeff" + table.reset_index().map(as_text).to_csv(index=False, lineterminator="\n")
-
-
 def with_words(svg: str, panel: Panel) -> str:
     """Make a figure stand alone: add the title, legend and caption that the page has as HTML."""
     root, body = svg.split(">", 1)
@@ -88,7 +77,5 @@ def with_words(svg: str, panel: Panel) -> str:
 
 
 def _link(name: str, ending: str, mime: str, text: str) -> str:
-    return (
-        f'<a download="popwidgets-{name}.{ending}" aria-label="{name} as {ending.upper()}" '
-        f'href="data:{mime};base64,{b64encode(text.encode()).decode()}">{ending.upper()}</a>'
-    )
+    spoken = f"{name} as {ending.upper()}"
+    return download(f"popwidgets-{name}.{ending}", mime, text.encode(), ending.upper(), spoken)

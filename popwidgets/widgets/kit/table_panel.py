@@ -12,7 +12,7 @@ from .panel import Panel
 class TablePanel(Panel):
     def __init__(self, name: str, title: str) -> None:
         super().__init__(name, title)
-        self.box.children = [part for part in self.box.children if part is not self.figure]
+        self.drop_figure()
         self.box.add_class("pw-matrix")
         self._cells = ""
 

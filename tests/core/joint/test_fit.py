@@ -193,6 +193,8 @@ def test_lin_mudholkar_keeps_its_size_and_finds_skew():
         (FOUR.assign(copy=FOUR["plot_4"] * 3), {}, "plot_4 and copy are duplicates"),
         (FOUR.iloc[:, [0, 1, 0]], {}, "Two columns are named 'plot_2'"),
         (FOUR.assign(ratio=FOUR["plot_2"] / FOUR["plot_8"]), {}, "plot_2, plot_8, ratio follows"),
+        (FOUR.assign(both=FOUR.sum(axis=1)), {}, "both is the total of the others"),
+        (FOUR, {"dependent": ["plot_2", "plot_2"]}, "each once"),
         (FOUR.assign(flat=7.0), {}, "flat is constant"),
         (FOUR.assign(late=FOUR["plot_2"][-4:] + 1), {}, "The one with the fewest is late"),
         (FOUR.reset_index(), {}, "Make it the index"),
@@ -218,6 +220,7 @@ def test_bad_input_is_named(counts, how, message):
         ({"correlation": [[1, 0.9, -0.9], [0.9, 1, 0.9], [-0.9, 0.9, 1]]}, "not positive definite"),
         ({"correlation": np.eye(2)}, "3 by 3 matrix"),
         ({"b": [-0.1, -0.1]}, "equally long"),
+        ({"a": pd.Series([1, 1, 2]), "b": -pd.Series([1, 2, 3])[::-1]}, "in the same order"),
         ({"sigma2": 0}, "sigma2 must be above 0"),
     ],
 )

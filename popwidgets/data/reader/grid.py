@@ -1,0 +1,112 @@
+"""What the reader's parts share: a grid of cells, the limits, and ways to speak up."""
+
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, TypeAlias
+
+MOST_BYTES = 5_000_000
+MOST_UNPACKED = 50_000_000  # bytes in a workbook
+MOST_ROWS = 100_000
+MOST_CELLS = 1_000_000
+MOST_YEARS = 2_000  # from the first to the last
+MOST_POPULATIONS = 500
+
+_JOINERS = "\u200c\u200d"  # unseen, but part of the spelling in some scripts
+_FULL_WIDTH = {ord(c) + 0xFEE0: c for c in "0123456789.,-/"}
+
+#: Text is stripped, and an empty cell is "". Numbers and dates come from a workbook or DataFrame.
+Cell: TypeAlias = str | float | date
+
+
+class ReadError(ValueError):
+    """`fixes` maps a few words to the arguments of `read_counts` that would settle the problem."""
+
+    def __init__(self, message: str, fixes: Mapping[str, dict[str, Any]] | None = None) -> None:
+        super().__init__(message)
+        self.fixes = dict(fixes or {})
+
+
+class NoTable(ReadError):
+    """Nothing here looks like yearly counts."""
+
+
+@dataclass
+class Remarks:
+    """`notes` say what was done. `doubts` need the user's eye."""
+
+    notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Grid:
+    """Rows of equal length, each with the number that the user's own program gives it."""
+
+    rows: list[list[Cell]]
+    numbers: list[int]
+    #: Between the cells, if they came from text.
+    separator: str | None = None
+    #: How many cells each row had, if they came from text.
+    lengths: list[int] | None = None
+    #: Whether the rows were the file's columns.
+    turned: bool = False
+
+    @classmethod
+    def of(cls, rows: Iterable[tuple[int, Iterable[Any]]], separator: str | None = None) -> "Grid":
+        """From numbered rows of any values. Empty rows are dropped."""
+        kept, numbers, lengths, width = [], [], [], 0
+        for number, values in rows:
+            cells = [_cell(value) for value in values]
+            length = len(cells)
+            while cells and cells[-1] == "":
+                cells.pop()
+            if cells:
+                kept.append(cells)
+                numbers.append(number)
+                lengths.append(length)
+                width = max(width, len(cells))
+                require_small(len(kept), len(kept) * width)
+        padded = [cells + [""] * (width - len(cells)) for cells in kept]
+        return cls(padded, numbers, separator, lengths if separator else None)
+
+    def place(self, row: int) -> str:
+        return f"{'column' if self.turned else 'row'} {self.numbers[row]}"
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, str):
+        if not value.isprintable():  # marks of direction, zero-width spaces and line ends
+            value = "".join(c for c in value if c.isspace() or c.isprintable() or c in _JOINERS)
+        return unicodedata.normalize("NFC", " ".join(value.translate(_FULL_WIDTH).split()))
+    if value is None or isinstance(value, date):
+        return "" if value is None else value
+    if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300:
+        return float(value)
+    return str(value)
+
+
+def as_text(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    return cell.isoformat()[:10] if isinstance(cell, date) else cell
+
+
+def quoted(cell: Cell) -> str:
+    """A cell, short enough for a message."""
+    text = as_text(cell)
+    return repr(text if len(text) <= 40 else text[:39] + "…")
+
+
+def some(items: Iterable[object], most: int = 5) -> str:
+    names = list(map(str, items))
+    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
+
+
+def require_small(rows: int, cells: int) -> None:
+    if rows > MOST_ROWS or cells > MOST_CELLS:
+        raise ReadError(
+            f"The table is too large: the limits are {MOST_ROWS:,} rows and {MOST_CELLS:,} cells. "
+            "Reduce it to one count a year for each population."
+        )

@@ -1,0 +1,11 @@
+"""Links that carry their own file, so that nothing is written to the server."""
+
+from base64 import b64encode
+from html import escape
+
+
+def download(name: str, mime: str, content: bytes, words: str, spoken: str = "") -> str:
+    """`spoken` is for screen readers, if `words` make no sense alone."""
+    label = f' aria-label="{escape(spoken)}"' * bool(spoken)
+    address = f"data:{mime};base64,{b64encode(content).decode()}"
+    return f'<a download="{escape(name)}"{label} href="{address}">{escape(words)}</a>'
