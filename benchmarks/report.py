@@ -41,7 +41,10 @@ class Report:
         met = least <= value <= most
         self.missed += not met
         target = f"at least {least:g}" if least else f"at most {most:g}"
-        print(f"{name:<52}{value:>8.1f}  {'ok' if met else 'MISSED':<7}({target})  {note}")
+        print(
+            f"{name:<52}{value:>8.{2 if value < 10 else 1}f}  "
+            f"{'ok' if met else 'MISSED':<7}({target})  {note}"
+        )
 
     def exit(self) -> None:
         raise SystemExit(self.missed > 0)

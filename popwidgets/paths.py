@@ -3,9 +3,16 @@
 from pathlib import Path
 
 PACKAGE = Path(__file__).parent
+#: The folder that students get their own copy in, unless they name another.
+COPY = "popwidgets-lessons"
 
 
 def lessons_folder() -> Path:
     """The lessons: inside the package when installed, beside it in a checkout."""
     packaged = PACKAGE / "lessons"
     return packaged if packaged.is_dir() else PACKAGE.parent / "lessons"
+
+
+def teachers_notes() -> Path:
+    packaged = PACKAGE / "teachers-notes.md"
+    return packaged if packaged.is_file() else PACKAGE.parent / "docs" / "teachers-notes.md"

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .gpdd_tables import CORRUPT, database
-from .paper_series import GROUPS, NAMED
+from .paper_series import GROUP_TITLES, GROUPS, NAMED
 
 CREDIT = "Global Population Dynamics Database"
 _CITATION = f"{CREDIT}, doi:10.5063/F1BZ63Z8, by way of the rgpdd package"
@@ -88,6 +88,14 @@ def load_gpdd(series: int | str | Iterable[int | str] | pd.DataFrame) -> Any:
     if isinstance(series, pd.DataFrame):
         return _several(series.index)
     return _several(series) if isinstance(series, Iterable) else _one(series)
+
+
+def titled_table(name: str) -> pd.DataFrame:
+    """One of the papers' tables, with places or species for its columns, and not IDs."""
+    places = {number: title.split(", ")[-1] for number, title in NAMED.values()}
+    table: pd.DataFrame = load_gpdd(name).rename(columns=places)
+    table.attrs["title"] = GROUP_TITLES[name]
+    return table
 
 
 def _record(number: Any) -> pd.Series:

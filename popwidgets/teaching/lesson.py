@@ -5,9 +5,9 @@ from pathlib import Path
 
 from ..core import checks
 from ..paths import lessons_folder
+from ..widgets.kit.parts import in_voila
 from . import exercises
 from .cards import Card, WrittenCard
-from .page import in_voila
 from .progress import Attempt, Progress
 from .progress_card import ProgressCard
 from .questions import read_questions

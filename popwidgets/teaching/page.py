@@ -1,6 +1,5 @@
 """What every card is made of: a styled box, and text."""
 
-import os
 from collections.abc import Sequence
 from html import escape
 from importlib.resources import files
@@ -22,12 +21,6 @@ class Box(widgets.Box):  # type: ignore[misc]
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: a live widget, for JupyterLab or Voila>"
-
-
-def in_voila() -> bool:
-    """Whether the reader can neither see nor edit the code."""
-    served = os.environ.get("SERVER_SOFTWARE", "").startswith("voila")
-    return served or "VOILA_PREHEAT" in os.environ
 
 
 def rendered(markdown: str) -> str:

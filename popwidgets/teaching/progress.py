@@ -4,7 +4,7 @@ docs/teaching.md describes the format. Files of every earlier version must keep 
 """
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeVar
 
@@ -58,6 +58,12 @@ class Progress:
 
     def get(self, lesson: str, question: str) -> Record:
         return self._records.get((lesson, question), Record())
+
+    def tally(self, lesson: str, asked: Iterable[str], marked: Iterable[str]) -> tuple[int, int]:
+        """How many of the questions `asked` were answered, and how many `marked` ones solved."""
+        answered = sum(bool(self.get(lesson, key).attempts) for key in asked)
+        solved = sum(any(each.correct for each in self.get(lesson, key).attempts) for key in marked)
+        return answered, solved
 
     def put(self, lesson: str, question: str, record: Record) -> None:
         self._records[lesson, question] = record

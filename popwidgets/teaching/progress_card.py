@@ -30,15 +30,13 @@ class ProgressCard(Box):
         self._refresh()
 
     def _refresh(self) -> None:
-        records = {key: self._progress.get(self._lesson, key) for key in self._questions}
-        answered = sum(bool(record.attempts) for record in records.values())
         # A prediction is there to be wrong, so it is not marked.
         marked = [key for key, question in self._questions.items() if question.kind != "predict"]
-        right = sum(any(each.correct for each in records[key].attempts) for key in marked)
+        answered, right = self._progress.tally(self._lesson, self._questions, marked)
         self._summary.value = (
-            f"<h3>Your progress</h3><p>You have answered {answered} of {len(records)} questions, "
-            f"and solved {right} of the {len(marked)} that are marked. This page forgets your "
-            "answers when you leave, so download them first.</p>"
+            f"<h3>Your progress</h3><p>You have answered {answered} of {len(self._questions)} "
+            f"questions, and solved {right} of the {len(marked)} that are marked. This page "
+            "forgets your answers when you leave, so download them first.</p>"
         )
         self._link.value = download(
             "popwidgets-progress.json",

@@ -114,13 +114,13 @@ def popwidgets(*options, environment=None):
 def voila(folder):
     """The product's Voila set-up, serving other notebooks."""
     code = (
-        "import sys, pathlib, popwidgets.server as server;"
+        "import sys, pathlib, popwidgets.hosting.server as server;"
         "server.serve(int(sys.argv[1]), False, 120, pathlib.Path(sys.argv[2]))"
     )
     return running([sys.executable, "-c", code, "{port}", folder])
 
 
-def jupyterlab(folder, *options, environment=None):
+def jupyterlab(folder, *options):
     command = [
         *(sys.executable, "-m", "jupyterlab", "--no-browser", "--ip=127.0.0.1", "--port={port}"),
         *(f"--ServerApp.root_dir={folder}", "--ServerApp.allow_root=True"),
@@ -129,7 +129,7 @@ def jupyterlab(folder, *options, environment=None):
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
         *options,
     ]
-    return running(command, environment)
+    return running(command, {"JUPYTER_PATH": str(ROOT / "popwidgets" / "share")})
 
 
 def write_notebook(path, *code):

@@ -43,6 +43,15 @@ def visit(browser, url, viewport=LAPTOP):
         page.close()
 
 
+def read_to_the_end(page):
+    """Scroll past each cell of a lesson that waits for its reader."""
+    page.locator(".pw-later").first.wait_for()
+    while waiting := page.query_selector(".pw-later"):
+        waiting.evaluate("cell => cell.scrollIntoView()")
+        page.wait_for_function("cell => !cell.matches('.pw-later')", arg=waiting)
+    expect(page.get_by_text("This could not be worked out")).to_have_count(0)
+
+
 def run_in_lab(page):
     page.wait_for_function(
         "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"

@@ -10,7 +10,8 @@ from tests.lessons.reading import LESSONS, cells
 from tests.teaching.cards import QUESTIONS
 
 from . import harness
-from .pages import CLIPPED, ExplorerView, run_in_lab, visit
+from .access import check_access, check_phone
+from .pages import CLIPPED, ExplorerView, read_to_the_end, run_in_lab, visit
 
 # Whether each panel has a trace of some size on the screen.
 DRAWN = """root => [...root.querySelectorAll('.pw-panel')].every(panel =>
@@ -121,10 +122,18 @@ USES = {
 
 
 @pytest.mark.parametrize("name", [path.stem for path in LESSONS])
-def test_a_lesson_in_voila(browser, server, name):
+def test_a_lesson_in_voila(browser, server, name, thorough):
+    themes = ["dark", "light"]
+    for theme in themes if thorough else [themes[int(name[:2]) % 2]]:
+        take_lesson(browser, server, name, theme)
+
+
+def take_lesson(browser, server, name, theme):
     code = "\n".join(cells(name, "code"))
-    with visit(browser, f"{server.url}/voila/render/{name}.ipynb") as page:
+    with visit(browser, f"{server.url}/voila/render/{name}.ipynb?theme={theme}") as page:
         explorers = page.locator(".pw-explorer")
+        expect(explorers).to_have_count(1)  # the others wait
+        read_to_the_end(page)
         expect(explorers).to_have_count(code.count("Explorer(") + code.count("Workbench("))
         expect(page.locator(".pw-card")).to_have_count(code.count("lesson."))
         expect(page.locator(".pw-stale")).to_have_count(0)
@@ -142,6 +151,8 @@ def test_a_lesson_in_voila(browser, server, name):
         assert "$" not in page.inner_text("body")
         if name in USES:
             USES[name](page)
+        check_access(page)
+        check_phone(page)
     assert "Traceback" not in server.log()
 
 

@@ -4,7 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 from . import harness
-from .pages import CLIPPED, PANELS, ExplorerView, visit
+from .access import check_access, check_phone
+from .pages import CLIPPED, PANELS, ExplorerView, read_to_the_end, visit
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +41,42 @@ def test_one_column_on_a_phone_in_the_dark_theme(browser, server):
         assert page.evaluate(CLIPPED) == []
 
 
+@pytest.mark.parametrize("theme", ["light", "dark"])
+@pytest.mark.parametrize("name", ["index", "workbench"])
+def test_a_page_is_for_everyone(browser, server, name, theme):
+    with visit(browser, f"{server.url}/voila/render/{name}.ipynb?theme={theme}") as page:
+        view = ExplorerView(page)
+        harness.wait_until(lambda: view.is_drawn("series"))
+        expect(view.find(".pw-stale")).to_have_count(0)
+        view.find(".pw-do-save").press("Enter")
+        expect(view.find(".pw-save a").first).to_be_visible()
+        check_access(page)
+        check_phone(page)
+
+
+def test_a_link_reopens_the_view_and_a_bad_value_gets_a_notice(browser, server):
+    address = f"{server.url}/voila/render/explore.ipynb?v=1&explorer=LagExplorer&b1=-0.5&n=<i>"
+    with visit(browser, address) as page:
+        view = ExplorerView(page)
+        expect(page.get_by_role("status").first).to_contain_text("“n” was ignored")
+        expect(page.get_by_role("status").first).to_contain_text("<i>")
+        harness.wait_until(lambda: view.is_drawn("series"))
+        view.press("b2", "ArrowRight", 3)
+        view.click("draw")
+        view.click("save")
+        link = page.get_by_role("link", name="Link to this view").evaluate("link => link.href")
+        shown = view.readout("b2").inner_text(), view.words("series").inner_text()
+        curve = view.drawing("series")
+        check_access(page)
+        page.goto(link)
+        expect(view.readout("b2")).to_have_text(shown[0])
+        expect(view.words("series")).to_have_text(shown[1])
+        expect(page.locator(".pw-notice")).to_have_count(0)
+        harness.wait_until(lambda: view.drawing("series") == curve, 20, "the same draw")
+
+
 def check_tour(page):
+    read_to_the_end(page)
     for number in range(3):
         view = ExplorerView(page, number)
         view.wait_until_filled()
@@ -67,9 +103,8 @@ def test_the_tour_under_binders_settings_and_a_url_prefix(browser):
         f"--config={harness.ROOT}/binder/jupyter_server_config.py",
         "--ServerApp.base_url=/user/a/",
     ]
-    template = {"JUPYTER_PATH": str(harness.ROOT / "popwidgets" / "share")}
     with (
-        harness.jupyterlab(harness.ROOT, *options, environment=template) as server,
+        harness.jupyterlab(harness.ROOT, *options) as server,
         visit(browser, f"{server.url}/user/a/voila/render/lessons/00-tour.ipynb") as page,
     ):
         check_tour(page)

@@ -13,7 +13,14 @@ def test_the_wheel_serves_the_explorer_from_another_folder_without_a_network(bro
     with ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(site)
     assert "popwidgets = popwidgets.cli:main" in next(site.glob("*/entry_points.txt")).read_text()
-    assert list(site.glob("*.data/data/share/jupyter/voila/templates/popwidgets/conf.json"))
+    for path in (
+        "*.data/data/share/jupyter/voila/templates/popwidgets/conf.json",
+        "*.data/data/share/jupyter/labextensions/popwidgets/static/remoteEntry.js",
+        "*.data/data/etc/jupyter/jupyter_server_config.d/popwidgets.json",
+        "popwidgets/teachers-notes.md",
+        "popwidgets/__init__.pyi",
+    ):
+        assert list(site.glob(path)), path
 
     with (
         harness.popwidgets(environment={"PYTHONPATH": str(site)}) as server,

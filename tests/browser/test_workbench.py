@@ -10,8 +10,8 @@ from nbclient import NotebookClient
 from playwright.sync_api import expect
 
 import popwidgets as pw
+from popwidgets.hosting.server import OwnPython
 from popwidgets.paths import lessons_folder
-from popwidgets.server import OwnPython
 
 from . import harness
 from .pages import ExplorerView, visit

@@ -6,7 +6,7 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
-from popwidgets.server import OwnPython
+from popwidgets.hosting.server import OwnPython
 from popwidgets.teaching import exercises
 from popwidgets.teaching.questions import read_questions
 from tests.browser.harness import ROOT
@@ -45,7 +45,7 @@ def test_the_index_links_to_every_lesson_and_no_link_is_dead():
     links = {
         path.name: set(re.findall(r"\(([\w-]+\.ipynb)\)", prose(path.stem))) for path in NOTEBOOKS
     }
-    assert links["index.ipynb"] == links.keys() - {"index.ipynb"}
+    assert links["index.ipynb"] == links.keys() - {"index.ipynb", "explore.ipynb"}
     assert set().union(*links.values()) <= links.keys()
 
 

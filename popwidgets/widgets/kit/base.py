@@ -9,7 +9,7 @@ import pandas as pd
 import traitlets
 
 from ...data.bundled import name_of
-from . import parts, theme
+from . import address, parts, theme
 from .axis import SteadyAxis
 from .controls import button
 from .form import Form
@@ -76,6 +76,14 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
             for draw in self._draw():
                 draw()
             return self._tables_so_far()
+
+    def link(self) -> str:
+        """An address, relative to the lessons in Voila, that reopens these settings and this draw.
+
+        `open_link` opens it in a notebook. Counts of your own are written into it; if they are too
+        many, it raises ValueError.
+        """
+        return address.write(type(self).__name__, self._values())
 
     def close(self) -> None:
         """Stop any work in progress, and remove the widget."""
@@ -210,4 +218,4 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
         if self._saving.widget.value:
             self._saving.close()
         else:
-            self._saving.open(self._tables_so_far())
+            self._saving.open(self._tables_so_far(), self.link)

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ...data.bundled import catalogue, load, populations
-from ...data.gpdd import load_gpdd
+from ...data.gpdd import load_gpdd, titled_table
 from ...data.paper_series import GROUP_TITLES, NAMED
 from ...project.question import as_table
 from .controls import Choice
@@ -68,10 +68,7 @@ class TableChoice(DataChoice):
         return GROUP_TITLES
 
     def _download(self, key: str) -> Any:
-        places = {number: title.split(", ")[-1] for number, title in NAMED.values()}
-        table = load_gpdd(key).rename(columns=places)
-        table.attrs["title"] = GROUP_TITLES[key]
-        return table
+        return titled_table(key)
 
 
 class AnyChoice(TableChoice):

@@ -66,7 +66,7 @@ class Movable(OnCounts):
         # A simulated series may have been shortened.
         year = settings["year"] = min(settings["year"], int(last))
         settings["moved"] = {each: n for each, n in settings["moved"].items() if each <= last}
-        if "log_count" in asked:
+        if "log_count" in asked and "moved" not in asked:
             settings["moved"][year] = float(np.exp(asked["log_count"]))
         log = _with_moves(series, settings["moved"])[year - first]
         return settings | {"log_count": float(log if np.isfinite(log) else np.nanmean(series.logs))}

@@ -4,11 +4,18 @@ By default every widget brings a layout and a style of its own, which are widget
 be over half of what a lesson sends to the browser, so these share theirs.
 """
 
+import os
 from typing import Any
 
 import ipywidgets as widgets
 
 _SHARED: dict[type, Any] = {}
+
+
+def in_voila() -> bool:
+    """Whether the reader can neither see nor edit the code."""
+    served = os.environ.get("SERVER_SOFTWARE", "").startswith("voila")
+    return served or "VOILA_PREHEAT" in os.environ
 
 
 def shared(kind: type) -> Any:

@@ -55,7 +55,9 @@ class Populations(Random):
     def _resolve(self, before: Settings, asked: Settings) -> Settings:
         if asked.get("estimates"):
             asked = {"preset": asked["estimates"]} | asked
-        own: dict[str, Any] = {"estimates": None} if asked.keys() & _SLIDERS else {}
+        printed = self._cases()[asked["estimates"]].settings if asked.get("estimates") else {}
+        moved = any(asked[name] != printed.get(name) for name in asked.keys() & _SLIDERS)
+        own: dict[str, Any] = {"estimates": None} if moved else {}
         return super()._resolve(before, asked | own)
 
     def _population_controls(self) -> list[widgets.Widget]:

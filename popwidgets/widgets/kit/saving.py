@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from html import escape
 
@@ -23,8 +23,13 @@ class SaveMenu:
         self.widget = parts.html("", "pw-save")
         self._panels = panels
         self._links: dict[str, list[str]] = {}
+        self._reopen = ""
 
-    def open(self, tables: Mapping[str, pd.DataFrame]) -> None:
+    def open(self, tables: Mapping[str, pd.DataFrame], link: Callable[[], str]) -> None:
+        try:
+            self._reopen = _reopening(link())
+        except ValueError as error:
+            self._reopen = f"<p>{escape(str(error))}</p>"
         self._links = {
             name: [_link(name, "csv", "text/csv", to_csv(table))] for name, table in tables.items()
         }
@@ -44,10 +49,20 @@ class SaveMenu:
             self._show()
 
     def _show(self) -> None:
-        self.widget.value = "".join(
-            f"<div><span>{name.capitalize()}</span>{''.join(links)}</div>"
-            for name, links in self._links.items()
+        self.widget.value = (
+            "".join(
+                f"<div><span>{name.capitalize()}</span>{''.join(links)}</div>"
+                for name, links in self._links.items()
+            )
+            + self._reopen
         )
+
+
+def _reopening(address: str) -> str:
+    if parts.in_voila():
+        return f'<p><a href="{escape(address)}" target="_blank">Link to this view</a></p>'
+    code = f'<code tabindex="0">pw.open_link("{escape(address)}")</code>'
+    return f"<p>To reopen this view, copy and run {code}</p>"
 
 
 def with_words(svg: str, panel: Panel) -> str:

@@ -71,6 +71,10 @@ class Workbench(Random):
         self.tables()
         return self._analysis
 
+    def link(self) -> str:
+        """Raises ValueError: an upload must not end up in an address, or in a server's log."""
+        raise ValueError("The workbench has no link. Its notebook repeats the analysis.")
+
     def reset(self) -> None:
         """Go back to the opening settings, but keep the counts, which may have been uploaded."""
         settings = {name: value for name, value in self._opening.items() if name != "data"}

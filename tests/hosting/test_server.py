@@ -1,13 +1,19 @@
+import asyncio
 import http.client
 import json
+import re
 import signal
 import socket
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 from urllib.parse import urlsplit
 
 import psutil
 import pytest
+from jupyter_client.session import Session
+from tornado.websocket import websocket_connect
 
 from popwidgets.cli import main
 from tests.browser import harness
@@ -30,6 +36,7 @@ def test_it_listens_on_loopback_alone_and_ends_a_kernel_that_nobody_uses():
         assert len(server.kernels()) == 1
         harness.wait_until(lambda: not server.kernels(), 30, "the idle kernel to end")
         assert server.url in server.log()
+        assert "other computers" not in server.log()
 
 
 def test_another_python3_kernel_is_not_used(tmp_path):
@@ -76,3 +83,52 @@ def test_a_bad_port_is_refused(port, capsys):
     with pytest.raises(SystemExit):
         main(["--port", port])
     assert "not a whole number from 1 to 65535" in capsys.readouterr().err
+
+
+def test_another_host_says_what_it_exposes_before_it_listens():
+    # An address kept for documentation, which no computer has: nothing is really opened.
+    command = [sys.executable, "-m", "popwidgets", "--no-browser", "--host", "192.0.2.1"]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert "opens this server to other computers" in result.stdout
+    assert "no password" in result.stdout
+    assert "cannot listen on 192.0.2.1" in result.stderr
+    with pytest.raises(SystemExit, match="this computer only"):
+        main(["--host", "192.0.2.1", "lab"])
+
+
+def test_a_visitor_cannot_download_files(tmp_path):
+    served, secret = tmp_path / "served", "not for visitors"
+    served.mkdir()
+    harness.write_notebook(served / "index.ipynb", f"x = {secret!r}")
+    names = ["marks.csv", "photo.png", "notes.py"]
+    for path in tmp_path / "above.txt", *(served / name for name in names):
+        path.write_text(secret)
+    routes = "", "files/", "voila/files/", "voila/render/", "api/contents/", "voila/api/contents/"
+    with harness.voila(served) as server:
+        assert "index.ipynb" in get(server, "/voila/api/contents/")[1]
+        for name, route in product([*names, "index.ipynb", "../above.txt"], routes):
+            assert secret not in get(server, f"/{route}{name}")[1], route + name
+
+
+def test_a_visitor_cannot_run_code(tmp_path):
+    harness.write_notebook(tmp_path / "index.ipynb", "1")
+    trace, session = tmp_path / "ran", Session()
+
+    async def ask(address):
+        socket = await websocket_connect(address)
+        code = {"code": f"open({str(trace)!r}, 'w')", "silent": False}
+        for kind, content in ("execute_request", code), ("comm_info_request", {}):
+            message = session.msg(kind, content) | {"channel": "shell"}
+            await socket.write_message(json.dumps(message, default=str))
+        # The kernel answers in order, so by this reply the code would have run.
+        while json.loads(await socket.read_message())["msg_type"] != "comm_info_reply":
+            pass
+        socket.close()
+
+    with harness.voila(tmp_path) as server:
+        kernel = re.search(r'"kernelId": "(.*?)"', get(server, "/voila/render/index.ipynb")[1])[1]
+        address = f"{server.url.replace('http', 'ws')}/api/kernels/{kernel}/channels"
+        with ThreadPoolExecutor() as pool:  # Playwright may hold this thread's loop
+            pool.submit(asyncio.run, asyncio.wait_for(ask(address), 60)).result()
+        assert "execute_request" in server.log()
+    assert not trace.exists()

@@ -1,7 +1,7 @@
-"""Voila, set up to serve the lessons on loopback."""
+"""Voila, set up to serve the lessons on loopback, unless told otherwise."""
 
+import ipaddress
 import logging
-import os
 import webbrowser
 from pathlib import Path
 from threading import Thread
@@ -14,14 +14,19 @@ from tornado.ioloop import IOLoop
 from traitlets.config import Config
 from voila.app import Voila
 
-from .paths import PACKAGE, lessons_folder
+from ..paths import lessons_folder
+from .settings import UPLOAD, VOILA, use_this_package
 
 #: Warnings on every visit that would only alarm: trust concerns a notebook's saved outputs, and
 #: the lessons have none; the other is about a default of the server's own.
 _HARMLESS = ("is not trusted", "websocket_ping_timeout")
 
-#: Bytes in a message. A larger upload would break the connection before it could be refused.
-_UPLOAD = 100_000_000
+EXPOSED = """\
+popwidgets: --host {host} opens this server to other computers.
+  Anyone who can reach the port can open the lessons and the workbench, with no password.
+  They cannot run code or download this computer's files. But each page that they open takes about
+  200 MB and some processor time, with no limit on the number, and nothing is encrypted, not even
+  uploads. Use it on a network that you trust. For more, see "Hosting" in the manual."""
 
 
 class OwnPython(KernelSpecManager):
@@ -43,17 +48,17 @@ class PromptConnection(ZMQChannelsWebsocketConnection):
 
 
 def serve(
-    port: int | None, open_browser: bool, idle_timeout: int, folder: Path | None = None
+    port: int | None,
+    open_browser: bool,
+    idle_timeout: int,
+    folder: Path | None = None,
+    host: str = "127.0.0.1",
 ) -> None:
     """Serve `folder`, by default the lessons, until interrupted."""
-    # Voila finds the template on Jupyter's path, and the kernels must import this very package.
-    _put_first("JUPYTER_PATH", PACKAGE / "share")
-    if not (PACKAGE / "lessons").is_dir():
-        _put_first("PYTHONPATH", PACKAGE.parent)
-    # The arrays are small, so threads in the linear algebra only take cores from other visitors.
-    os.environ.setdefault("OMP_NUM_THREADS", "1")
-
-    app = Voila(config=_config(port, idle_timeout, folder or lessons_folder()))
+    use_this_package()
+    if not is_loopback(host):
+        print(EXPOSED.format(host=host), flush=True)
+    app = Voila(config=_config(host, port, idle_timeout, folder or lessons_folder()))
     app.initialize([])
     for log in app.log, logging.getLogger("tornado.general"):
         log.addFilter(lambda record: not any(text in str(record.msg) for text in _HARMLESS))
@@ -66,6 +71,8 @@ def serve(
     IOLoop.current().add_callback(announce)
     try:
         app.start()
+    except OSError as error:
+        raise SystemExit(f"popwidgets: cannot listen on {host} ({error.strerror}).") from None
     except SystemExit:
         app.stop()
         raise SystemExit(
@@ -73,11 +80,11 @@ def serve(
         ) from None
 
 
-def _config(port: int | None, idle_timeout: int, folder: Path) -> Config:
+def _config(host: str, port: int | None, idle_timeout: int, folder: Path) -> Config:
     return Config(
         Voila={
             "root_dir": str(folder),
-            "ip": "127.0.0.1",
+            "ip": host,
             "open_browser": False,
             "kernel_websocket_connection_class": PromptConnection,
             "log_level": logging.WARNING,
@@ -85,15 +92,15 @@ def _config(port: int | None, idle_timeout: int, folder: Path) -> Config:
             "config_file_paths": [],
             # Refuse requests addressed to another host's name, as a DNS-rebinding page's are.
             "tornado_settings": {
-                "allow_remote_access": False,
-                "websocket_max_message_size": _UPLOAD,
+                "allow_remote_access": not is_loopback(host),
+                "websocket_max_message_size": UPLOAD,
             },
             **({} if port is None else {"port": port, "port_retries": 0}),
         },
         VoilaConfiguration={
-            "template": "popwidgets",
+            **VOILA,
+            "file_allowlist": [],  # by default, any picture in the folder could be fetched
             "kernel_spec_manager_class": OwnPython,
-            "prelaunch_hook": _allow_shutdown,
         },
         MappingKernelManager={
             "cull_idle_timeout": idle_timeout,
@@ -105,10 +112,8 @@ def _config(port: int | None, idle_timeout: int, folder: Path) -> Config:
     )
 
 
-def _allow_shutdown(request: Any, *_: Any, **__: Any) -> None:
-    """Set the cookie without which a closing page's request to end its kernel is refused."""
-    request.set_cookie("_xsrf", request.xsrf_token)
-
-
-def _put_first(variable: str, folder: Path) -> None:
-    os.environ[variable] = os.pathsep.join(filter(None, [str(folder), os.environ.get(variable)]))
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"

@@ -1,0 +1,97 @@
+"""A visitor to a Voila page who sends what a browser would, and draws nothing.
+
+Thirty real browsers on the server's own two cores would measure the browsers.
+"""
+
+import asyncio
+import json
+import re
+import time
+import uuid
+from typing import Any
+
+from jupyter_client.session import Session
+from jupyter_server.services.kernels.connection.base import deserialize_binary_message
+from tornado.httpclient import AsyncHTTPClient
+from tornado.websocket import websocket_connect
+
+PATIENCE = 300  # seconds
+
+
+class Learner:
+    def __init__(self, server: str) -> None:
+        self.server = server
+        #: The state of each widget, by its id.
+        self.widgets: dict[str, dict[str, Any]] = {}
+        self.errors: list[str] = []
+        self._session = Session()
+        self._waiting: dict[str, asyncio.Event] = {}
+        self._drawings = 0
+
+    async def arrive(self, page: str) -> None:
+        """Open the page, and scroll to its end."""
+        self._http = AsyncHTTPClient(force_instance=True)
+        address = f"{self.server}/voila/render/{page}"
+        response = await self._http.fetch(address, request_timeout=PATIENCE)
+        self.kernel = re.findall(r'"kernelId": "(.*?)"', response.body.decode())[0]
+        self._token = re.findall("_xsrf=(.*?);", response.headers["Set-Cookie"])[0]
+        channels = f"{self.server.replace('http', 'ws')}/api/kernels/{self.kernel}/channels"
+        self._socket = await websocket_connect(channels, max_message_size=10**8)
+        self._listener = asyncio.create_task(self._listen())
+        control = {"comm_id": uuid.uuid4().hex, "target_name": "jupyter.widget.control", "data": {}}
+        await self._send("comm_open", control, metadata={"version": "1.0.0"})
+        await self._tell(control["comm_id"], method="request_states")
+        for waiting in self.having("pw-later"):
+            button = self.widgets[waiting]["children"][0].removeprefix("IPY_MODEL_")
+            await self._tell(button, method="custom", content={"event": "click"})
+        for explorer in self.having("pw-explorer"):
+            await self._tell(explorer, method="update", state={"_view_count": 1})
+
+    async def leave(self) -> None:
+        self._listener.cancel()
+        self._socket.close()
+        await self._http.fetch(
+            f"{self.server}/voila/api/shutdown/{self.kernel}",
+            method="POST",
+            body="",
+            headers={"Cookie": f"_xsrf={self._token}", "X-XSRFToken": self._token},
+            request_timeout=PATIENCE,
+        )
+
+    def having(self, css_class: str) -> list[str]:
+        return [key for key, it in self.widgets.items() if css_class in it.get("_dom_classes", ())]
+
+    async def move(self, slider: str, value: float) -> tuple[float, bool]:
+        """Seconds until the kernel has sent all of its answer, and whether that held a new curve."""
+        self.widgets[slider]["value"] = value
+        before, start = self._drawings, time.perf_counter()
+        await self._tell(slider, method="update", state={"value": value})
+        return time.perf_counter() - start, self._drawings > before
+
+    async def _tell(self, widget: str, **data: Any) -> None:
+        await self._send("comm_msg", {"comm_id": widget, "data": data})
+
+    async def _send(self, kind: str, content: dict[str, Any], **more: Any) -> None:
+        message = self._session.msg(kind, content, **more) | {"channel": "shell"}
+        done = self._waiting[message["msg_id"]] = asyncio.Event()
+        await self._socket.write_message(json.dumps(message, default=str))
+        await asyncio.wait_for(done.wait(), PATIENCE)
+
+    async def _listen(self) -> None:
+        while (frame := await self._socket.read_message()) is not None:
+            binary = isinstance(frame, bytes)
+            message = deserialize_binary_message(frame) if binary else json.loads(frame)
+            kind, content = message["header"]["msg_type"], message["content"]
+            data = content.get("data", {})
+            if kind == "error" or content.get("name") == "stderr":
+                self.errors.append(str(content))
+            elif content.get("execution_state") == "idle":
+                self._waiting.pop(message["parent_header"].get("msg_id"), asyncio.Event()).set()
+            elif "states" in data:
+                self.widgets |= {key: each["state"] for key, each in data["states"].items()}
+            elif "state" in data:
+                self.widgets.setdefault(content["comm_id"], {}).update(data["state"])
+                self._drawings += binary
+                if "could not be worked out" in str(data["state"].get("value")):
+                    self.errors.append(data["state"]["value"])
+        self.errors.append("The connection was closed.")

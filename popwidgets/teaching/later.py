@@ -1,0 +1,55 @@
+"""A cell that is run only when the reader comes near it. `hosting/lazy.py` says which."""
+
+import ast
+import logging
+from html import escape
+from typing import Any
+
+import ipywidgets as widgets
+
+from ..widgets.kit import parts
+
+#: The cells that are waiting and that define names, in order.
+_NEEDED: list["Later"] = []
+
+
+class Later(widgets.Box):  # type: ignore[misc]
+    """A button, which the page presses when it scrolls near, and then the cell's result."""
+
+    def __init__(self, source: str, names: dict[str, Any], what: str) -> None:
+        button = parts.make(widgets.Button, description=f"Show the {what}")
+        button.on_click(lambda _: self.run())
+        classes = "pw-later", f"pw-later-{what}"
+        super().__init__([button], layout=parts.shared(widgets.Layout), _dom_classes=classes)
+        self._code: list[ast.stmt] | None = ast.parse(source).body
+        self._names, self._before = names, list(_NEEDED)
+        if len(self._code) > 1:
+            _NEEDED.append(self)
+
+    def run(self) -> None:
+        if self._code is None:
+            return
+        (*statements, last), self._code = self._code, None
+        for earlier in self._before:
+            earlier.run()
+        try:
+            exec(compile(ast.Module(statements, []), "<cell>", "exec"), self._names)
+            shown = _as_widget(eval(ast.unparse(last), self._names))
+        except Exception as error:
+            logging.getLogger(__name__).exception("A cell failed")
+            shown = parts.html(f"<p>This could not be worked out ({escape(str(error))}).</p>")
+        with self.hold_sync():
+            self.children, self._dom_classes = [shown], ("pw-loaded",)
+
+
+def _as_widget(result: Any) -> widgets.Widget:
+    if isinstance(result, widgets.Widget):
+        return result
+    html = (
+        result._repr_html_()
+        if hasattr(result, "_repr_html_")
+        else f"<pre>{escape(repr(result))}</pre>"
+    )
+    return parts.html(
+        f'<div class="jp-RenderedHTMLCommon jp-RenderedHTML" tabindex="0">{html}</div>'
+    )
