@@ -51,6 +51,12 @@ async def latency(server: harness.Server, report: Report) -> None:
                 f"A move every {pace:g} s, {name}: {all_ / one:.1f} times a single learner's "
                 f"({all_:.0f} ms against {one:.0f} ms)"
             )
+    start = clock()
+    moves = await asyncio.gather(*(each.move(*each.having("pw-set-c"), 0.5) for each in learners))
+    while not all(each.sees("In 2,000 simulated") for each in learners):
+        await asyncio.sleep(0.2)
+    slowest = max(elapsed for elapsed, _ in moves)
+    print(f"All at one instant: redrawn in {slowest:.1f} s, bias full in {clock() - start:.0f} s.")
     shares = sum(each.memory_full_info().pss for each in server.kernels())
     print(f"All {CLASS} kernels hold {shares / 1e9:.1f} GB.")
     await finish(server, report, learners)
@@ -76,7 +82,7 @@ async def memory(server: harness.Server, report: Report) -> None:
 
 async def finish(server: harness.Server, report: Report, learners: list[Learner]) -> None:
     errors = [error for each in learners for error in each.errors]
-    errors += re.findall("Traceback", server.log())
+    errors += re.findall(r"(?s)Traceback.{,2000}", server.log())
     report.figure("Errors", len(errors), most=0, note="".join(errors[:1])[:2000])
     await asyncio.gather(*(each.leave() for each in learners))
     report.figure("Kernels left behind", len(server.kernels()), most=0)

@@ -11,11 +11,12 @@ import uuid
 from typing import Any
 
 from jupyter_client.session import Session
-from jupyter_server.services.kernels.connection.base import deserialize_binary_message
+from jupyter_server.services.kernels.connection import base as wire
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
 PATIENCE = 300  # seconds
+PROTOCOL = "v1.kernel.websocket.jupyter.org"
 
 
 class Learner:
@@ -36,7 +37,9 @@ class Learner:
         self.kernel = re.findall(r'"kernelId": "(.*?)"', response.body.decode())[0]
         self._token = re.findall("_xsrf=(.*?);", response.headers["Set-Cookie"])[0]
         channels = f"{self.server.replace('http', 'ws')}/api/kernels/{self.kernel}/channels"
-        self._socket = await websocket_connect(channels, max_message_size=10**8)
+        self._socket = await websocket_connect(
+            f"{channels}?session_id={self._session.session}", subprotocols=[PROTOCOL]
+        )
         self._listener = asyncio.create_task(self._listen())
         control = {"comm_id": uuid.uuid4().hex, "target_name": "jupyter.widget.control", "data": {}}
         await self._send("comm_open", control, metadata={"version": "1.0.0"})
@@ -61,8 +64,11 @@ class Learner:
     def having(self, css_class: str) -> list[str]:
         return [key for key, it in self.widgets.items() if css_class in it.get("_dom_classes", ())]
 
+    def sees(self, words: str) -> bool:
+        return any(words in str(state.get("value")) for state in self.widgets.values())
+
     async def move(self, slider: str, value: float) -> tuple[float, bool]:
-        """Seconds until the kernel has sent all of its answer, and whether that held a new curve."""
+        """Seconds until the kernel has sent its whole answer, and whether that held a curve."""
         self.widgets[slider]["value"] = value
         before, start = self._drawings, time.perf_counter()
         await self._tell(slider, method="update", state={"value": value})
@@ -72,26 +78,26 @@ class Learner:
         await self._send("comm_msg", {"comm_id": widget, "data": data})
 
     async def _send(self, kind: str, content: dict[str, Any], **more: Any) -> None:
-        message = self._session.msg(kind, content, **more) | {"channel": "shell"}
+        message = self._session.msg(kind, content, **more)
         done = self._waiting[message["msg_id"]] = asyncio.Event()
-        await self._socket.write_message(json.dumps(message, default=str))
+        frame = wire.serialize_msg_to_ws_v1(message, "shell", self._session.pack)
+        await self._socket.write_message(frame, binary=True)
         await asyncio.wait_for(done.wait(), PATIENCE)
 
     async def _listen(self) -> None:
         while (frame := await self._socket.read_message()) is not None:
-            binary = isinstance(frame, bytes)
-            message = deserialize_binary_message(frame) if binary else json.loads(frame)
-            kind, content = message["header"]["msg_type"], message["content"]
+            _, parts = wire.deserialize_msg_from_ws_v1(frame)
+            header, parent, _, content = (json.loads(bytes(part)) for part in parts[:4])
             data = content.get("data", {})
-            if kind == "error" or content.get("name") == "stderr":
+            if header["msg_type"] == "error" or content.get("name") == "stderr":
                 self.errors.append(str(content))
             elif content.get("execution_state") == "idle":
-                self._waiting.pop(message["parent_header"].get("msg_id"), asyncio.Event()).set()
+                self._waiting.pop(parent.get("msg_id"), asyncio.Event()).set()
             elif "states" in data:
                 self.widgets |= {key: each["state"] for key, each in data["states"].items()}
             elif "state" in data:
                 self.widgets.setdefault(content["comm_id"], {}).update(data["state"])
-                self._drawings += binary
+                self._drawings += len(parts) > 4  # arrays follow
                 if "could not be worked out" in str(data["state"].get("value")):
                     self.errors.append(data["state"]["value"])
         self.errors.append("The connection was closed.")

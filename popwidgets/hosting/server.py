@@ -2,8 +2,10 @@
 
 import ipaddress
 import logging
+import os
 import webbrowser
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from threading import Thread
 from typing import Any
 
@@ -14,7 +16,7 @@ from tornado.ioloop import IOLoop
 from traitlets.config import Config
 from voila.app import Voila
 
-from ..paths import lessons_folder
+from ..paths import TURNS, lessons_folder
 from .settings import UPLOAD, VOILA, use_this_package
 
 #: Warnings on every visit that would only alarm: trust concerns a notebook's saved outputs, and
@@ -60,6 +62,8 @@ def serve(
         print(EXPOSED.format(host=host), flush=True)
     app = Voila(config=_config(host, port, idle_timeout, folder or lessons_folder()))
     app.initialize([])
+    turns = TemporaryDirectory(prefix="popwidgets-")  # removed on exit
+    os.environ[TURNS] = turns.name
     for log in app.log, logging.getLogger("tornado.general"):
         log.addFilter(lambda record: not any(text in str(record.msg) for text in _HARMLESS))
 

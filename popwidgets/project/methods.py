@@ -169,7 +169,8 @@ def joint(asked: Question) -> Answer:
 def life_history(asked: Question) -> Answer:
     alpha, logs = asked.alpha, asked.series.logs
     how = {"survival": asked.survival, "log": True, "zeros": asked.zeros}
-    fit = fit_life_history(asked.own, alpha, 10 * asked.replicates, asked.seed, **how)  # type: ignore[arg-type]
+    effort = 10  # its simulations are cheap, and its correction needs many
+    fit = fit_life_history(asked.own, alpha, effort * asked.replicates, asked.seed, **how)  # type: ignore[arg-type]
 
     def raw_mu_d(rows: Floats) -> Floats:
         return 1 - autoregression.least_squares(rows, alpha)[:, 1:-1].sum(axis=1)
@@ -199,6 +200,7 @@ def life_history(asked: Question) -> Answer:
         remarks,
         {"coefficients": fit._shown(), "correlogram": fit.correlogram()},
         fit.notes,
+        effort,
     )
 
 

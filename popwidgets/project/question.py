@@ -133,6 +133,8 @@ class Answer:
     remarks: Mapping[str, str] = field(default_factory=dict)
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    #: The simulated series behind `p_value`, as a multiple of those asked for.
+    effort: int = 1
 
 
 def as_table(counts: Any) -> pd.DataFrame:

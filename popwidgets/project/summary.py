@@ -41,7 +41,7 @@ def sentences(answer: Answer, asked: Question) -> dict[str, str]:
         could = "Hardly" if answer.p_with_error <= LEVEL else "Yes"
         error = f"{could}: allowing for it, P = {answer.p_with_error:.2g}."
         evidence = "Clear" if answer.p_value <= 0.01 else "Fair"
-    least = answer.p_value <= 1.5 / (asked.replicates + 1)
+    least = answer.p_value <= 1.5 / (answer.effort * asked.replicates + 1)
     cells = {
         "dependence": verdict,
         "strength": _strength(answer),

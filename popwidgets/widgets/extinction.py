@@ -77,7 +77,7 @@ class ExtinctionExplorer(Random, OnCounts):
 
     def _plot(self, series: LogCounts, parts: list[Rivals]) -> None:
         (fits,), floor = parts, float(np.log(self.threshold + series.added))
-        self._futures.retitle(f"{self._title()}: one future from each model")
+        self._futures.retitle(f"{self._title()}: a future by each model")
         self._futures.show(series, fits, floor, self.years, self.seed, self._source())
         risk = partial(simulate.risk, floor=floor, years=self.years, paths=self.replicates)
         curves = {name: risk(fit, seed=self.seed) for name, fit in dict(fits.values()).items()}

@@ -10,6 +10,7 @@ from typing import Generic, TypeAlias, TypeVar
 
 from ...core.interrupt import abandon_when
 from .panel import Panel
+from .turns import Turns
 
 #: A generator that computes, touching no widget, and yields a function that draws each result.
 #: For an animation, that function returns the seconds to leave its picture on show.
@@ -20,6 +21,7 @@ _BETWEEN_DRAWINGS = 0.2  # seconds, at least, while a study fills in
 # Widgets are only ever touched from a loop of the kernel's, by an asyncio task. The arithmetic
 # goes to one worker, so that a long step does not hold up the sliders, and is abandoned midway.
 _WORKER = ThreadPoolExecutor(max_workers=1, thread_name_prefix="popwidgets")
+_TURNS = Turns()
 
 T = TypeVar("T")
 
@@ -83,8 +85,12 @@ class Stream:
             task.get_loop().call_soon_threadsafe(task.cancel)
 
     def _step(self, job: Job) -> Callable[[], float | None] | None:
-        with abandon_when(lambda: job is not self._job):
-            return next(job, None)
+        unwanted = partial(_TURNS.wait, lambda: job is not self._job)
+        try:
+            with abandon_when(unwanted):
+                return None if unwanted() else next(job, None)
+        finally:
+            _TURNS.end()
 
     async def _run(self, job: Job) -> None:
         await asyncio.sleep(self._pause)
@@ -95,10 +101,9 @@ class Stream:
                 with self._lock:
                     if draw is None or job is not self._job:
                         return
-                    pause = (
-                        draw() or 0.01
-                    )  # lets the kernel send the drawing and read the next move
-                await asyncio.sleep(pause)
+                    pause = draw()
+                # Even a moment lets the kernel send the drawing and read the next move.
+                await asyncio.sleep(pause or 0.01)
         except Exception as error:
             if job is self._job:
                 self._on_error(error)
