@@ -15,7 +15,17 @@ from .gss.estimate import Estimate, estimate_rows
 from .gss.fit import require_noise
 from .gss.simulate import replicate
 from .gss.variant import Variant
-from .replicates import Lot, Seed, check_replicates, collect, lots, p_value, whole_seed
+from .replicates import (
+    Lot,
+    Seed,
+    check_replicates,
+    collect,
+    lots,
+    no_evidence,
+    p_value,
+    reaching,
+    whole_seed,
+)
 
 MODELS = (*growth.FORMS, "gss")
 
@@ -58,13 +68,13 @@ class DependenceTest(Displayed):
     @property
     def notes(self) -> tuple[str, ...]:
         """The verdict and its limits, in sentences."""
-        beaten = int((self.null >= self.statistic).sum())
         verdict = (
-            f"G² = {self.statistic:.2f}, P = {self.p_value:.3g}: {beaten:,} of {len(self.null):,} "
-            "series simulated with no density dependence reach that G²."
+            f"G² = {self.statistic:.2f}, P = {self.p_value:.3g}: "
+            f"{reaching(self.statistic, self.null)} simulated with no density dependence "
+            "reach that G²."
         )
         if self.p_value > 0.05:
-            caveat = "That is no evidence of density dependence, and none against it."
+            caveat = no_evidence()
         elif self.model == "gss":
             caveat = "That is evidence of density dependence, with the tau2 shown above."
         else:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from html import escape
 
 import pandas as pd
@@ -21,13 +22,19 @@ class Displayed:
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        table = self._shown().to_string(float_format=figures)
-        return "\n".join([self._heading(), table, *self.notes])
+        return f"{self._heading()}\n{as_text(self._shown(), self.notes)}"
 
     def _repr_html_(self) -> str:
-        table = self._shown().to_html(float_format=figures, border=0)
-        notes = "".join(f"<p>{escape(note)}</p>" for note in self.notes)
-        return f"<p><b>{escape(self._heading())}</b></p>{table}{notes}"
+        return f"<p><b>{escape(self._heading())}</b></p>{as_html(self._shown(), self.notes)}"
+
+
+def as_text(table: pd.DataFrame, notes: Sequence[str], missing: str = "NaN") -> str:
+    return "\n".join([table.to_string(float_format=figures, na_rep=missing), *notes])
+
+
+def as_html(table: pd.DataFrame, notes: Sequence[str], missing: str = "NaN") -> str:
+    paragraphs = "".join(f"<p>{escape(note)}</p>" for note in notes)
+    return table.to_html(float_format=figures, na_rep=missing, border=0) + paragraphs
 
 
 def figures(value: float) -> str:
@@ -38,12 +45,12 @@ def figures(value: float) -> str:
 def to_csv(table: pd.DataFrame) -> str:
     """CSV in which no text, in a cell or a heading, can be taken for a formula by a spreadsheet."""
 
-    def as_text(cell: object) -> object:
+    def harmless(cell: object) -> object:
         risky = isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell)
         return f"'{cell}" if risky else cell
 
-    flat = table.reset_index(allow_duplicates=True).map(as_text)
-    flat.columns = pd.Index(map(as_text, flat.columns))
+    flat = table.reset_index(allow_duplicates=True).map(harmless)
+    flat.columns = pd.Index(map(harmless, flat.columns))
     # The byte-order mark tells Excel that the file is UTF-8.
     return "\ufeff" + flat.to_csv(index=False, lineterminator="\n")
 

@@ -1,10 +1,8 @@
 """A ranking of models, which shows its verdict beneath it."""
 
-from html import escape
-
 import pandas as pd
 
-from .display import figures
+from .display import as_html, as_text
 
 
 class ModelTable(pd.DataFrame):
@@ -26,8 +24,7 @@ class ModelTable(pd.DataFrame):
         return tuple(self.attrs["notes"])
 
     def __repr__(self) -> str:
-        return "\n".join([self.to_string(float_format=figures, na_rep=""), *self.notes])
+        return as_text(self, self.notes, missing="")
 
     def _repr_html_(self) -> str:
-        table = self.to_html(float_format=figures, na_rep="", border=0)
-        return table + "".join(f"<p>{escape(note)}</p>" for note in self.notes)
+        return as_html(self, self.notes, missing="")

@@ -88,6 +88,15 @@ def collect(
     return found
 
 
+def reaching(observed: float, null: Floats) -> str:
+    """The count behind a P value, as in "12 of 2,000 series"."""
+    return f"{(null >= observed).sum():,} of {len(null):,} series"
+
+
+def no_evidence(what: str = "density dependence") -> str:
+    return f"That is no evidence of {what}, and none against it."
+
+
 def p_value(observed: Floats | float, null: Floats) -> Floats:
     """The share of statistics at least as large, counting the observed one among them.
 

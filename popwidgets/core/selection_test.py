@@ -12,7 +12,16 @@ from .counts import CountsLike, Zeros, trimmed
 from .display import Displayed
 from .hooten.models import INDEPENDENT
 from .model_table import ModelTable
-from .replicates import Seed, check_replicates, collect, lots, p_value, whole_seed
+from .replicates import (
+    Seed,
+    check_replicates,
+    collect,
+    lots,
+    no_evidence,
+    p_value,
+    reaching,
+    whole_seed,
+)
 from .zeng.league import TIE, margin
 
 
@@ -34,14 +43,14 @@ class SelectionTest(Displayed):
         """The verdict and its limits, in sentences."""
         lead = TIE if follows_zeng(self.table.index) else 0.0
         caveat = (
-            "That is no evidence of density dependence, and none against it."
+            no_evidence()
             if self.p_value > 0.05
             else "Inverse dependence, noise that changes with abundance, or observation error "
             "can also cause such a result."
         )
         return (
             f"Lead for density dependence {self.statistic:.2f}, P = {self.p_value:.3g}: "
-            f"{(self.null >= self.statistic).sum():,} of {len(self.null):,} series simulated from "
+            f"{reaching(self.statistic, self.null)} simulated from "
             f"the fitted {self._source} reach that lead.",
             f"The ranking alone would find dependence in {100 * (self.null > lead).mean():.0f} % "
             "of them.",

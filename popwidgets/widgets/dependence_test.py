@@ -104,15 +104,13 @@ class _SeriesPanel(Panel):
     def __init__(self) -> None:
         super().__init__("series", "Series")
         self.others = self.trace(theme.ESTIMATES["ml"].solid(0.6), "Simulated with no regulation")
-        self.line = self.trace(theme.DATA.solid(2))
-        self.counts = self.trace(theme.DATA, "Counts")
+        self.counts = charts.Counts(self, width=2, size=7)
 
     def show(self, years: Indices, logs: Floats, found: Contest, seed: int, source: str) -> None:
         others = found.simulate(next(lots(seed, 10, (10, 10))))
         charts.frame_years(self, years)
         self.y.hold(charts.LOG_ABUNDANCE, [logs, *others])
         charts.lines(self.others, years, others)
-        self.line.draw(years, logs)
         self.counts.draw(years, logs)
         self.table = lambda: (
             pd.DataFrame(others.T, pd.Index(years, name="year"))
@@ -129,8 +127,7 @@ class _SeriesPanel(Panel):
 class _NullPanel(Panel):
     def __init__(self) -> None:
         super().__init__("null", f"G² in {_NULL:,} series with no regulation")
-        self.bars = self.trace(theme.ESTIMATES["ml"].shaded(), "Simulated")
-        self.outline = self.trace(theme.ESTIMATES["ml"].solid(1))
+        self.bars = charts.Histogram(self, theme.ESTIMATES["ml"], "Simulated")
         self.cut = self.trace(theme.GUIDE, "5 % are beyond")
         self.observed = self.trace(theme.TRIAL, "These counts")
 
@@ -139,8 +136,7 @@ class _NullPanel(Panel):
         edges = np.linspace(0, self.x.limits[1], 41)
         shares, cut = charts.shares(null, edges), float(np.quantile(null, 0.95))
         self.y.hold("% of series", shares, from_zero=True)
-        charts.bars(self.bars, edges, shares)
-        charts.bars(self.outline, edges, shares)
+        self.bars.draw(edges, shares)
         self.cut.uprights(cut, 0, self.y.limits[1])
         self.observed.uprights(statistic, 0, self.y.limits[1])
         sources = ["tested series"] + ["simulated"] * len(null)

@@ -107,8 +107,7 @@ class _FuturesPanel(_RivalsPanel):
     def __init__(self) -> None:
         super().__init__("futures", "Futures")
         self.floor = self.trace(theme.TRIAL, "Threshold")
-        self.past = self.trace(theme.DATA.solid(1))
-        self.counts = self.trace(theme.DATA.points(5), "Counts")
+        self.counts = charts.Counts(self)
 
     def show(
         self, series: LogCounts, fits: Rivals, floor: float, years: int, seed: int, source: str
@@ -126,7 +125,6 @@ class _FuturesPanel(_RivalsPanel):
         self.y.hold(charts.LOG_ABUNDANCE, [*logs, *seen, floor])
         self.draw(fits, table)
         self.floor.draw(self.x.limits, [floor] * 2)
-        self.past.draw(past, logs)
         self.counts.draw(past, logs)
         self.table = lambda: table.add_prefix("ln_simulated_")
         self.say(f"The simulated futures share their luck, and stop at the threshold. {source}")

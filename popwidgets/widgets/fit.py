@@ -18,6 +18,7 @@ from .kit import charts, theme
 from .kit.controls import group
 from .kit.notation import ESTIMATOR_NAMES, SYMBOLS, estimate, label, number, p_text
 from .kit.panel import Panel
+from .kit.residuals import Residuals
 from .kit.settings import Setting, dragged, one_of, within
 from .kit.streaming import Filling, Job
 from .kit.topic import OnCounts
@@ -167,22 +168,12 @@ class _CovariancePanel(Panel):
             self.say("With no observation error, one geometric curve must fit every lag from 0.")
 
 
-class _ResidualPanel(Panel):
+class _ResidualPanel(Residuals):
     def __init__(self) -> None:
-        super().__init__("residuals", "Residuals: each count less its prediction")
-        self.usual = self.trace(theme.GUIDE.shaded(), "Where 95 % should lie")
-        self.stems = self.trace(theme.DATA.solid(1))
-        self.points = self.trace(theme.DATA, "Residuals")
+        super().__init__("Residuals: each count less its prediction")
 
     def show(self, fit: GSSFit, tests: pd.Series) -> None:
-        residuals = fit.residuals
-        years = residuals.index.to_numpy()
-        charts.frame_years(self, years)
-        self.y.hold("Standard deviations", [*residuals, -3, 3])
-        self.usual.between(self.x.limits, -1.96, 1.96)
-        charts.segments(self.stems, years, 0, years, residuals)
-        self.points.draw(years, residuals)
-        self.table = residuals.to_frame
+        self.plot(fit.residuals)
         self.say(
             f"{_verdict('autocorrelation', tests['autocorrelation'])} "
             f"{_verdict('a trend', tests['trend'])} "

@@ -116,7 +116,7 @@ class _RefitPanel(Panel):
         super().__init__("bootstrap", "Refits of simulated series")
         look = theme.ESTIMATES["ml"]
         self.every = self.trace(theme.DATA.solid(1), "With the dropped")
-        self.bars, self.outline = self.trace(look.shaded(), "Kept"), self.trace(look.solid(1.3))
+        self.bars = charts.Histogram(self, look, "Kept")
         self.ends = self.trace(theme.TRIAL, "Middle 95 %")
         self.truth = self.trace(theme.TRUTH, "Simulated from")
 
@@ -132,9 +132,8 @@ class _RefitPanel(Panel):
         charts.bars(self.every, edges, every)
         if keep == "all":
             self.every.clear()
-        self.bars.look, self.outline.look = look.shaded(), look.solid(1.3)
-        for trace in self.bars, self.outline:
-            charts.bars(trace, edges, some * len(chosen) / len(values))
+        self.bars.restyle(look)
+        self.bars.draw(edges, some * len(chosen) / len(values))
         self.ends.uprights(ends, 0, self.y.limits[1])
         self.truth.uprights(truth, 0, self.y.limits[1])
         self.table = lambda: rows.assign(source="simulated").rename_axis("replicate")

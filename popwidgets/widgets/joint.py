@@ -198,8 +198,7 @@ class _RankingPanel(TablePanel):
 class _NullPanel(Panel):
     def __init__(self) -> None:
         super().__init__("null", "G²")
-        self.bars = self.trace(theme.ESTIMATES["ml"].shaded(), "Simulated")
-        self.outline = self.trace(theme.ESTIMATES["ml"].solid(1))
+        self.bars = charts.Histogram(self, theme.ESTIMATES["ml"], "Simulated")
         self.curve = self.trace(theme.ESTIMATES["ls"], "Chi-square")
         self.observed = self.trace(theme.TRIAL, "These counts")
 
@@ -217,8 +216,7 @@ class _NullPanel(Panel):
         edges = np.linspace(0, self.x.limits[1], 51)
         shares, expected = charts.shares(null, edges), 100 * np.diff(chdtr(df, edges))
         self.y.hold("% of series", [shares, expected], from_zero=True)
-        charts.bars(self.bars, edges, shares)
-        charts.bars(self.outline, edges, shares)
+        self.bars.draw(edges, shares)
         self.curve.draw((edges[1:] + edges[:-1]) / 2, expected)
         self.observed.uprights(min(statistic, 0.995 * edges[-1]), 0, self.y.limits[1])
         self.observed.label = "These counts" + " (further right)" * bool(statistic > edges[-1])

@@ -168,15 +168,13 @@ class _SeriesPanel(Panel):
         super().__init__("series", "Simulated series")
         self.box.add_class("pw-double")
         self.level = self.trace(theme.TRUTH, "Equilibrium")
-        self.line = self.trace(theme.DATA.solid(1.5))
-        self.counts = self.trace(theme.DATA.points(5), "Counts")
+        self.counts = charts.Counts(self, width=1.5)
 
     def show(self, logs: Floats) -> None:
         years, lasted = np.arange(len(logs)), int(np.isfinite(logs).sum())
         charts.frame_years(self, years)
         self.y.hold(charts.LOG_ABUNDANCE, logs)
         self.level.draw(self.x.limits, [_LEVEL] * 2)
-        self.line.draw(years, logs)
         self.counts.draw(years, logs)
         self.table = lambda: pd.DataFrame({"ln_simulated": logs}, pd.Index(years, name="year"))
         fold = np.exp(np.nanmax(logs) - np.nanmin(logs))

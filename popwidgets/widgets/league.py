@@ -20,8 +20,9 @@ from ..core.zeng.structures import INDEPENDENT, KINDS_OF_A, MODELS, Structure, m
 from .kit import charts, parts, theme
 from .kit.base import Settings
 from .kit.controls import Rows, group
-from .kit.notation import CRITERIA, Z95, model_title, number, p_text
+from .kit.notation import CRITERIA, model_title, number, p_text
 from .kit.panel import Panel
+from .kit.residuals import Residuals
 from .kit.settings import Setting, one_of, optional
 from .kit.slope_panel import SlopePanel
 from .kit.streaming import Filling, Job
@@ -202,21 +203,13 @@ class _FitPanel(Panel):
         self.say(f"Half of its predictions are within a factor of {number(np.exp(miss))}. {source}")
 
 
-class _ResidualPanel(Panel):
+class _ResidualPanel(Residuals):
     def __init__(self) -> None:
-        super().__init__("residuals", "Residuals")
-        self.usual = self.trace(theme.GUIDE.shaded(), "95 % expected here")
-        self.stems = self.trace(theme.DATA.solid(1))
-        self.points = self.trace(theme.DATA.points(5), "Error ÷ its standard deviation")
+        super().__init__("Residuals")
 
     def show(self, fit: Estimate) -> None:
-        years, residuals, test = fit.years, fit.residuals, notes.whiteness(fit)
-        charts.frame_years(self, fit.series.years)
-        self.y.hold("Standardised residual", [*residuals, -2.5, 2.5])
-        self.usual.between(self.x.limits, -Z95, Z95)
-        self.stems.uprights(years, 0, residuals)
-        self.points.draw(years, residuals)
-        self.table = lambda: pd.DataFrame({"residual": residuals}, pd.Index(years, name="year"))
+        self.plot(pd.Series(fit.residuals, pd.Index(fit.years, name="year"), name="residual"))
+        test = notes.whiteness(fit)
         found = (
             "a pattern is left that the model misses" if test.p_value < 0.05 else "no pattern shows"
         )

@@ -107,8 +107,7 @@ class _WalkPanel(Panel):
 class _ManyPanel(Panel):
     def __init__(self) -> None:
         super().__init__("statistics", f"The t statistic in {_WALKS:,} such populations", wide=True)
-        self.bars = self.trace(theme.DATA.shaded(), "What really happens")
-        self.outline = self.trace(theme.DATA.solid(1))
+        self.bars = charts.Histogram(self, theme.DATA, "What really happens")
         self.false = self.trace(theme.TRIAL.shaded(), "Called significant")
         self.table_says = self.trace(theme.ESTIMATES["ls"], "What the t table assumes")
         self.cut = self.trace(theme.TRIAL, "The table's 5 % cut")
@@ -124,8 +123,7 @@ class _ManyPanel(Panel):
         middles = edges[:-1] + width / 2
         self.x.fix("t, the slope over its standard error", lowest - width, 4)
         self.y.hold("% of populations", [shares, assumed], from_zero=True)
-        charts.bars(self.bars, edges, shares)
-        charts.bars(self.outline, edges, shares)
+        self.bars.draw(edges, shares)
         charts.bars(self.false, edges, shares * (middles < cut))
         self.table_says.draw(middles, assumed)
         self.cut.uprights(cut, 0, self.y.limits[1])

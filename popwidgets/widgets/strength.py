@@ -120,15 +120,13 @@ class _SeriesPanel(Panel):
     def __init__(self) -> None:
         super().__init__("series", "Series")
         self.mean = self.trace(theme.GUIDE, "Mean")
-        self.line = self.trace(theme.DATA.solid(1))
-        self.counts = self.trace(theme.DATA.points(5), "Counts")
+        self.counts = charts.Counts(self)
 
     def show(self, series: LogCounts, source: str) -> None:
         counts = pd.Series(np.exp(series.logs) - series.added, series.index, name="count")
         charts.frame_years(self, series.years)
         self.y.hold("Abundance", counts, from_zero=True)
         self.mean.draw(self.x.limits, [counts.mean()] * 2)
-        self.line.draw(series.years, counts)
         self.counts.draw(series.years, counts)
         self.table = counts.to_frame
         self.say(f"They vary by {percent((counts / counts.mean()).std())}. {source}")

@@ -165,15 +165,13 @@ class _SeriesPanel(Panel):
     def __init__(self) -> None:
         super().__init__("series", "Simulated")
         self.inverse = self.trace(INVERSE, "Inverse density dependence, b > 0")
-        self.line = self.trace(theme.DATA.solid(1.5))
-        self.counts = self.trace(theme.DATA.points(5), "Counts")
+        self.counts = charts.Counts(self, width=1.5)
 
     def show(self, logs: Floats, slopes: Floats) -> None:
         years, lasted = np.arange(len(logs)), int(np.isfinite(logs).sum())
         charts.frame_years(self, years)
         self.y.hold(charts.LOG_ABUNDANCE, logs)
         charts.shade_years(self.inverse, years[slopes > 0], *self.y.limits)
-        self.line.draw(years, logs)
         self.counts.draw(years, logs)
         columns = {"ln_simulated": logs, "true_b": slopes}
         self.table = lambda: pd.DataFrame(columns, pd.Index(years, name="year"))

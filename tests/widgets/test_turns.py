@@ -24,7 +24,8 @@ def waits(turns):
 
 def test_with_no_server_nobody_waits(monkeypatch):
     monkeypatch.delenv(TURNS, raising=False)
-    assert not any([waits(turns) for turns in [Turns() for _ in range(300)]])
+    crowd = [Turns() for _ in range(300)]
+    assert not any(map(waits, crowd))
 
 
 @pytest.mark.usefixtures("_three_cores")

@@ -11,7 +11,17 @@ from .. import checks, growth
 from ..arrays import Floats
 from ..counts import Zeros
 from ..display import Displayed
-from ..replicates import Lot, Seed, check_replicates, collect, lots, p_value, whole_seed
+from ..replicates import (
+    Lot,
+    Seed,
+    check_replicates,
+    collect,
+    lots,
+    no_evidence,
+    p_value,
+    reaching,
+    whole_seed,
+)
 from .census import census
 from .covariance import structure
 from .estimate import Estimate, Moments, fit_many
@@ -107,12 +117,12 @@ class JointTest(Displayed):
         what = "density dependence" if self.hypothesis == "dependence" else "correlation"
         found = [
             f"G² = {self.statistic:.2f}, P = {self.p_value:.3g}: "
-            f"{(self.null >= self.statistic).sum():,} of {len(self.null):,} series simulated with "
+            f"{reaching(self.statistic, self.null)} simulated with "
             f"no {what} reach that G². A chi-square table, which is not to be trusted here, would "
             f"give {chdtrc(self.df, self.statistic):.2g}."
         ]
         if self.p_value > 0.05:
-            found.append(f"That is no evidence of {what}, and none against it.")
+            found.append(no_evidence(what))
         elif self.hypothesis == "dependence":
             found.append("So some b is not 0. Observation error alone can cause such a result.")
         if self.lost:

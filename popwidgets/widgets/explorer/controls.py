@@ -6,7 +6,6 @@ from ...core.gss.model import COEFFICIENTS, parameter_names
 from ..kit.controls import group
 from ..kit.form import Form
 from ..kit.notation import label
-from .presets import PRESETS
 
 #: Each coefficient's slider at each order: all the stationary values, and a little more.
 _SPANS = {
@@ -62,13 +61,9 @@ class Controls:
         controls["c"].widget.description = label("c") + " (1 = no regulation)" * (order == 1)
 
         # Entries that come and go are last, so that a click already on its way keeps its meaning.
-        presets: dict[Any, str] = {name: preset.title for name, preset in PRESETS.items()}
-        if not settings["preset"]:
-            presets[None] = "(none)" if real else "(your own settings)"
         parameters = parameter_names(1) + list(COEFFICIENTS[1 : settings["fit_order"] or order])
         constants = [0.5, 1.0, *([zeros] if isinstance(zeros, float) else [])]
         offers: dict[str, dict[Any, str]] = {
-            "preset": presets,
             "parameter": {name: label(name) for name in parameters},
             "replicates": {n: f"{n:,}" for n in (200, 500, 2000, settings["replicates"])},
             "zeros": {"missing": "Treat as missing"} | {k: f"Add {k:g} to all" for k in constants},

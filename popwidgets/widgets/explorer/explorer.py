@@ -13,7 +13,7 @@ from ...core.gss.peaks import RULES
 from ...core.gss.sampling import Estimates
 from ...core.gss.simulate import OBSERVATIONS, PROCESS_NOISES
 from ...core.gss.surface import METHODS
-from ..kit.base import BaseExplorer, Settings
+from ..kit.base import Settings
 from ..kit.controls import button
 from ..kit.panel import Panel
 from ..kit.parts import show_if
@@ -29,10 +29,11 @@ from ..kit.settings import (
     zero_rule,
 )
 from ..kit.streaming import Job, Latest
+from ..kit.topic import Random, presets
 from .acf_panel import AcfPanel
 from .bias_panel import BiasPanel
 from .controls import Controls
-from .presets import BASE, PRESETS, matching
+from .presets import BASE, PRESETS
 from .profile_panel import ProfilePanel
 from .scene import Fitted, Profiled, Scene, fit, profile
 from .series_panel import SeriesPanel
@@ -48,7 +49,7 @@ def _dragged(name: str, check: Any, help: str) -> Setting:
     return dragged(BASE[name], check, help)
 
 
-class Explorer(BaseExplorer):
+class Explorer(Random):
     """The Gompertz state-space model, live: series, autocorrelation, profile and estimator bias.
 
     Every control is a trait: pass it as a keyword, set it, observe it or link it.
@@ -77,6 +78,8 @@ class Explorer(BaseExplorer):
         How many series the bias panel simulates, up to 2,000.
     """
 
+    LAYOUT = "pw-main"
+
     a = _dragged("a", within(-1e6, 1e6), "Growth rate at an abundance of 1")
     c = _dragged("c", within(-100, 100), "Coefficient at lag 1")
     c2 = _dragged("c2", within(-100, 100), "Coefficient at lag 2")
@@ -92,7 +95,7 @@ class Explorer(BaseExplorer):
     seed = Setting(BASE["seed"], whole(0), "Seed of the random draws")
     data = Setting(None, optional(counts), "Real counts, or None to simulate")
     zeros = Setting(None, optional(zero_rule), "What to do with zero counts")
-    preset = Setting(None, optional(one_of(PRESETS)), "The preset on show")
+    preset = presets(**PRESETS)
     method = Setting("ml", one_of(METHODS), "Likelihood")
     rule = Setting("highest", one_of(RULES), "Which peak is the estimate")
     scale = Setting("log", one_of(("log", "count")), "Scale of the series panel")
@@ -109,10 +112,6 @@ class Explorer(BaseExplorer):
             settings.setdefault("order", max(delays))
         super().__init__(**settings)
 
-    def new_draw(self) -> None:
-        """Change the random draws, which otherwise stay fixed while the sliders move."""
-        self.seed += 1
-
     def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
         controls = self._controls = Controls(self._form)
         self._series = SeriesPanel([controls.scale])
@@ -126,19 +125,19 @@ class Explorer(BaseExplorer):
             "refit", "To estimates", "Move the sliders back to the estimates",
             lambda: self.update(data=self.data),
         )  # fmt: skip
-        return [button("draw", "New draw", "Use other random numbers", self.new_draw), self._refit]
+        return [*super()._actions(), self._refit]
 
     def _resolve(self, before: Settings, asked: Settings) -> Settings:
         settings = dict(before)
         if asked.get("preset"):
-            settings |= PRESETS[asked["preset"]].settings | {"data": None}
+            settings["data"] = None
         if asked.get("data") is not None:  # replicates of real data start as the fitted model
             settings |= {"noise": BASE["noise"], "observation": BASE["observation"]}
             if before["observation"] == "poisson" and before["data"] is None:
                 settings["zeros"] = None  # that choice was made for the simulated zeros
-        settings |= asked
+        settings = super()._resolve(settings, asked)
         if settings["data"] is not None and asked.keys() & _REFITTING:
-            settings |= self._estimates_for(settings) | asked
+            settings |= self._estimates_for(settings) | asked | {"preset": None}
         names = parameter_names(settings["fit_order"] or settings["order"])
         if settings["parameter"] not in names:
             if "parameter" in asked:
@@ -147,7 +146,7 @@ class Explorer(BaseExplorer):
                     f"from {', '.join(names)}."
                 )
             settings["parameter"] = "c"
-        return settings | {"preset": matching(settings)}
+        return settings
 
     def _estimates_for(self, settings: Settings) -> Settings:
         """The sliders' values for real data. Refuses data that no order could fit."""
@@ -160,10 +159,11 @@ class Explorer(BaseExplorer):
             moved |= {name: model.value(name) for name in parameter_names(MAX_ORDER)}
         return moved
 
-    def _draw(self) -> Job:
-        settings = self._values()
+    def _show_controls(self, settings: Settings) -> None:
         self._controls.show(settings)
-        scene = Scene.of(settings)
+
+    def _show(self) -> Job:
+        scene = Scene.of(self._values())
         show_if(self._refit, scene.is_real)
 
         if not scene.obstacle and scene.study.order == 1 and len(scene.logs) <= _QUICK:

@@ -42,11 +42,3 @@ PRESETS = {
     ),
     "rare": _preset("A rare species, counted", a=0.3, observation="poisson", n=40),
 }
-
-
-def matching(settings: dict[str, Any]) -> str | None:
-    """The preset that these settings are, if any."""
-    if settings["data"] is not None:
-        return None
-    current = {name: settings[name] for name in BASE}
-    return next((name for name, preset in PRESETS.items() if preset.settings == current), None)

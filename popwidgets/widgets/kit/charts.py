@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ...core.arrays import Floats, Indices
 from .marks import Trace
 from .panel import Panel
-from .theme import Look
+from .theme import DATA, Look
 
 LOG_ABUNDANCE = "Log abundance, ln N"
 
@@ -46,6 +46,31 @@ def shade_years(trace: Trace, years: Indices, low: float, high: float) -> None:
     runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1) if len(years) else []
     ends = [(run[0] - 0.5, run[-1] + 0.5) for run in runs]
     trace.pieces(np.array([[a, low], [b, low], [b, high], [a, high]]) for a, b in ends)
+
+
+class Counts:
+    """A series as points, joined by a line."""
+
+    def __init__(self, panel: Panel, width: float = 1, size: int = 5) -> None:
+        self._traces = panel.trace(DATA.solid(width)), panel.trace(DATA.points(size), "Counts")
+
+    def draw(self, years: ArrayLike, values: ArrayLike) -> None:
+        for trace in self._traces:
+            trace.draw(years, values)
+
+
+class Histogram:
+    """Shaded bars with an outline."""
+
+    def __init__(self, panel: Panel, look: Look, label: str) -> None:
+        self._area, self._outline = panel.trace(look.shaded(), label), panel.trace(look.solid(1))
+
+    def draw(self, edges: Floats, heights: Floats) -> None:
+        for trace in self._area, self._outline:
+            bars(trace, edges, heights)
+
+    def restyle(self, look: Look) -> None:
+        self._area.look, self._outline.look = look.shaded(), look.solid(1)
 
 
 class Boxes:

@@ -1,4 +1,4 @@
-"""What the lessons' explorers share: presets, real counts, random draws and plain refusals."""
+"""What the explorers share: presets, real counts, random draws and plain refusals."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
@@ -65,13 +65,17 @@ class TopicExplorer(BaseExplorer):
     def _preset_choice(self) -> Control:
         return self._form.choice("preset", "Preset", {})
 
+    def _show_controls(self, settings: Settings) -> None:
+        self._form.show(settings, self._hidden())
+
     def _draw(self) -> Job:
         settings = self._values()
         if self.has_trait("preset"):
             titles: dict[Any, str] = {name: case.title for name, case in self._cases().items()}
-            own = {} if settings["preset"] else {None: "(your own settings)"}
-            self._form.controls["preset"].offer(titles | own)
-        self._form.show(settings, self._hidden())
+            if not settings["preset"]:
+                titles[None] = "(your own settings)" if settings.get("data") is None else "(none)"
+            self._form.controls["preset"].offer(titles)
+        self._show_controls(settings)
         try:
             return self._show()
         except ValueError as error:

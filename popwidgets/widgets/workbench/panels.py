@@ -16,8 +16,7 @@ class SeriesPanel(Panel):
     def __init__(self) -> None:
         super().__init__("series", "Counts")
         self.floor = self.trace(theme.TRIAL, "Threshold")
-        self.line = self.trace(theme.DATA.solid(1))
-        self.counts = self.trace(theme.DATA.points(6), "Counts")
+        self.counts = charts.Counts(self, size=6)
         self.zeros = self.trace(theme.ESTIMATES["ls"].points(9, "square"), "Zero")
 
     def show(self, asked: Question) -> None:
@@ -27,7 +26,6 @@ class SeriesPanel(Panel):
         charts.frame_years(self, years)
         self.y.hold("Count", [*counts, asked.threshold], from_zero=True)
         self.floor.draw(self.x.limits, [asked.threshold] * 2)
-        self.line.draw(years, counts)
         self.counts.draw(years, counts)
         self.zeros.draw(zeros, np.zeros(len(zeros)))
         self.table = counts.to_frame
