@@ -28,10 +28,13 @@ def configure(config: Any) -> None:
     use_this_package()
     for name, value in VOILA.items():
         config.VoilaConfiguration[name] = value
-    # Without the first two, Voila shows raw LaTeX. `update` keeps the host's own settings.
-    config.ServerApp.tornado_settings.update(
-        {"mathjax_url": None, "mathjax_config": None, "websocket_max_message_size": UPLOAD}
-    )
+    # A plain dict, since JupyterHub fails on the lazy one that `update` would leave.
+    config.ServerApp.tornado_settings = {
+        **config.ServerApp.get("tornado_settings", {}),
+        "mathjax_url": None,  # without these two, Voila shows raw LaTeX
+        "mathjax_config": None,
+        "websocket_max_message_size": UPLOAD,
+    }
     # A long drag can pass the default limit, and a dropped message leaves a panel stale.
     config.ZMQChannelsWebsocketConnection.limit_rate = False
 

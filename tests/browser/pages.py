@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from playwright.sync_api import expect
 
-from .harness import LAPTOP
+from .harness import LAPTOP, wait_until
 
 PANELS = ("series", "autocorrelation", "profile", "bias")
 expect.set_options(timeout=60_000)
@@ -97,3 +97,16 @@ class ExplorerView:
             "paths => paths.map(p => [p.getAttribute('d') ?? '', p.getBoundingClientRect().width])"
         )
         return any(shape.count("L") >= 8 and width > 100 for shape, width in boxes)
+
+
+def check_tour(page):
+    read_to_the_end(page)
+    for number in range(3):
+        view = ExplorerView(page, number)
+        view.wait_until_filled()
+        wait_until(lambda view=view: view.is_drawn("series"), 10)
+    expect(page.locator("mjx-container").first).to_be_visible()
+    expect(page.get_by_text("A rival peak on the boundary")).to_be_visible()
+    page.locator("summary").last.click()
+    expect(page.locator("details li").first).to_be_visible()
+    assert "$" not in page.inner_text("body")

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from . import harness
 from .access import check_access, check_phone
-from .pages import CLIPPED, PANELS, ExplorerView, read_to_the_end, visit
+from .pages import CLIPPED, PANELS, ExplorerView, check_tour, visit
 
 
 @pytest.fixture(scope="module")
@@ -73,19 +73,6 @@ def test_a_link_reopens_the_view_and_a_bad_value_gets_a_notice(browser, server):
         expect(view.words("series")).to_have_text(shown[1])
         expect(page.locator(".pw-notice")).to_have_count(0)
         harness.wait_until(lambda: view.drawing("series") == curve, 20, "the same draw")
-
-
-def check_tour(page):
-    read_to_the_end(page)
-    for number in range(3):
-        view = ExplorerView(page, number)
-        view.wait_until_filled()
-        harness.wait_until(lambda view=view: view.is_drawn("series"), 10)
-    expect(page.locator("mjx-container").first).to_be_visible()
-    expect(page.get_by_text("A rival peak on the boundary")).to_be_visible()
-    page.locator("summary").last.click()
-    expect(page.locator("details li").first).to_be_visible()
-    assert "$" not in page.inner_text("body")
 
 
 def test_the_list_of_lessons_leads_to_the_tour(browser, server):

@@ -1,0 +1,10 @@
+# The students' image for Kubernetes. From the project's root: docker build -f hub/Dockerfile .
+FROM python:3.12-slim
+COPY . /opt/popwidgets
+# JupyterHub's major version must be the chart's.
+RUN pip install --no-cache-dir /opt/popwidgets "jupyterhub>=5,<6"
+COPY hub/jupyter_server_config.py /etc/jupyter/
+RUN useradd --create-home --uid 1000 jovyan
+USER 1000
+WORKDIR /home/jovyan
+CMD ["jupyterhub-singleuser"]
