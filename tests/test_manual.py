@@ -1,0 +1,33 @@
+"""The manual hangs together. Its examples are run as doctests."""
+
+import re
+
+import pytest
+
+import popwidgets as pw
+from tests.browser.harness import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text("utf-8"))
+    return {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_no_link_is_dead_and_the_readme_lists_the_page(page):
+    for name, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page.read_text("utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
+    assert page == PAGES[0] or f"(docs/{page.name})" in PAGES[0].read_text("utf-8")
+
+
+def test_every_public_name_is_in_the_manual():
+    manual = " ".join(page.read_text("utf-8") for page in PAGES)
+    assert [name for name in pw.__all__ if name not in manual and name != "__version__"] == []
+
+
+def test_the_citation_has_this_version():
+    assert f"\nversion: {pw.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
