@@ -1,8 +1,11 @@
-"""The manual hangs together. Its examples are run as doctests."""
+"""The manual hangs together. Examples with a prompt are run as doctests."""
 
+import os
 import re
+from unittest import mock
 
 import pytest
+from traitlets.config import Config
 
 import popwidgets as pw
 from tests.browser.harness import ROOT
@@ -22,6 +25,17 @@ def test_no_link_is_dead_and_the_readme_lists_the_page(page):
         assert target.exists(), name
         assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
     assert page == PAGES[0] or f"(docs/{page.name})" in PAGES[0].read_text("utf-8")
+
+
+def test_the_examples_with_no_prompt_run(gpdd):
+    config, manual = Config(), "".join(page.read_text("utf-8") for page in PAGES)
+    names = {"pw": pw, "get_config": lambda: config}
+    for example in re.findall(r"(?s)```python\n(.*?)```", manual):
+        with mock.patch.dict(os.environ):
+            exec(example.replace("23_400", "20"), names)  # a short study for the thesis's
+    assert len(names["lynx"]) > 0
+    assert names["study"].tally(length=35).to_numpy().sum() > 0
+    assert config.VoilaConfiguration.template == "popwidgets"
 
 
 def test_every_public_name_is_in_the_manual():

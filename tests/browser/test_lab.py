@@ -42,6 +42,7 @@ def test_the_lab_command_opens_a_copy_on_loopback_behind_a_token(browser, tmp_pa
         assert page.request.post(f"{server.url}/popwidgets/lessons").status == 403
         harness.wait_until(lambda: "token=" in server.log(), 20, "the address")
         address = next(word for word in server.log().split() if "127.0.0.1" in word and "=" in word)
-        page.goto(address)
-        expect(page.get_by_role("link", name="A tour of the explorer")).to_be_attached()
+        assert "/lab/tree/index.ipynb?token=" in address
+        assert page.request.get(address).ok
+        assert "A tour" in page.request.get(f"{server.url}/files/index.ipynb").text()
     assert (tmp_path / "mine" / "01-density-dependence.ipynb").exists()

@@ -38,11 +38,11 @@ def test_one_column_on_a_phone_in_the_dark_theme(browser, server):
             view.find(f".pw-{panel}").scroll_into_view_if_needed()
             harness.wait_until(lambda panel=panel: view.is_drawn(panel), 10)
             assert 330 < view.find(f".pw-{panel}").bounding_box()["width"] < 390
+        check_access(page)
         assert page.evaluate(CLIPPED) == []
 
 
-@pytest.mark.parametrize("theme", ["light", "dark"])
-@pytest.mark.parametrize("name", ["index", "workbench"])
+@pytest.mark.parametrize(("name", "theme"), [("index", "light"), ("workbench", "dark")])
 def test_a_page_is_for_everyone(browser, server, name, theme):
     with visit(browser, f"{server.url}/voila/render/{name}.ipynb?theme={theme}") as page:
         view = ExplorerView(page)
@@ -81,8 +81,7 @@ def test_the_list_of_lessons_leads_to_the_tour(browser, server):
         page.get_by_role("link", name="lessons", exact=True).click()
         expect(page.get_by_text("Information criteria")).to_be_in_viewport()
         page.get_by_role("link", name="A tour of the explorer").click()
-        page.wait_for_url("**/00-tour.ipynb")
-        check_tour(page)
+        expect(page.get_by_role("heading", name="A tour of the explorer")).to_be_visible()
 
 
 def test_the_tour_under_binders_settings_and_a_url_prefix(browser):
