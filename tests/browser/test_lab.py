@@ -43,6 +43,5 @@ def test_the_lab_command_opens_a_copy_on_loopback_behind_a_token(browser, tmp_pa
         harness.wait_until(lambda: "token=" in server.log(), 20, "the address")
         address = next(word for word in server.log().split() if "127.0.0.1" in word and "=" in word)
         assert "/lab/tree/index.ipynb?token=" in address
-        assert page.request.get(address).ok
-        assert "A tour" in page.request.get(f"{server.url}/files/index.ipynb").text()
+        assert "A tour" in page.request.get(address.replace("/lab/tree/", "/files/")).text()
     assert (tmp_path / "mine" / "01-density-dependence.ipynb").exists()

@@ -11,6 +11,7 @@ from popwidgets.widgets.kit import theme
 from popwidgets.widgets.kit.axis import SteadyAxis
 from popwidgets.widgets.kit.controls import Slider
 from popwidgets.widgets.kit.panel import Panel
+from popwidgets.widgets.kit.streaming import Filling
 
 
 @given(
@@ -80,3 +81,13 @@ def test_a_sliders_value_is_never_sent_ahead_of_the_range_that_holds_it():
 def test_text_in_a_csv_is_no_formula_and_numbers_stay_numbers(text):
     saved = pd.read_csv(io.StringIO(to_csv(pd.DataFrame({"name": [text], "value": [-1.5]}))))
     assert saved.loc[0, ["name", "value"]].tolist() == [f"'{text}", -1.5]
+
+
+def test_a_study_that_is_cut_short_and_restarted_never_shows_less():
+    filling, shown = Filling(), []
+    next(filling.start("study", iter("abc"), shown.append))()
+    second = filling.start("study", iter("abc"), shown.append)
+    assert shown == [["a"], ["a"]]
+    for draw in second:
+        draw()
+    assert shown[2:] == [["a", "b"], ["a", "b", "c"]]

@@ -115,6 +115,7 @@ class Filling(Generic[T]):
     def __init__(self, *panels: Panel) -> None:
         self._panels = panels
         self._finished: Latest[list[T]] = Latest()
+        self._begun: Latest[list[T]] = Latest()
 
     def start(self, key: object, parts: Iterable[T], show: Callable[[list[T]], None]) -> Job:
         """Show a finished study with this key at once. Otherwise return the job that runs it.
@@ -124,18 +125,23 @@ class Filling(Generic[T]):
         if finished := self._finished.get(key):
             show(finished)
             return iter(())
-        for panel in self._panels:
+        # A study that was cut short starts again, but its picture does not go backwards.
+        if begun := self._begun.get(key):
+            show(begun)
+        for panel in () if begun else self._panels:
             panel.wait("Working this out…")
-        return self._run(key, parts, show)
+        return self._run(key, parts, show, len(begun or ()))
 
-    def _run(self, key: object, parts: Iterable[T], show: Callable[[list[T]], None]) -> Job:
+    def _run(
+        self, key: object, parts: Iterable[T], show: Callable[[list[T]], None], drawn: int
+    ) -> Job:
         found: list[T] = []
-        drawn, due = 0, 0.0
+        due = 0.0
         for part in parts:
             found.append(part)
-            if time.monotonic() > due:
+            if len(found) > drawn and time.monotonic() > due:
                 drawn = len(found)
-                yield partial(show, found[:])
+                yield partial(show, self._begun.put(key, found[:]))
                 due = time.monotonic() + _BETWEEN_DRAWINGS
         self._finished.put(key, found)
         if drawn < len(found):
