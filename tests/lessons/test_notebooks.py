@@ -79,3 +79,9 @@ def test_each_foreseen_answer_gets_its_own_feedback(path):
                 continue
             assert verdict.correct == option.correct
             assert verdict.feedback.startswith(option.feedback)
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.name)
+def test_no_line_break_turns_the_end_of_a_sentence_into_a_list(path):
+    text = "\n\n".join(cells(path.stem, "markdown"))
+    assert re.findall(r"(?m)^[A-Za-z*$(].*[^:\n]\n(?:1\.|[-+]) .*", text) == []

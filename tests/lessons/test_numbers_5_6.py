@@ -42,8 +42,8 @@ def test_lesson_5s_fits():
 
 def test_lesson_5s_trout_and_risks():
     table = shown(JOINTLY, "sigma = ")
-    noise = np.sqrt(2 * table["printed P"] * (1 - table["printed P"]) / 2000)
-    assert (abs(table["our_P"] - table["printed P"]) < 2 * noise).all()
+    noise = np.sqrt(2 * table["printed_P"] * (1 - table["printed_P"]) / 2000)
+    assert (abs(table["our_P"] - table["printed_P"]) < 2 * noise).all()
     total = 100 * pw.JointRiskExplorer().tables()["spread"]["simulated_total"]
     assert total[0.0] < 1
     says(JOINTLY, f"here is {total.iloc[-1]:.0f} %", f"total's risk is {total[0.6]:.0f} %")

@@ -17,4 +17,7 @@ def test_the_practice_file_is_the_real_pelts():
 
 
 def test_two_of_the_examples_methods_find_dependence():
-    assert (pw.Workbench().analysis().numbers["p_value"] <= 0.05).sum() == 2
+    numbers = pw.Workbench().analysis().numbers
+    assert (numbers["p_value"] <= 0.05).sum() == 2
+    assert 0.03 < numbers["p_with_error"].iloc[3] <= 0.05  # "just survives"
+    assert numbers[["low", "high"]].iloc[0].round(2).tolist() == [0, 2]
