@@ -13,7 +13,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
     options = _parser().parse_args(arguments)
     try:
         options.run(options)
-    except (ValueError, OSError) as error:
+    except OSError as error:
+        reason = f"{error.filename}: {error.strerror}." if error.filename else error
+        raise SystemExit(f"popwidgets: {reason}") from None
+    except ValueError as error:
         raise SystemExit(f"popwidgets: {error}") from None
 
 
@@ -30,6 +33,13 @@ def _parser() -> argparse.ArgumentParser:
         default="127.0.0.1",
         metavar="ADDRESS",
         help="the address to listen on; 0.0.0.0 lets in your whole network (default: 127.0.0.1)",
+    )
+    parser.add_argument(
+        "--folder",
+        dest="folder_to_serve",
+        type=Path,
+        metavar="DIR",
+        help="serve your own copy of the lessons, made by the copy command",
     )
     parser.add_argument(
         "--idle-timeout",
@@ -65,7 +75,7 @@ def _parser() -> argparse.ArgumentParser:
     command("binder", _binder).add_argument(
         "repository",
         nargs="?",
-        metavar="OWNER/REPO",
+        metavar="OWNER/REPO[@TAG]",
         help="on GitHub (default: this folder's origin)",
     )
     return parser
@@ -88,13 +98,17 @@ def _add_browser_options(parser: argparse.ArgumentParser, usual_port: str) -> No
 def _serve(options: argparse.Namespace) -> None:
     from .hosting.server import serve
 
-    serve(options.port, not options.no_browser, options.idle_timeout, host=options.host)
+    if (folder := options.folder_to_serve) and not (folder / "index.ipynb").is_file():
+        raise ValueError(f"{folder} has no index.ipynb. Make it with: popwidgets copy {folder}")
+    serve(options.port, not options.no_browser, options.idle_timeout, folder, options.host)
 
 
 def _lab(options: argparse.Namespace) -> None:
     """copy the lessons to a folder, and open them in JupyterLab"""
     from .hosting.lab import start
 
+    if options.folder_to_serve:
+        raise ValueError("Name lab's folder after it, as in: popwidgets lab DIR")
     if options.host != "127.0.0.1":
         raise ValueError("lab runs any code, so it is for this computer only. See JupyterHub.")
     _hand_out(options.folder, solutions=False)

@@ -38,6 +38,16 @@ def test_the_examples_with_no_prompt_run(gpdd):
     assert config.VoilaConfiguration.template == "popwidgets"
 
 
+def test_the_guides_questions_can_be_asked(tmp_path, no_progress):
+    (example,) = re.findall(r"(?s)```toml\n(.*?)```", (ROOT / "docs/writing.md").read_text("utf-8"))
+    (tmp_path / "mine.toml").write_text(example, "utf-8")
+    card = pw.Lesson(tmp_path / "mine.toml").check("ratio", lambda rate: 1 + rate)
+    assert "only for small rates" in card._feedback.value
+    (tmp_path / "mine.toml").write_text(example.replace("Undo the", r"$\tau$"), "utf-8")
+    with pytest.raises(ValueError, match="single quotes"):
+        pw.Lesson(tmp_path / "mine.toml")
+
+
 def test_every_public_name_is_in_the_manual():
     manual = " ".join(page.read_text("utf-8") for page in PAGES)
     assert [name for name in pw.__all__ if name not in manual and name != "__version__"] == []

@@ -87,7 +87,7 @@ def serve(
 def _config(host: str, port: int | None, idle_timeout: int, folder: Path) -> Config:
     return Config(
         Voila={
-            "root_dir": str(folder),
+            "root_dir": str(folder.resolve()),
             "ip": host,
             "open_browser": False,
             "kernel_websocket_connection_class": PromptConnection,

@@ -159,6 +159,8 @@ class WrittenCard(Card):
         self._check.add_class("pw-style")
 
     def _instructions(self) -> str:
+        if self._verdict:
+            return ""
         return f"<p>Replace the <code>{BLANK}</code> in the cell above, and run it to check.</p>"
 
     def _judgement(self, record: Record) -> str:

@@ -4,6 +4,7 @@ import ast
 import inspect
 import textwrap
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -74,8 +75,18 @@ def _build(question: Question, option: Option) -> Function:
 
 
 def _call(function: Function, case: str) -> Any:
+    """A learner may write for lists or for arrays, so what refuses one is given the other."""
+
+    def with_arrays(*values: Any, **named: Any) -> Any:
+        return function(*(np.array(v) if isinstance(v, list) else v for v in values), **named)
+
     with np.errstate(all="ignore"):
-        return eval(f"function({case})", _namespace() | {"function": function})
+        try:
+            return eval(f"function({case})", _namespace() | {"function": function})
+        except (TypeError, AttributeError):
+            with suppress(Exception):
+                return eval(f"function({case})", _namespace() | {"function": with_arrays})
+            raise
 
 
 def _fault(result: Any, expected: Any) -> str:

@@ -1,5 +1,6 @@
 """How far the learner has got, with a link to download it and a button to load it again."""
 
+import re
 from collections.abc import Mapping
 from html import escape
 
@@ -22,7 +23,7 @@ class ProgressCard(Box):
         self._upload = parts.make(
             widgets.FileUpload, description="Load progress", accept=".json", icon=""
         )
-        row = parts.box([self._link, self._upload, self._name], "pw-row")
+        row = parts.box([self._name, self._link, self._upload], "pw-row")
         super().__init__("progress", [self._summary, row, self._message])
         self._name.observe(lambda change: progress.rename(change.new), "value")
         self._upload.observe(self._on_upload, "value")
@@ -38,8 +39,10 @@ class ProgressCard(Box):
             f"questions, and solved {right} of the {len(marked)} that are marked. This page "
             "forgets your answers when you leave, so download them first.</p>"
         )
+        # So that a class's files, and one student's lessons, can share a folder.
+        words = re.findall(r"[^\W_]+", f"{self._progress.name[:40]} {self._lesson[:40]}")
         self._link.value = download(
-            "popwidgets-progress.json",
+            "-".join(["popwidgets-progress", *words]) + ".json",
             "application/json",
             self._progress.dump(),
             "Download progress",

@@ -101,6 +101,8 @@ def read_questions(path: Path) -> dict[str, Question]:
 def _question(table: Any) -> Question:
     if not (isinstance(table, dict) and isinstance(table.get("options"), dict)):
         raise ValueError("it needs a table of options.")
+    if missing := [name for name in ("kind", "prompt", "worked") if name not in table]:
+        raise ValueError(f"it needs {' and '.join(map(repr, missing))}.")
     options = {key: Option(**option) for key, option in table["options"].items()}
     table["options"] = options
     question = Question(**table)
@@ -113,6 +115,8 @@ def _question(table: Any) -> Question:
         raise ValueError(
             "prompt, worked and feedback must be text; hints and cases, lists of text."
         )
+    if re.search(r"[\b\f\r]|\t[a-z]", "".join(words + question.hints)):
+        raise ValueError("text with a backslash, such as $\\tau$, must be in single quotes.")
     if [option.correct for option in options.values() if option.correct] != [True]:
         raise ValueError("exactly one option must have correct = true.")
     if question.kind == "number":

@@ -18,6 +18,8 @@ def test_the_launchers_card_copies_what_is_missing_and_opens_the_index(browser, 
         harness.jupyterlab(tmp_path, *options, "--ServerApp.base_url=/user/a/") as server,
         visit(browser, f"{server.url}/user/a/lab") as page,
     ):
+        page.locator(".jp-LauncherCard").first.wait_for()
+        page.wait_for_timeout(1500)
         page.locator(".jp-LauncherCard", has_text="popwidgets").click()
         view = ExplorerView(page)
         view.wait_until_filled()
@@ -42,6 +44,8 @@ def test_the_lab_command_opens_a_copy_on_loopback_behind_a_token(browser, tmp_pa
         assert page.request.post(f"{server.url}/popwidgets/lessons").status == 403
         harness.wait_until(lambda: "token=" in server.log(), 20, "the address")
         address = next(word for word in server.log().split() if "127.0.0.1" in word and "=" in word)
-        assert "/lab/tree/index.ipynb?token=" in address
-        assert "A tour" in page.request.get(address.replace("/lab/tree/", "/files/")).text()
+        page.goto(address)
+        ExplorerView(page).wait_until_filled()
+        page.goto(f"{server.url}/voila/render/00-tour.ipynb")
+        expect(page.locator("mjx-container").first).to_be_visible()
     assert (tmp_path / "mine" / "01-density-dependence.ipynb").exists()

@@ -179,9 +179,12 @@ def test_answers_are_marked_downloaded_and_loaded_again(browser, tmp_path, host)
             double.get_by_label("2 * values").check()
             double.locator(".pw-do-check").click()
         expect(double).to_contain_text("Twice a list repeats it")
-        guess.get_by_label("Up").check()
-        guess.locator(".pw-do-check").click()
-        guess.locator(".pw-do-reveal").click()
+        expect(guess.locator("input:not([name])")).to_have_count(0)
+        guess.locator("input").last.press("ArrowDown")  # round to the first, not the next question
+        expect(guess.get_by_label("Up")).to_be_checked()
+        guess.locator(".pw-do-check").press("Enter")
+        expect(guess.locator(".pw-do-reveal")).to_be_focused()
+        page.keyboard.press("Enter")
         expect(guess).to_contain_text("Not as you predicted. It fell.")
         total.locator("input").fill("-1.5")
         total.locator("input").press("Enter")
@@ -192,6 +195,7 @@ def test_answers_are_marked_downloaded_and_loaded_again(browser, tmp_path, host)
         def download():
             with page.expect_download() as saving:
                 progress.get_by_role("link").click()
+            assert saving.value.suggested_filename.endswith("questions.json")
             return json.loads(saving.value.path().read_bytes())
 
         def load(content):

@@ -132,3 +132,11 @@ def test_a_visitor_cannot_run_code(tmp_path):
             pool.submit(asyncio.run, asyncio.wait_for(ask(address), 60)).result()
         assert "execute_request" in server.log()
     assert not trace.exists()
+
+
+def test_a_copy_of_ones_own_can_be_served(tmp_path):
+    with pytest.raises(SystemExit, match="popwidgets copy"):
+        main(["--folder", str(tmp_path)])
+    harness.write_notebook(tmp_path / "index.ipynb", "'my' + ' course'")
+    with harness.popwidgets("--folder", tmp_path) as server:
+        assert "my course" in get(server, "/voila/render/index.ipynb")[1]

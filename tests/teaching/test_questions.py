@@ -134,7 +134,7 @@ def test_wrong_names_are_refused_with_the_right_ones(lesson):
     ("old", "new", "message"),
     [
         ('"Down", correct = true', '"Down"', "question 'guess': exactly one option"),
-        ('worked = "Because."', "", "question 'guess': missing .* 'worked'"),
+        ('worked = "Because."', "", "question 'guess': it needs 'worked'"),
         ("hints = [", "hint = [", "question 'pick': got an unexpected keyword argument 'hint'"),
         ('["First hint.", "Second hint."]', '"One hint"', "lists of text"),
         ("tolerance = 0.01", "", "question 'sum': tolerance must be above 0"),
@@ -147,3 +147,10 @@ def test_an_authors_mistake_is_named(tmp_path, old, new, message):
     path.write_text(QUESTIONS.read_text("utf-8").replace(old, new), "utf-8")
     with pytest.raises(ValueError, match=message):
         pw.Lesson(path)
+
+
+@pytest.mark.usefixtures("no_progress")
+def test_an_answer_written_for_arrays_is_right_where_the_cases_are_lists():
+    lesson = pw.Lesson("01-density-dependence")
+    card = lesson.check("growth-rates", lambda counts: np.log(counts[1:] / counts[:-1]))
+    assert "Right." in card._feedback.value

@@ -119,3 +119,16 @@ def test_a_newer_format_says_so():
 )
 def test_any_link_opens(values):
     assert isinstance(pw.open_link(link("LagExplorer", **values)), pw.LagExplorer)
+
+
+def test_a_papers_series_keeps_its_place_in_the_data_list(gpdd):
+    explorer = pw.open_link(link("RegressionExplorer", data="heron"))
+    assert controls(explorer)["data"].label == "Grey heron (GPDD)"
+
+
+def test_an_explorer_from_elsewhere_offers_no_link_that_cannot_open():
+    class MyExplorer(pw.GrowthExplorer):
+        pass
+
+    with pytest.raises(ValueError, match="come with popwidgets"):
+        MyExplorer().link()

@@ -63,11 +63,12 @@ def _from_database(name: str) -> pd.Series | pd.DataFrame:
     from ...data.gpdd import load_gpdd, titled_table
 
     number = name.removeprefix("gpdd_")
-    return (
-        titled_table(name)
-        if name in GROUP_TITLES
-        else load_gpdd(int(number) if number.isdecimal() else name)
-    )
+    try:
+        if name in GROUP_TITLES:
+            return titled_table(name)
+        return load_gpdd(int(number) if number.isdecimal() else name)
+    except ValueError:
+        raise ValueError(f"No counts called {name[:40]!r} can be opened.") from None
 
 
 def _describe(data: pd.Series | pd.DataFrame) -> Any:

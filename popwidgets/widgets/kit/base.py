@@ -83,6 +83,8 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
         `open_link` opens it in a notebook. Counts of your own are written into it; if they are too
         many, it raises ValueError.
         """
+        if not type(self).__module__.startswith("popwidgets."):
+            raise ValueError("Only the explorers that come with popwidgets have links.")
         return address.write(type(self).__name__, self._values())
 
     def close(self) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ...data.bundled import catalogue, load, populations
+from ...data.download import is_cached
 from ...data.gpdd import load_gpdd, titled_table
 from ...data.paper_series import GROUP_TITLES, NAMED
 from ...project.question import as_table
@@ -48,6 +49,10 @@ class DataChoice(Choice):
     def show(self, value: Any, *, visible: bool = True, enabled: bool = True) -> None:
         key = None
         if value is not None:
+            # Counts from a link or a notebook may be among those on offer.
+            for each, title in self._remote().items():
+                if each not in self._counts and title == value.attrs.get("title") and is_cached():
+                    self._fetch(each)
             same = (key for key, known in self._counts.items() if known.equals(value))
             key = next(same, _OWN)
         if key == _OWN:

@@ -49,13 +49,12 @@ class SaveMenu:
             self._show()
 
     def _show(self) -> None:
-        self.widget.value = (
-            "".join(
-                f"<div><span>{name.capitalize()}</span>{''.join(links)}</div>"
-                for name, links in self._links.items()
-            )
-            + self._reopen
+        titles = {panel.name: escape(panel.title) for panel in self._panels}
+        rows = (
+            f"<div><span>{titles.get(name) or name.capitalize()}</span>{''.join(links)}</div>"
+            for name, links in self._links.items()
         )
+        self.widget.value = "".join(rows) + self._reopen
 
 
 def _reopening(address: str) -> str:
