@@ -3,9 +3,10 @@
 import ipaddress
 import logging
 import os
+import sys
 import webbrowser
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, gettempdir
 from threading import Thread
 from typing import Any
 
@@ -111,9 +112,20 @@ def _config(host: str, port: int | None, idle_timeout: int, folder: Path) -> Con
             "cull_interval": max(idle_timeout // 4, 1),
             "transport_encryption": "auto",
         },
+        KernelManager={"transport": _transport()},
         # A long drag can pass the default limit, and a dropped message leaves a panel stale.
         ZMQChannelsWebsocketConnection={"limit_rate": False},
     )
+
+
+def _transport() -> str:
+    """How the server talks to its kernels: through socket files if it can, or else through ports.
+
+    A kernel's ports are chosen some seconds before it opens them. When a class arrives together,
+    another kernel may take one meanwhile; the first then dies, and its page never opens.
+    """
+    # A socket file's path has at most 107 bytes, of which Voila and Jupyter use 65.
+    return "ipc" if sys.platform == "linux" and len(os.fsencode(gettempdir())) <= 42 else "tcp"
 
 
 def is_loopback(host: str) -> bool:

@@ -6,8 +6,10 @@ import signal
 import socket
 import subprocess
 import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from itertools import product
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import psutil
@@ -37,6 +39,17 @@ def test_it_listens_on_loopback_alone_and_ends_a_kernel_that_nobody_uses():
         harness.wait_until(lambda: not server.kernels(), 30, "the idle kernel to end")
         assert server.url in server.log()
         assert "other computers" not in server.log()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems always use ports")
+@pytest.mark.parametrize(("length", "transport"), [(42, "ipc"), (43, "tcp")])
+def test_kernels_do_not_race_for_ports_unless_a_socket_files_path_is_too_long(length, transport):
+    with tempfile.TemporaryDirectory(dir="/var/tmp") as parent:
+        (folder := Path(f"{parent}/".ljust(length, "x"))).mkdir()
+        with harness.popwidgets(environment={"TMPDIR": str(folder)}) as server:
+            assert "widget-view" in get(server, "/voila/render/index.ipynb")[1]
+            (connection,) = folder.glob("*/kernel-*.json")
+            assert json.loads(connection.read_text())["transport"] == transport
 
 
 def test_another_python3_kernel_is_not_used(tmp_path):
