@@ -6,6 +6,7 @@ ENVIRONMENT is set up as in docs/hosting.md. This makes two Unix accounts and a 
 them afterwards, so run it on a machine that is yours to spare.
 """
 
+import json
 import os
 import secrets
 import shutil
@@ -16,6 +17,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+import zmq
 from playwright.sync_api import Page, expect
 
 from tests.browser import harness
@@ -65,6 +67,19 @@ def pry(page: Page, hub: str, name: str, other: str, homes: Path) -> None:
     print(f"{name} can open their own work, and not {other}'s, in the browser or on the disk.")
 
 
+def overhear(homes: Path) -> None:
+    """Any account can reach a kernel's ports, and one of them announces all that its cells show."""
+    kernels = [json.loads(path.read_text()) for path in homes.rglob("kernel-*.json")]
+    assert len(kernels) >= len(STUDENTS)
+    for kernel in kernels:
+        with zmq.Context() as context, context.socket(zmq.SUB) as listener:
+            listener.linger = 0
+            listener.subscribe(b"kernel.")  # an open port answers this with a greeting
+            listener.connect(f"tcp://127.0.0.1:{kernel['iopub_port']}")
+            assert not listener.poll(3000), "a kernel greeted a listener who had no key"
+    print(f"None of their {len(kernels)} kernels can be listened to without its key.")
+
+
 def main() -> None:
     environment, password = Path(sys.argv[1]), secrets.token_hex()
     with tempfile.TemporaryDirectory() as folder, harness.chromium() as browser:
@@ -84,6 +99,7 @@ def main() -> None:
                     study(page, hub.url, name, password)
                 for (name, page), other in zip(pages.items(), STUDENTS[::-1], strict=True):
                     pry(page, hub.url, name, other, homes)
+                overhear(homes)
             except Exception:
                 print(hub.log())
                 raise
