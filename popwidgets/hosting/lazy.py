@@ -3,6 +3,9 @@
 import ast
 import re
 from typing import Any
+from uuid import uuid4
+
+from nbformat.v4 import new_code_cell, new_output
 
 _FIGURE = re.compile(r"\bpw\.(\w*Explorer|Workbench)\(")
 _QUESTION = re.compile(r"\blesson\.(ask|check|progress)\(")
@@ -20,14 +23,22 @@ def defer_cells(notebook: Any) -> None:
     sizes = [_statements(cell.source) for cell in cells]
     figure = next((at for at, cell in enumerate(cells) if _FIGURE.search(cell.source)), 0)
     last = max([figure, *(at for at, size in enumerate(sizes) if not size)])
+    waiting = []
     for at, (cell, size) in enumerate(zip(cells, sizes, strict=True)):
         question = bool(_QUESTION.search(cell.source))
         if at > last or (at not in (0, figure) and size and (size == 1 or question)):
             what = "figure" if _FIGURE.search(cell.source) else "question" if question else "result"
-            cell.source = (
-                "from popwidgets.teaching.later import Later\n"
-                f"Later({cell.source!r}, globals(), {what!r})"
-            )
+            waiting.append((key := uuid4().hex, cell.source, what))
+            # The page's template shows this view, so the cell needs no trip to the kernel.
+            cell.source, cell.metadata["popwidgets_output"] = "", _view(key)
+    if waiting:
+        code = f"from popwidgets.teaching.later import put_off\nput_off({waiting!r}, globals())"
+        notebook.cells.append(new_code_cell(code))
+
+
+def _view(key: str) -> Any:
+    view = {"model_id": key, "version_major": 2, "version_minor": 0}
+    return new_output("display_data", {"application/vnd.jupyter.widget-view+json": view})
 
 
 def _statements(source: str) -> int:

@@ -1,7 +1,9 @@
 """A cell that is run only when the reader comes near it. `hosting/lazy.py` says which."""
 
 import ast
+import asyncio
 import logging
+from collections.abc import Sequence
 from html import escape
 from typing import Any
 
@@ -9,22 +11,36 @@ import ipywidgets as widgets
 
 from ..widgets.kit import parts
 
-#: The cells that are waiting and that define names, in order.
-_NEEDED: list["Later"] = []
+
+def put_off(cells: Sequence[tuple[str, str, str]], names: dict[str, Any]) -> None:
+    """Make a `Later` for each (widget id, source, kind of result), just after the page is sent.
+
+    The browser is then busy loading its scripts, and the kernel will finish before it answers.
+    """
+
+    def make() -> None:
+        needed: list[Later] = []
+        for key, source, what in cells:
+            cell = Later(key, source, what, names, needed)
+            if len(ast.parse(source).body) > 1:  # it may define names
+                needed = [*needed, cell]
+
+    asyncio.get_running_loop().call_soon(make)
 
 
 class Later(widgets.Box):  # type: ignore[misc]
     """A button, which the page presses when it scrolls near, and then the cell's result."""
 
-    def __init__(self, source: str, names: dict[str, Any], what: str) -> None:
+    def __init__(
+        self, key: str, source: str, what: str, names: dict[str, Any], before: Sequence["Later"]
+    ) -> None:
         button = parts.make(widgets.Button, description=f"Show the {what}")
         button.on_click(lambda _: self.run())
         classes = "pw-later", f"pw-later-{what}"
-        super().__init__([button], layout=parts.shared(widgets.Layout), _dom_classes=classes)
+        layout = parts.shared(widgets.Layout)
+        super().__init__([button], model_id=key, layout=layout, _dom_classes=classes)
         self._code: list[ast.stmt] | None = ast.parse(source).body
-        self._names, self._before = names, list(_NEEDED)
-        if len(self._code) > 1:
-            _NEEDED.append(self)
+        self._names, self._before = names, before
 
     def run(self) -> None:
         if self._code is None:

@@ -1,10 +1,12 @@
 """Cells that wait for their reader give what they would have given in order."""
 
+import asyncio
+from concurrent.futures import ThreadPoolExecutor
+
+import ipywidgets
 import nbformat
-import pytest
 
 from popwidgets.hosting.lazy import defer_cells
-from popwidgets.teaching import later
 
 
 def opened(*sources, lazy=True):
@@ -12,20 +14,18 @@ def opened(*sources, lazy=True):
     cells = [nbformat.v4.new_code_cell(source) for source in sources]
     notebook = nbformat.v4.new_notebook(cells=cells, metadata={"popwidgets": {"lazy": lazy}})
     defer_cells(notebook)
-    names, waiting = {}, []
-    for cell in notebook.cells:
-        *body, last = cell.source.splitlines()
-        if last.startswith("Later("):
-            exec("\n".join(body), names)
-            waiting.append(eval(last, names))
-        else:
+    names = {}
+
+    async def kernel():
+        for cell in notebook.cells:
             exec(cell.source, names)
-    return names, waiting
+            await asyncio.sleep(0)
 
-
-@pytest.fixture(autouse=True)
-def _new_kernel(monkeypatch):
-    monkeypatch.setattr(later, "_NEEDED", [])
+    with ThreadPoolExecutor() as pool:  # Playwright may hold this thread's loop
+        pool.submit(asyncio.run, kernel()).result()
+    outputs = filter(None, (cell.metadata.get("popwidgets_output") for cell in notebook.cells))
+    keys = [f"IPY_MODEL_{view['model_id']}" for each in outputs for view in each.data.values()]
+    return names, ipywidgets.widget_serialization["from_json"](keys, None)
 
 
 def test_a_jump_to_the_end_runs_first_what_defines_names_and_only_once():
