@@ -21,8 +21,9 @@ def put_off(cells: Sequence[tuple[str, str, str]], names: dict[str, Any]) -> Non
     def make() -> None:
         needed: list[Later] = []
         for key, source, what in cells:
-            cell = Later(key, source, what, names, needed)
-            if len(ast.parse(source).body) > 1:  # it may define names
+            code = ast.parse(source).body
+            cell = Later(key, code, what, names, needed)
+            if len(code) > 1:  # it may define names
                 needed = [*needed, cell]
 
     asyncio.get_running_loop().call_soon(make)
@@ -32,14 +33,19 @@ class Later(widgets.Box):  # type: ignore[misc]
     """A button, which the page presses when it scrolls near, and then the cell's result."""
 
     def __init__(
-        self, key: str, source: str, what: str, names: dict[str, Any], before: Sequence["Later"]
+        self,
+        key: str,
+        code: list[ast.stmt],
+        what: str,
+        names: dict[str, Any],
+        before: Sequence["Later"],
     ) -> None:
         button = parts.make(widgets.Button, description=f"Show the {what}")
         button.on_click(lambda _: self.run())
         classes = "pw-later", f"pw-later-{what}"
         layout = parts.shared(widgets.Layout)
         super().__init__([button], model_id=key, layout=layout, _dom_classes=classes)
-        self._code: list[ast.stmt] | None = ast.parse(source).body
+        self._code: list[ast.stmt] | None = code
         self._names, self._before = names, before
 
     def run(self) -> None:

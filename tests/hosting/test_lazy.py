@@ -1,7 +1,6 @@
 """Cells that wait for their reader give what they would have given in order."""
 
 import asyncio
-from concurrent.futures import ThreadPoolExecutor
 
 import ipywidgets
 import nbformat
@@ -21,8 +20,7 @@ def opened(*sources, lazy=True):
             exec(cell.source, names)
             await asyncio.sleep(0)
 
-    with ThreadPoolExecutor() as pool:  # Playwright may hold this thread's loop
-        pool.submit(asyncio.run, kernel()).result()
+    asyncio.run(kernel())
     outputs = filter(None, (cell.metadata.get("popwidgets_output") for cell in notebook.cells))
     keys = [f"IPY_MODEL_{view['model_id']}" for each in outputs for view in each.data.values()]
     return names, ipywidgets.widget_serialization["from_json"](keys, None)

@@ -7,7 +7,6 @@ import socket
 import subprocess
 import sys
 import tempfile
-from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -141,8 +140,7 @@ def test_a_visitor_cannot_run_code(tmp_path):
     with harness.voila(tmp_path) as server:
         kernel = re.search(r'"kernelId": "(.*?)"', get(server, "/voila/render/index.ipynb")[1])[1]
         address = f"{server.url.replace('http', 'ws')}/api/kernels/{kernel}/channels"
-        with ThreadPoolExecutor() as pool:  # Playwright may hold this thread's loop
-            pool.submit(asyncio.run, asyncio.wait_for(ask(address), 60)).result()
+        asyncio.run(asyncio.wait_for(ask(address), 60))
         assert "execute_request" in server.log()
     assert not trace.exists()
 
