@@ -124,7 +124,7 @@ class _AgesPanel(Panel):
         true, raw, corrected, errors = table.to_numpy()[:-1].T
         ages, low, high = np.arange(1, len(table)), corrected - 2 * errors, corrected + 2 * errors
         self.x.fix("Age", 0.5, len(ages) + 0.5, whole=True)
-        self.y.hold("Density dependence that each age exerts", [true, raw, low, high])
+        self.y.hold("Dependence on this age", [true, raw, low, high])
         self.zero.draw(self.x.limits, [0, 0])
         self.truth.draw(ages, true)
         self.errors.uprights(ages, low, high)

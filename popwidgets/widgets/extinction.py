@@ -133,7 +133,7 @@ class _FuturesPanel(_RivalsPanel):
 class _CurvesPanel(_RivalsPanel):
     def __init__(self) -> None:
         super().__init__("curves", "Extinction times (as Fig. 2)")
-        self.y.fix("Futures that have reached the threshold (%)", -3, 103)
+        self.y.fix("Reached the threshold (%)", -3, 103)
 
     def show(self, fits: Rivals, curves: pd.DataFrame, threshold: float) -> None:
         years = len(curves)
