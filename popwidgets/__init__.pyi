@@ -48,6 +48,7 @@ from .project.analysis import Analysis as Analysis
 from .project.analysis import analyse as analyse
 from .teaching.lesson import Lesson as Lesson
 from .widgets.ages import AgeExplorer as AgeExplorer
+from .widgets.counts import CountsExplorer as CountsExplorer
 from .widgets.dependence_test import DependenceTestExplorer as DependenceTestExplorer
 from .widgets.explorer import Explorer as Explorer
 from .widgets.extinction import ExtinctionExplorer as ExtinctionExplorer

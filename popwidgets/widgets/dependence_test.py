@@ -15,15 +15,16 @@ from ..core.replicates import lots, p_value
 from .kit import charts, theme
 from .kit.base import Settings
 from .kit.controls import group
-from .kit.notation import FORMS, label, number, p_text, percent, so_far
+from .kit.notation import FORMS, label, number, p_text, percent
 from .kit.panel import Panel
 from .kit.settings import Setting, dragged, one_of, whole, within
-from .kit.streaming import Filling, Job
+from .kit.streaming import Filling, Job, Latest
 from .kit.topic import OnCounts, Preset, Random, presets
 
 _CS = np.array([0, 0.2, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0])
 _NULL = 2000  # simulated series behind the P value
 _LONGEST = 300
+_TESTS = FORMS | {"gss": "Gompertz, with error"}
 
 
 class DependenceTestExplorer(Random, OnCounts):
@@ -35,8 +36,8 @@ class DependenceTestExplorer(Random, OnCounts):
         Real counts to test, as in `fit_gss`. By default the series is simulated.
     c, sigma2, tau2, n, seed
         The simulated Gompertz populations, which start at an equilibrium of 100.
-    model : {"gompertz", "ricker"}
-        The test's alternative, as in `density_dependence_test`.
+    model : {"gompertz", "ricker", "gss"}
+        The test, as in `density_dependence_test`. The power of "gss" is too slow to draw.
     replicates : int
         How many populations are tested at each c.
     preset : {"regulated", "weak", "walk", "miscounted"}
@@ -48,7 +49,7 @@ class DependenceTestExplorer(Random, OnCounts):
     sigma2 = dragged(0.1, within(0.001, 10), "Process variance")
     tau2 = dragged(0.0, within(0, 10), "Observation variance")
     n = dragged(30, whole(8, _LONGEST), "Years counted")
-    model = Setting("gompertz", one_of(FORMS), "The alternative")
+    model = Setting("gompertz", one_of(_TESTS), "The alternative")
     replicates = Setting(1000, whole(1, 10_000), "Populations tested at each c")
     preset = presets(
         regulated=Preset("Clear regulation", {"c": 0.5}),
@@ -68,9 +69,11 @@ class DependenceTestExplorer(Random, OnCounts):
         controls = [
             group("", [form.data(simulated=True), self._preset_choice()]),
             group("Simulated populations", simulated),
-            group("Test", [form.choice("model", "Alternative", FORMS)]),
+            group("Test", [form.choice("model", "Model tested", _TESTS)]),
         ]
         self._series, self._null, self._power = _SeriesPanel(), _NullPanel(), _PowerPanel()
+        self._contests: Latest[Contest] = Latest()
+        self._bootstrap: Filling[Floats] = Filling(self._null)
         self._study: Filling[Mask] = Filling(self._power)
         return controls, [self._series, self._null, self._power]
 
@@ -89,10 +92,16 @@ class DependenceTestExplorer(Random, OnCounts):
             series = self._counts()
             years, logs = series.years, series.logs
             title, source = f"{self._title()}: real counts", self._source()
-        found = contest(logs, self.model)
+        tested = logs.tobytes(), self.model
+        found = self._contests.get(tested) or self._contests.put(tested, contest(logs, self.model))
         self._series.retitle(title)
         self._series.show(years, logs, found, self.seed, source)
-        self._null.show(found.statistic, np.concatenate(list(found.null(_NULL, self.seed))))
+        null, show_null = found.null(_NULL, self.seed), partial(self._null.show, found.statistic)
+        if self.model == "gss":
+            self._power.explain("The power of this test takes too long to simulate here.")
+            self._power.table = pd.DataFrame
+            return self._bootstrap.start((tested, self.seed), null, show_null)
+        show_null(list(null))
 
         study = self.model, _CS, self.sigma2, self.tau2, self.n
         parts = map(partial(power.rejections, *study), lots(self.seed, self.replicates, (50, 50)))
@@ -117,10 +126,10 @@ class _SeriesPanel(Panel):
             .add_prefix("ln_simulated_")
             .assign(ln_tested=logs)
         )
-        a, _, sigma2, _ = found.fits.loc["exponential"]
+        counted = "with observation error" if "tau2" in found.fits else "exactly"
         self.say(
-            f"The thin lines have these counts' average growth ({number(a)}) and variance "
-            f"({number(sigma2)}), and no regulation. {source}"
+            f"The thin lines are ten of the simulated series. Each has no regulation, and is "
+            f"counted {counted}. {source}"
         )
 
 
@@ -128,11 +137,12 @@ class _NullPanel(Panel):
     def __init__(self) -> None:
         super().__init__("null", f"G² in {_NULL:,} series with no regulation")
         self.bars = charts.Histogram(self, theme.ESTIMATES["ml"], "Simulated")
-        self.cut = self.trace(theme.GUIDE, "5 % are beyond")
-        self.observed = self.trace(theme.TRIAL, "These counts")
+        self.cut = self.trace(theme.GUIDE, "Cut-off for P = 0.05")
+        self.observed = self.trace(theme.TRIAL, "G² of the counts")
 
-    def show(self, statistic: float, null: Floats) -> None:
-        self.x.hold("G², twice the log-likelihood gained", [16, statistic], from_zero=True)
+    def show(self, statistic: float, parts: list[Floats]) -> None:
+        null = np.concatenate(parts)
+        self.x.hold("G², the evidence for regulation", [16, statistic], from_zero=True)
         edges = np.linspace(0, self.x.limits[1], 41)
         shares, cut = charts.shares(null, edges), float(np.quantile(null, 0.95))
         self.y.hold("% of series", shares, from_zero=True)
@@ -144,23 +154,25 @@ class _NullPanel(Panel):
             {"G2": [statistic, *null]}, pd.Index(sources, name="source")
         )
         chance = float(p_value(statistic, null))
+        verdict = "rejects" if chance <= 0.05 else "does not reject"
         self.say(
-            f"These counts give G² = {number(statistic)}. Of the simulated series, "
-            f"{(null >= statistic).sum():,} reach that, so {p_text(chance)}: "
-            f"{'we reject' if chance <= 0.05 else 'we cannot reject'} “no regulation”."
+            f"The counts give G² = {number(statistic)}. A value at least that large came up in "
+            f"{(null >= statistic).sum():,} of the {_NULL:,} simulated series, so "
+            f"{p_text(chance)}. The test {verdict} “no regulation”.",
+            progress=(len(null), _NULL),
         )
 
 
 class _PowerPanel(Panel):
     def __init__(self) -> None:
-        super().__init__("power", "Size and power, in simulated populations", wide=True)
+        super().__init__("power", "How often the test finds regulation", wide=True)
         self.promised = self.trace(theme.GUIDE, "5 %")
-        self.now = self.trace(theme.TRUTH, "c on the slider")
-        self.naive = self.trace(theme.ESTIMATES["ls"], "Regression's t test")
+        self.now = self.trace(theme.TRUTH, "The chosen c", ghosted=False)
+        self.naive = self.trace(theme.ESTIMATES["ls"], "Regression's t test", layer="t_test")
         self.bootstrap = self.trace(theme.ESTIMATES["ml"], "Bootstrap test")
         self.marks = self.trace(theme.ESTIMATES["ml"].points(7))
         self.x.fix("True c (1 = no regulation)", -0.02, 1.02)
-        self.y.fix("% of populations", -3, 103)
+        self.y.fix("% of simulated studies", -3, 103)
 
     def show(self, c: float, wanted: int, parts: list[Mask]) -> None:
         rejected = np.concatenate(parts)
@@ -172,12 +184,17 @@ class _PowerPanel(Panel):
         self.marks.draw(_CS, 100 * bootstrap)
         columns = {"bootstrap": bootstrap, "t_test": naive, "simulated_series": len(rejected)}
         self.table = lambda: pd.DataFrame(columns, pd.Index(_CS, name="c"))
-        words = (
-            f"In {so_far(len(rejected), wanted)} simulated populations with no regulation, the "
-            f"bootstrap test finds some in {percent(bootstrap[-1])} (its size), and the t test in "
-            f"{percent(naive[-1])}."
-        )
+        words = []
         if 0 <= c < 1:
             found = percent(float(np.interp(c, _CS, bootstrap)))
-            words += f" In those with c = {number(c)} its power is {found}."
-        self.say(words)
+            words.append(
+                f"With c = {number(c)}, the bootstrap test detects the regulation in {found} of "
+                f"{wanted:,} simulated studies."
+            )
+        words.append(
+            f"With no regulation (c = 1), the bootstrap test's false-positive rate is "
+            f"{percent(bootstrap[-1])}."
+        )
+        if self.shows("t_test"):
+            words.append(f"The t test's is {percent(naive[-1])}.")
+        self.say(" ".join(words), progress=(len(rejected), wanted))

@@ -24,9 +24,9 @@ from .kit.streaming import Filling, Job
 from .kit.topic import OnCounts
 
 _DYNAMICS: dict[str, tuple[str, dict[str, Any]]] = {
-    "gompertz": ("At equilibrium", {}),
-    "transient": ("Towards equilibrium", {"x0": "estimate"}),
-    "exponential": ("Exponential (c = 1)", {"c": 1}),
+    "gompertz": ("Regulated", {}),
+    "transient": ("Regulated, any start", {"x0": "estimate"}),
+    "exponential": ("Not regulated", {"c": 1}),
 }
 _NOISES = {
     "both": "Both kinds",
@@ -60,7 +60,7 @@ class FitExplorer(OnCounts):
         form = self._form
         model = [
             form.choice(
-                "dynamics", "Dynamics", {key: text for key, (text, _) in _DYNAMICS.items()}
+                "dynamics", "Population", {key: text for key, (text, _) in _DYNAMICS.items()}
             ),
             form.choice("noise", "Noise", _NOISES),
             form.slider("tau2", label("tau2"), (0.0, 1.0), 0.01),
@@ -88,7 +88,7 @@ class FitExplorer(OnCounts):
         }
         how = {"zeros": self.zeros, "rule": self.rule, "method": self.method}
         fit = fit_gss(self.data, **how, **_DYNAMICS[self.dynamics][1], **held.get(self.noise, {}))
-        self._series.retitle(f"{self._title()} (as Fig. 1)")
+        self._series.retitle(f"{self._title()}: counts and fit")
         self._series.show(fit, self._source())
         if self.dynamics == "gompertz":
             self._covariance.show(fit, fit_gss(self.data, **how, tau2=0))
@@ -107,6 +107,7 @@ class _SeriesPanel(Panel):
     def __init__(self) -> None:
         super().__init__("series", "Series")
         self.line = self.trace(theme.DATA.solid(1))
+        self.trend = self.trace(theme.TRIAL, "The fit with no noise", layer="trend")
         self.filtered = self.trace(theme.ESTIMATES["ml"])
         self.counts = self.trace(theme.DATA, "Real counts")
 
@@ -117,26 +118,28 @@ class _SeriesPanel(Panel):
         self.y.hold("Abundance, N", shown, from_zero=True)
         self.line.draw(years, shown["observed"])
         self.counts.draw(years, shown["observed"])
-        self.filtered.restyle(theme.ESTIMATES[fit.method], f"Filtered estimate ({name})")
+        self.filtered.restyle(theme.ESTIMATES[fit.method], "The filter's estimate")
+        model = fit._estimate.model
+        self.trend.draw(years, np.exp(model.skeleton(len(years))))
         self.filtered.draw(years, shown["filtered"])
         self.table = shown.copy
         values = [
             f"{SYMBOLS[key]} = {estimate(key, fit.params[key])}" for key in fit.params.index[:4]
         ]
-        edge = "" if fit.kind == "interior" else ", on a boundary"
         self.say(
-            f"{name}: {', '.join(values)}{edge}. Log-likelihood {number(fit.loglik)}. {source}"
+            f"The {name} fit has {', '.join(values)}. Its log-likelihood is {number(fit.loglik)}. "
+            f"{source}"
         )
 
 
 class _CovariancePanel(Panel):
     def __init__(self) -> None:
-        super().__init__("autocovariance", "Autocovariance (as Fig. 2)")
-        self.no_process = self.trace(theme.GUIDE, "Observation only")
-        self.no_error = self.trace(theme.ESTIMATES["ls"], "Process only")
+        super().__init__("autocovariance", "Autocovariance of the log counts")
+        self.no_process = self.trace(theme.GUIDE, "Observation only", layer="others")
+        self.no_error = self.trace(theme.ESTIMATES["ls"], "Process only", layer="others")
         self.nugget = self.trace(theme.ESTIMATES["ml"].solid(6))
         self.fitted = self.trace(theme.ESTIMATES["ml"])
-        self.sample = self.trace(theme.DATA, "Sample")
+        self.sample = self.trace(theme.DATA, "Counts")
 
     def show(self, fit: GSSFit, process_only: GSSFit) -> None:
         logs = fit.states["observed"].to_numpy()
@@ -149,9 +152,9 @@ class _CovariancePanel(Panel):
             "observation_only": np.nanvar(logs) * (lags == 0),
         }
         self.x.fix("Lag (years)", -0.05 * lags[-1], 1.03 * lags[-1], whole=True)
-        self.y.hold("Autocovariance of ln N", list(curves.values()))
+        self.y.hold("Autocovariance", list(curves.values()))
         look = theme.ESTIMATES[fit.method]
-        self.fitted.restyle(look, "Fitted")
+        self.fitted.restyle(look, "The fit")
         self.nugget.restyle(look.solid(6), "")
         self.sample.draw(lags, curves["sample"])
         self.fitted.draw(lags, model.autocovariance(lags[-1]))
@@ -159,18 +162,19 @@ class _CovariancePanel(Panel):
         self.no_error.draw(lags, curves["process_only"])
         self.no_process.draw(lags, curves["observation_only"])
         self.table = lambda: pd.DataFrame(curves, pd.Index(lags, name="lag"))
+        fading = f"The curve is multiplied by c = {number(model.coefs[0])} with each year of lag."
         if model.tau2:
             self.say(
-                f"The bar at lag 0 is τ² = {estimate('tau2', model.tau2)}, variance that no other "
-                f"year shares. The rest fades by a factor c = {number(model.coefs[0])} a year."
+                "The thick bar at lag 0 is the observation variance, "
+                f"τ² = {estimate('tau2', model.tau2)}. {fading}"
             )
         else:
-            self.say("With no observation error, one geometric curve must fit every lag from 0.")
+            self.say(f"This fit has no observation error. {fading}")
 
 
 class _ResidualPanel(Residuals):
     def __init__(self) -> None:
-        super().__init__("Residuals: each count less its prediction")
+        super().__init__("Residuals: log count minus prediction")
 
     def show(self, fit: GSSFit, tests: pd.Series) -> None:
         self.plot(fit.residuals)

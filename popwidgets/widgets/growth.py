@@ -10,6 +10,7 @@ from ..core import growth
 from ..core.arrays import Floats
 from .kit import charts, theme
 from .kit.controls import group
+from .kit.growth_panel import GROWTH
 from .kit.notation import abundance, label, number
 from .kit.panel import Panel
 from .kit.settings import Setting, dragged, one_of, whole, within
@@ -99,36 +100,38 @@ class _CurvePanel(Panel):
     def __init__(self) -> None:
         super().__init__("curve", "Growth against abundance")
         self.zero = self.trace(theme.GUIDE)
-        self.years = self.trace(theme.DATA.points(5), "One population's years")
-        self.curve = self.trace(theme.TRUTH, "Average growth")
+        self.years = self.trace(theme.DATA.points(5), "One population's years", layer="years")
+        self.curve = self.trace(theme.TRUTH, "Average growth rate")
         self.balance = self.trace(theme.TRUTH.points(12), "Equilibrium")
 
     def show(self, form: str, a: float, b: float, equilibrium: float, path: Floats) -> None:
         sizes = np.geomspace(1, max(300, 1.5 * equilibrium), 150)
         rates = growth.rate(form, a, b)(np.log(sizes))
         self.x.fix("Abundance, N", 0, sizes[-1])
-        self.y.hold("Growth rate, next year", [-0.6, 0.6, a, -a / 2])
+        self.y.hold(GROWTH, [-0.6, 0.6, a, -a / 2])
         self.zero.draw(self.x.limits, [0, 0])
         self.curve.draw(sizes, np.maximum(rates, self.y.overscan[0]))
         self.years.draw(np.exp(np.minimum(path[:-1], 20)), np.diff(path))
         self.balance.draw([equilibrium if b else np.nan], [0])
         self.table = lambda: pd.DataFrame({"growth": rates}, pd.Index(sizes, name="abundance"))
-        if b:
-            self.say(
-                f"Below N = {abundance(equilibrium)} the population tends to grow, and above it to "
-                f"shrink. Growth falls in step with {'N' if form == 'ricker' else 'ln N'}."
-            )
-        else:
-            self.say(f"Growth averages {number(a)} at every abundance: there is no regulation.")
+        if not b:
+            self.say(f"The average growth rate is {number(a)} at every abundance.")
+            return
+        examples = equilibrium * np.array([0.1, 0.2, 1, 2])
+        *others, last = (
+            f"{number(rate)} at N = {abundance(size)}"
+            for size, rate in zip(examples, growth.rate(form, a, b)(np.log(examples)), strict=True)
+        )
+        self.say(f"The average growth rate is {', '.join(others)}, and {last}.")
 
 
 class _PathsPanel(Panel):
     def __init__(self) -> None:
         super().__init__("paths", "Simulated populations")
         self.others = self.trace(theme.DATA.solid(0.4), f"{_SHOWN - 1} others")
-        self.one = self.trace(theme.DATA.solid(2.2), "One")
-        self.skeleton = self.trace(theme.TRUTH, "With no noise")
-        self.now = self.trace(theme.TRIAL)
+        self.one = self.trace(theme.DATA.solid(2.2), "One population", ghosted=False)
+        self.skeleton = self.trace(theme.TRUTH, "With no noise", ghosted=False)
+        self.now = self.trace(theme.TRIAL, layer="year", ghosted=False)
 
     def show(self, skeleton: Floats, paths: Floats, year: int) -> None:
         years, shown = np.arange(_YEARS + 1), paths[:_SHOWN]
@@ -145,18 +148,22 @@ class _PathsPanel(Panel):
         )
         late = skeleton[_LATE:]
         if np.ptp(late) < 0.05:
-            fate = f"settles at N = {abundance(np.exp(late[-1]))}"
+            verb = "stays" if np.ptp(skeleton) < 0.05 else "settles"
+            fate = f"{verb} at N = {abundance(np.exp(late[-1]))}"
         elif abs(np.sign(np.diff(late)).sum()) == len(late) - 1:
             fate = f"is still {'growing' if late[-1] > late[0] else 'shrinking'} in year {_YEARS}"
         else:
             fate = "overshoots and crashes, again and again"
-        self.say(f"All follow one rule, with different luck. With no noise the population {fate}.")
+        self.say(
+            "All follow the same rule of growth, but each has its own good and bad years. "
+            f"With no process noise, a population {fate}."
+        )
 
 
 class _HistogramPanel(Panel):
     def __init__(self) -> None:
-        super().__init__("distribution", f"Where {_POPULATIONS:,} simulated populations are")
-        self.last = self.trace(theme.DATA.shaded(), f"In year {_YEARS}")
+        super().__init__("distribution", f"Sizes of {_POPULATIONS:,} simulated populations")
+        self.last = self.trace(theme.DATA.shaded(), f"In year {_YEARS}", layer="last")
         self.now = self.trace(theme.TRIAL.solid(2))
 
     def show(self, paths: Floats, year: int) -> None:
@@ -169,18 +176,21 @@ class _HistogramPanel(Panel):
         self.now.label = f"In year {year}"
         index = pd.Index(edges[:-1], name="ln_abundance_from")
         self.table = lambda: pd.DataFrame({"percent_then": now, "percent_at_end": last}, index)
-        low, high = np.exp(np.quantile(paths[:, [year, _YEARS]], [0.025, 0.975], axis=0))
-        self.say(
-            f"In year {year}, 95 % of the populations are between N = {abundance(low[0])} and "
-            f"{abundance(high[0])}. In year {_YEARS}, between {abundance(low[1])} and "
-            f"{abundance(high[1])}."
-        )
+        years = dict.fromkeys([year, _YEARS] if self.shows("last") else [year])
+        self.say(" ".join(_describe_sizes(each, paths[:, each]) for each in years))
+
+
+def _describe_sizes(year: int, logs: Floats) -> str:
+    low, high = map(abundance, np.exp(np.quantile(logs, [0.025, 0.975])))
+    if low == high:
+        return f"In year {year}, the populations all have about {low} animals."
+    return f"In year {year}, 95 % of the populations have between {low} and {high} animals."
 
 
 class _SpreadPanel(Panel):
     def __init__(self) -> None:
-        super().__init__("spread", "How far they drift apart")
-        self.free = self.trace(theme.GUIDE, "With no regulation")
+        super().__init__("spread", "How far the populations drift apart")
+        self.free = self.trace(theme.GUIDE, "With no regulation", layer="unregulated")
         self.found = self.trace(theme.DATA.solid(2.5), "These populations")
 
     def show(self, paths: Floats, regulated: bool, sigma2: float) -> None:
@@ -196,11 +206,11 @@ class _SpreadPanel(Panel):
         if not sigma2:
             self.say("With no noise the populations are all alike. Raise σ².")
         elif not regulated:
-            self.say(f"The variance grows by σ² = {number(sigma2)} a year, for ever.")
+            self.say(
+                f"The variance of ln N grows by about {number(sigma2)} a year. "
+                f"By year {_YEARS} it has reached {number(variance[-1], 1)}."
+            )
         elif late.mean() > 1.15 * variance[_YEARS // 2 : _LATE].mean():
             self.say(f"The variance is still growing in year {_YEARS}; it will level off later.")
         else:
-            self.say(
-                f"The variance levels off near {number(late.mean())}: regulation takes away as "
-                "much spread each year as the noise adds."
-            )
+            self.say(f"The variance of ln N levels off at about {number(late.mean())}.")

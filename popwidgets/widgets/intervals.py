@@ -18,7 +18,7 @@ from ..core.gss.surface import METHODS
 from ..core.gss.variant import Variant
 from .kit import charts, theme
 from .kit.controls import group
-from .kit.notation import SYMBOLS, estimate, label, percent, so_far
+from .kit.notation import SYMBOLS, estimate, label, number, percent
 from .kit.panel import Panel, legend_entry, legend_table
 from .kit.parameter_axis import frame_parameter
 from .kit.settings import Setting, one_of, whole
@@ -88,7 +88,7 @@ class IntervalExplorer(Random, OnCounts):
             ends = percentiles(rows, [name], _LEVEL, keep)[0]
             self._refits.show(found, name, rows, keep, ends, self.replicates)
             self._three.retitle(f"95 % intervals: {self._title()}")
-            self._three.show(found, name, np.array([*quick, ends]))
+            self._three.show(found, name, np.array([*quick, ends]), (len(rows), self.replicates))
 
         trials: Iterator[Floats] = intervals.trial_intervals(
             found, intervals.INTERVALS, [name], _LEVEL, self.series, _INNER, self.seed, keep
@@ -113,12 +113,12 @@ def _span(name: str, ends: Sequence[float] | Floats) -> str:
 
 class _RefitPanel(Panel):
     def __init__(self) -> None:
-        super().__init__("bootstrap", "Refits of simulated series")
+        super().__init__("bootstrap", "Estimates from simulated series")
         look = theme.ESTIMATES["ml"]
-        self.every = self.trace(theme.DATA.solid(1), "With the dropped")
-        self.bars = charts.Histogram(self, look, "Kept")
-        self.ends = self.trace(theme.TRIAL, "Middle 95 %")
-        self.truth = self.trace(theme.TRUTH, "Simulated from")
+        self.every = self.trace(theme.DATA.solid(1), "Before any are dropped")
+        self.bars = charts.Histogram(self, look, "Estimates")
+        self.ends = self.trace(theme.TRIAL, "Middle 95 %", layer="interval")
+        self.truth = self.trace(theme.TRUTH, "Truth")
 
     def show(
         self, found: Estimate, name: str, rows: pd.DataFrame, keep: str, ends: Floats, wanted: int
@@ -137,14 +137,15 @@ class _RefitPanel(Panel):
         self.ends.uprights(ends, 0, self.y.limits[1])
         self.truth.uprights(truth, 0, self.y.limits[1])
         self.table = lambda: rows.assign(source="simulated").rename_axis("replicate")
-        dropped = (
-            "" if keep == "all" else f", and {percent(1 - len(chosen) / len(values))} are dropped"
-        )
-        boundary = percent((rows["kind"] != "interior").mean())
-        self.say(
-            f"Of {so_far(len(rows), wanted)} refits, {boundary} "
-            f"lie on a boundary{dropped}. The interval for {SYMBOLS[name]} is {_span(name, ends)}."
-        )
+        words = [
+            f"The {wanted:,} series were simulated with τ² = {number(found.model.tau2)}. "
+            f"In {percent((rows['tau2'] == 0).mean())} of them, τ² is estimated as exactly 0."
+        ]
+        if keep != "all":
+            words.append(f"We drop {percent(1 - len(chosen) / len(values))} of the fits.")
+        if self.shows("interval"):
+            words.append(f"The bootstrap interval for {SYMBOLS[name]} is {_span(name, ends)}.")
+        self.say(" ".join(words), progress=(len(rows), wanted))
 
 
 class _ThreePanel(Panel):
@@ -155,7 +156,7 @@ class _ThreePanel(Panel):
         self.best = self.trace(theme.TRIAL.points(13), "Estimate")
         self.x.name_places(list(_KINDS.values()))
 
-    def show(self, found: Estimate, name: str, ends: Floats) -> None:
+    def show(self, found: Estimate, name: str, ends: Floats, progress: tuple[int, int]) -> None:
         best, places = found.model.value(name), np.arange(len(ends))
         limits = {"a": [], "c": [-1, 1]}.get(name, [0])
         self.y.hold(label(name), [*ends.ravel(), best, *limits[-1:]])
@@ -169,16 +170,18 @@ class _ThreePanel(Panel):
         spans = [
             f"{kind}: {_span(name, row)}." for kind, row in zip(_KINDS.values(), ends, strict=True)
         ]
-        self.say(f"The estimate is {estimate(name, best)}. {' '.join(spans)}")
+        self.say(f"The estimate is {estimate(name, best)}. {' '.join(spans)}", progress=progress)
 
 
 class _CoveragePanel(Panel):
     def __init__(self) -> None:
         super().__init__("coverage", "Coverage", wide=True)
         self.box.add_class("pw-tabled")
-        self.hits = self.trace(theme.ESTIMATES["ml"].solid(1.2), "Covers")
-        self.misses = self.trace(theme.TRIAL.solid(3.2), "Misses")
+        self.hits = self.trace(theme.ESTIMATES["ml"].solid(1.2), "Contains the truth")
+        self.misses = self.trace(theme.TRIAL.solid(3.2), "Misses it")
+        self.longer = self.trace(theme.DATA.points(6, "square"), "Runs beyond the axis")
         self.truth = self.trace(theme.TRUTH, "Truth")
+        self.layers.append("table")
 
     def show(self, found: Estimate, name: str, kind: str, wanted: int, parts: list[Floats]) -> None:
         every, truth = np.concatenate(parts), found.model.value(name)
@@ -186,32 +189,40 @@ class _CoveragePanel(Panel):
         places, hit = np.arange(1.0, len(low) + 1), (low <= truth) & (truth <= high)
         ends = np.append(low, high)
         bulk = np.quantile(np.append(ends[np.isfinite(ends)], truth), [0.05, 0.95])
-        self.x.fix("Simulated series", 0, min(wanted, _DRAWN) + 1, whole=True)
+        self.x.fix("Simulated study", 0, min(wanted, _DRAWN) + 1, whole=True)
         frame_parameter(self.y, name, 1, [*bulk, truth])
-        low, high = np.clip([low, high], *self.y.overscan)
+        bottom, top = self.y.limits
+        edge = 0.01 * (top - bottom)
+        beyond = (
+            np.where(low < bottom, bottom + edge, np.nan),
+            np.where(high > top, top - edge, np.nan),
+        )
+        self.longer.draw(np.tile(places, 2), np.concatenate(beyond))
+        low, high = np.clip([low, high], bottom, top)
         self.hits.look = theme.ESTIMATES[found.variant.method].solid(1.2)
         for trace, rows in (self.hits, hit), (self.misses, ~hit):
             charts.segments(trace, places[rows], low[rows], places[rows], high[rows])
         self.truth.draw(self.x.limits, [truth] * 2)
         table = intervals.coverage_table(every, np.array([truth]), intervals.INTERVALS, [name])
         self.table = lambda: table.assign(simulated_series=len(every))
-        self.retitle(f"Coverage: {_KINDS[kind].lower()} intervals".replace("wald", "Wald"))
+        self.retitle(f"{_KINDS[kind]} intervals from {wanted:,} simulated studies")
         rows = {
             text: [percent(share) for share in row]
             for text, row in zip(_KINDS.values(), table.drop(columns="se").to_numpy(), strict=True)
         }
-        heads = "Covers", "Too low", "Too high", "None"
+        heads = "Coverage", "Too low", "Too high", "None"
         share, tried = table["coverage"].loc[kind].iloc[0], len(every)
-        legend = legend_table(legend_entry(theme.TRUTH, "Truth"), heads, rows)
+        summary = legend_table(legend_entry(theme.TRUTH, "Truth"), heads, rows)
+        legend = summary if self.shows("table") else None
         if np.isnan(share):
             self.say("This method has no such interval for this parameter.", legend=legend)
             return
         adjusted = (share * tried + 2) / (tried + 4)  # Agresti and Coull's, which is never 0 or 1
         margin = 1.96 * np.sqrt(adjusted * (1 - adjusted) / (tried + 4))
         least, most = np.clip(100 * (adjusted + np.array([-margin, margin])), 0, 100)
-        self.say(
-            f"In {so_far(tried, wanted)} series simulated from the fit, these intervals cover the "
-            f"truth {percent(share)} of the time (long run: {least:.0f} to {most:.0f}), "
-            "for a promised 95 %. Thick bars miss.",
-            legend=legend,
-        )
+        words = f"The interval contains the true value in {percent(share)} of these studies."
+        if none := table["no_interval"].loc[kind].iloc[0]:
+            words += f" In {percent(none)} no interval could be calculated."
+        if self.shows("table"):
+            words += f" Thick bars miss. The long-run rate is about {least:.0f} to {most:.0f} %."
+        self.say(words, legend=legend, progress=(tried, wanted))

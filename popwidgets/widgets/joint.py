@@ -21,7 +21,7 @@ from ..data.bundled import load
 from .kit import charts, theme
 from .kit.base import Settings
 from .kit.controls import group
-from .kit.notation import FORMS, number, p_text, percent, so_far
+from .kit.notation import FORMS, number, p_text, percent
 from .kit.panel import Panel
 from .kit.populations import PopulationsPanel, mean_correlation
 from .kit.settings import Setting, flag, one_of, optional, whole, zero_rule
@@ -221,11 +221,12 @@ class _NullPanel(Panel):
         self.observed.uprights(min(statistic, 0.995 * edges[-1]), 0, self.y.limits[1])
         self.observed.label = "These counts" + " (further right)" * bool(statistic > edges[-1])
         what = _HYPOTHESES[contest.hypothesis].lower()
-        self.retitle(f"G² in {so_far(len(drawn), wanted)} series with no {what}")
+        self.retitle(f"G² in {wanted:,} series with no {what}")
         sources = pd.Index(["real counts"] + ["simulated"] * len(null), name="source")
         fooled = (null > chdtri(df, 0.05)).mean()
         self.table = lambda: pd.DataFrame({"G2": [statistic, *null]}, sources)
         self.say(
             f"G² = {number(statistic, 1)}, so {p_text(float(p_value(statistic, null)))}. A "
-            f"chi-square test at 5 % would be fooled by {percent(fooled)} of these series."
+            f"chi-square test at 5 % would be fooled by {percent(fooled)} of these series.",
+            progress=(len(drawn), wanted),
         )

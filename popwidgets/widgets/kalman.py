@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..core import checks
-from ..core.counts import LogCounts, log_counts
+from ..core.counts import LogCounts
 from ..core.gss import evaluate
 from ..core.gss.estimate import Estimate
 from ..core.gss.model import Parameters, parameter_names
@@ -19,14 +19,14 @@ from .kit.base import Settings
 from .kit.controls import button, group
 from .kit.notation import Z95, label, number, percent
 from .kit.panel import Panel
-from .kit.settings import dragged, whole, within
+from .kit.settings import dragged, within
 from .kit.streaming import Job
-from .kit.topic import OnCounts
+from .kit.topic import AtYear
 
 _FILTER, _PREDICTION = theme.ESTIMATES["ml"], theme.TRIAL
 
 
-class KalmanExplorer(OnCounts):
+class KalmanExplorer(AtYear):
     """Step through the counts: each year the filter predicts, sees the count, and updates.
 
     Parameters
@@ -39,7 +39,6 @@ class KalmanExplorer(OnCounts):
         The model. New data move these to their ML estimates.
     """
 
-    year = dragged(0, whole(-(10**15)), "The year reached")
     a = dragged(0.0, within(-1e4, 1e4), "Growth rate at an abundance of 1")
     c = dragged(0.0, within(-LIMIT, LIMIT), "Carry-over")
     sigma2 = dragged(0.1, within(0, 1e6, checks.variance), "Process variance")
@@ -76,17 +75,6 @@ class KalmanExplorer(OnCounts):
             "year": int(series.years[6])
         }
 
-    def _resolve(self, before: Settings, asked: Settings) -> Settings:
-        settings = super()._resolve(before, asked)
-        years = log_counts(settings["data"], settings["zeros"]).years
-        checks.whole("year", settings["year"], years[0], years[-1])
-        return settings
-
-    def _draw(self) -> Job:
-        years = self._counts().years
-        self._form.controls["year"].set_span((int(years[0]), int(years[-1])))
-        return super()._draw()
-
     def _show(self) -> Job:
         if self.sigma2 == self.tau2 == 0:
             raise ValueError("With σ² and τ² both 0 the counts could not vary. Raise one of them.")
@@ -102,11 +90,11 @@ class KalmanExplorer(OnCounts):
 class _SeriesPanel(Panel):
     def __init__(self) -> None:
         super().__init__("series", "Series", wide=True)
-        self.band = self.trace(_FILTER.shaded(), "95 % band")
-        self.unseen = self.trace(theme.DATA.points(3), "Not yet seen")
-        self.filtered = self.trace(_FILTER, "Filtered estimate")
-        self.prediction = self.trace(_PREDICTION, "This year's prediction, 95 %")
-        self.centre = self.trace(_PREDICTION.points(9, "square"))
+        self.band = self.trace(_FILTER.shaded(), "Its 95 % range", layer="band")
+        self.unseen = self.trace(theme.DATA.points(3), "Later counts")
+        self.filtered = self.trace(_FILTER, "The filter's estimate")
+        self.prediction = self.trace(_PREDICTION, layer="prediction", ghosted=False)
+        self.centre = self.trace(_PREDICTION.points(9, "square"), "Prediction", layer="prediction")
         self.now = self.trace(_FILTER.points(10))
         self.seen = self.trace(theme.DATA, "Counts")
 
@@ -125,19 +113,24 @@ class _SeriesPanel(Panel):
         self.centre.draw([year], [row["predicted"]])
         self.now.draw([year], [row["filtered"]])
         self.table = steps.copy
-        if len(past) == 1:
-            basis = "With no earlier count, the prediction is the long-run distribution"
+        if not self.shows("prediction"):
+            words = f"The filter's gain in {year} is {percent(row['gain'])}."
+        elif len(past) == 1:
+            words = f"The first prediction is the equilibrium, ln N = {number(row['predicted'])}."
         else:
-            basis = f"Last year's estimate was {number(past['filtered'].iloc[-2])}, so a + c × that"
-        self.say(f"{basis}: ln N = {number(row['predicted'])} for {year}. {source}")
+            words = (
+                f"The estimate for {year - 1} was ln N = {number(past['filtered'].iloc[-2])}. "
+                f"From that, the model predicts {number(row['predicted'])} for {year}."
+            )
+        self.say(f"{words} {source}")
 
 
 class _UpdatePanel(Panel):
     def __init__(self) -> None:
         super().__init__("update", "This year's update")
-        self.updated = self.trace(_FILTER.solid(2.5), "Updated")
-        self.count = self.trace(theme.DATA.solid(2), "Count")
-        self.prediction = self.trace(_PREDICTION, "Prediction")
+        self.updated = self.trace(_FILTER.solid(2.5), "Estimate", ghosted=False)
+        self.count = self.trace(theme.DATA.solid(2), "Log count", ghosted=False)
+        self.prediction = self.trace(_PREDICTION, "Prediction", ghosted=False)
 
     def show(self, row: pd.Series, year: int, tau2: float) -> None:
         bells = {
@@ -160,27 +153,30 @@ class _UpdatePanel(Panel):
             self.say("There is no count this year, so the prediction stands.")
         else:
             self.say(
-                f"Predicted {number(row['predicted'])}; counted {number(row['observed'])}. The "
-                f"filter moves {percent(row['gain'])} of the way to the count (the gain), to "
-                f"{number(row['filtered'])}."
+                f"The prediction is {number(row['predicted'])}, and the log count is "
+                f"{number(row['observed'])}. The filter moves {percent(row['gain'])} of the way "
+                f"from the prediction to the count, so its estimate is {number(row['filtered'])}."
             )
 
 
 class _ScorePanel(Panel):
     def __init__(self) -> None:
         super().__init__("score", "Each year's score")
-        self.stems = self.trace(theme.DATA.solid(3), "Earlier years")
-        self.now = self.trace(_PREDICTION.solid(6), "This year")
+        self.stems = self.trace(theme.DATA.solid(3), "Score of one year", ghosted=False)
+        self.now = self.trace(_PREDICTION.solid(6), "This year", layer="prediction")
 
     def show(self, steps: pd.DataFrame, year: int) -> None:
-        scores, past = steps["loglik"], steps["loglik"].loc[: year - 1]
+        scores, past = steps["loglik"], steps["loglik"].loc[:year]
         charts.frame_years(self, steps.index.to_numpy())
-        self.y.hold("Log density of the count", [*scores, 0])
+        self.y.hold("Score (log probability density)", [*scores, 0])
         charts.segments(self.stems, past.index, 0, past.index, past)
         charts.segments(self.now, year, 0, year, scores[year])
         self.table = lambda: scores.to_frame().assign(so_far=scores.cumsum())
-        now = "" if np.isnan(scores[year]) else f"This count scores {number(scores[year])}. "
+        if self.shows("prediction") and np.isfinite(scores[year]):
+            words = f"The count for {year} scores {number(scores[year])}."
+        else:
+            words = f"The lowest score is {number(scores.min())}, in {scores.idxmin()}."
         self.say(
-            f"{now}A surprise scores low. The sum is {number(scores.loc[:year].sum())} so far, "
-            f"and {number(scores.sum())} over all the years: the log-likelihood."
+            f"{words} The scores of all the years add up to {number(scores.sum())}, "
+            "which is the log-likelihood."
         )

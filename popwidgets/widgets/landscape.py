@@ -24,7 +24,7 @@ from .kit.settings import Setting, dragged, one_of, within
 from .kit.streaming import Filling, Job, Latest
 from .kit.topic import OnCounts
 
-_SHARE = "Process share, σ² / (σ² + τ²)"
+_SHARE = "Process share of the noise"
 _CS, _SHARES = LIMIT * np.sin(np.linspace(-1, 1, 141) * np.pi / 2), np.linspace(0, 1, 81) ** 1.5
 _STARTS = np.array(np.meshgrid(np.linspace(-0.96, 0.96, 25), np.linspace(0.025, 0.975, 18)))
 _FRAMES, _FRAME = 30, 0.05  # of a climb, and the seconds that each is on show
@@ -32,8 +32,8 @@ _FRAMES, _FRAME = 30, 0.05  # of a climb, and the seconds that each is on show
 #: In the order of KINDS: what to call a peak of that kind, and how to mark the starts of its basin.
 _ENDS = [
     ("an interior peak", "Interior", theme.ESTIMATES["ml"].points(11)),
-    ("the peak with no observation error", "τ² = 0", theme.ESTIMATES["ls"].points(10, "square")),
-    ("the flat edge with no process noise", "σ² = 0", theme.DATA.points(5)),
+    ("a peak with no observation error", "τ² = 0", theme.ESTIMATES["ls"].points(10, "square")),
+    ("level ground with no process noise", "σ² = 0", theme.DATA.points(5)),
     ("a peak at the limit of stability", "c = ±1", theme.ESTIMATES["reml"].points(6, "square")),
 ]
 
@@ -76,8 +76,8 @@ class LandscapeExplorer(OnCounts):
     def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
         form = self._form
         start = [
-            form.slider("c", label("c"), (-1.0, 1.0), 0.01),
-            form.slider("share", _SHARE, (0.0, 1.0), 0.01),
+            form.slider("c", "c to start from", (-1.0, 1.0), 0.01),
+            form.slider("share", "Process share to start from", (0.0, 1.0), 0.01),
         ]
         self._land, self._basins = _LandPanel(), _BasinPanel()
         self._clicks = [Clicks(panel, self._start_at) for panel in (self._land, self._basins)]
@@ -103,7 +103,7 @@ class LandscapeExplorer(OnCounts):
             land, found = Landscape(logs, self.method), Estimate.of(logs, Variant(self.method))
             chart = self._maps.put(key, _Map(land, found, land.height(_CS[:, None], _SHARES)))
             self._land.survey(chart)
-        self._land.retitle(f"Likelihood landscape: {self._title()}")
+        self._land.retitle(f"Likelihood map: {self._title()}")
         start = np.array([[self.c], [self.share]])
         self._land.show(chart, start.T, arrived=False)
         basins = self._survey.start(key, _ends(chart), partial(self._basins.show, chart))
@@ -132,11 +132,11 @@ class _LandPanel(Panel):
     def __init__(self) -> None:
         super().__init__("landscape", "Likelihood landscape")
         drops = [3.0, 0.055, 0.2, 0.7, 1.5, 6.0]
-        self.map = charts.Contours(self, drops, theme.ESTIMATES["ml"], "Joint 95 % region")
+        self.map = charts.Contours(self, drops, theme.ESTIMATES["ml"], "Edge of the 95 % region")
         self.boundary = self.trace(theme.DATA.points(13, "square"), "Boundary peak")
-        self.interior = self.trace(theme.DATA.points(15), "Peak")
+        self.interior = self.trace(theme.DATA.points(15), "Interior peak")
         self.path = self.trace(theme.TRIAL.solid(2.5))
-        self.start = self.trace(theme.TRIAL.points(7, "square"))
+        self.start = self.trace(theme.TRIAL.points(7, "square"), "Start")
         self.climber = self.trace(theme.TRIAL.points(10), "Climber")
         _frame(self)
 
@@ -152,20 +152,20 @@ class _LandPanel(Panel):
         self.climber.draw(*path[-1:].T)
         if not arrived:
             self.table = None
-            self.say("Climbing… Bluer ground is higher.")
+            self.say("The climber is on its way up…", unfinished=True)
             return _FRAME
         heights, (c, share) = chart.land.height(*path.T), path[-1]
         columns = {"c": path[:, 0], "share": path[:, 1], "loglik": heights}
         self.table = lambda: pd.DataFrame(columns).rename_axis("step")
         short = chart.found.loglik - heights[-1]
         verdict = (
-            "the highest there is" if short < 0.002 else f"{number(short, 3)} below the highest"
+            "the highest on the map" if short < 0.002 else f"{number(short)} below the highest"
         )
         place = _ENDS[chart.kinds(path[-1:].T)[0]][0]
         self.say(
-            f"Bluer ground is higher. The climber stopped on {place}, "
-            f"at c = {number(c)} and a share of {number(share)}. The log-likelihood there is "
-            f"{number(heights[-1])}, {verdict}."
+            f"Stronger blue is a higher likelihood. The climber stopped on {place}, "
+            f"at c = {number(c)} and a process share of {number(share)}. The log-likelihood there "
+            f"is {number(heights[-1])}, which is {verdict}."
         )
         return 0.0
 

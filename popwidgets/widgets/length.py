@@ -18,7 +18,7 @@ from ..core.gss.surface import METHODS
 from ..core.replicates import lots
 from .kit import charts, theme
 from .kit.controls import group
-from .kit.notation import ESTIMATOR_NAMES, SYMBOLS, estimate, label, number, percent, so_far
+from .kit.notation import ESTIMATOR_NAMES, SYMBOLS, estimate, label, percent
 from .kit.panel import Panel
 from .kit.settings import Setting, dragged, one_of, whole, within
 from .kit.streaming import Filling, Job
@@ -79,11 +79,13 @@ class LengthExplorer(Random):
             group("Simulated truth", truth),
             group("Fitting", [form.rule(), form.keep()]),
         ]
-        parameter = form.choice("parameter", "Of", {name: label(name) for name in _NAMES}).widget
+        parameter = form.choice(
+            "parameter", "Parameter", {name: label(name) for name in _NAMES}
+        ).widget
         symbols = {name: SYMBOLS[name] for name in _NAMES}
         self._boxes = [
-            _BoxPanel("parameters", "The parameters (as Fig. 4)", symbols, 4.0),
-            _BoxPanel("functions", "Functions of them (as Fig. 5)", _FUNCTIONS, 3.0),
+            _BoxPanel("parameters", "The parameters (as Fig. 4)", symbols),
+            _BoxPanel("functions", "Functions of them (as Fig. 5)", _FUNCTIONS),
         ]
         self._trend = _TrendPanel(parameter)
         self._study: Filling[pd.DataFrame] = Filling(*self._boxes, self._trend)
@@ -107,15 +109,21 @@ class LengthExplorer(Random):
             return
         sizes = now["method"].value_counts() / done
         ml, reml = percent(sizes["ml"]), percent(sizes["reml"])
-        left = "" if self.keep == "all" else f"; {ml} of ML's fits are kept, and {reml} of REML's"
-        series = f"{so_far(done, self.replicates)} simulated series of {self.n} years{left}."
-        self._boxes[0].show(now, truth, series)
-        self._boxes[1].show(now, truth, "Boxes hold the middle half, and whiskers the rest.")
-        self._trend.show(fits, self.parameter, truth[self.parameter], self.n)
+        series = f"These are fits to {self.replicates:,} simulated series of {self.n} years."
+        if self.keep != "all":
+            series += f" Of ML's fits, {ml} are kept, and of REML's, {reml}."
+        key = (
+            "A box holds the middle half of the estimates. Its whiskers reach up to 1.5 box "
+            "lengths further. Estimates beyond that are not drawn."
+        )
+        progress = done, self.replicates
+        self._boxes[0].show(now, truth, series, progress)
+        self._boxes[1].show(now, truth, key, progress)
+        self._trend.show(fits, self.parameter, truth[self.parameter], self.n, progress)
 
 
 class _BoxPanel(Panel):
-    def __init__(self, name: str, title: str, names: Mapping[str, str], top: float) -> None:
+    def __init__(self, name: str, title: str, names: Mapping[str, str]) -> None:
         super().__init__(name, title)
         self._names = names
         self.truth = self.trace(theme.TRUTH, "Truth")
@@ -124,35 +132,43 @@ class _BoxPanel(Panel):
             for method, text in (("reml", "REML (right)"), ("ml", "ML (left)"))
         }
         self.x.name_places(list(names.values()))
-        self.y.fix("Estimate ÷ truth", -0.5, top)
 
-    def show(self, fits: pd.DataFrame, truth: Mapping[str, float], words: str) -> None:
+    def show(
+        self, fits: pd.DataFrame, truth: Mapping[str, float], words: str, progress: tuple[int, int]
+    ) -> None:
         names = list(self._names)
         ratios = fits[names] / [float(truth[name]) for name in names]
         five = ratios.groupby(fits["method"]).quantile(np.linspace(0, 1, 5))
         five = five.rename_axis(["method", "quantile"])
         self.truth.draw(self.x.limits, [1, 1])
+        drawn = {
+            method: charts.tukey(ratios[fits["method"] == method].to_numpy()) for method in METHODS
+        }
+        self.y.hold("Estimate ÷ truth", list(drawn.values()))
         for method, side in ("ml", -0.18), ("reml", 0.18):
-            self.boxes[method].draw(np.arange(len(names)) + side, 0.14, five.loc[method].to_numpy())
+            self.boxes[method].draw(np.arange(len(names)) + side, 0.14, drawn[method])
         self.table = lambda: five.add_suffix("_over_truth").assign(source="simulated")
-        ml = five.loc["ml"]
-        widths = (ml.iloc[3] - ml.iloc[1]).rename(self._names)
-        self.say(f"{words} For its size, ML pins down {widths.idxmin()} best.")
+        self.say(words, progress=progress)
 
 
 class _TrendPanel(Panel):
     def __init__(self, option: widgets.Widget) -> None:
-        super().__init__("length", "As the series grows", [option], wide=True)
+        super().__init__("length", "Estimates from simulated studies", [option], wide=True)
         looks = {method: theme.ESTIMATES[method] for method in METHODS[::-1]}
         self.bands = {method: self.trace(look.shaded()) for method, look in looks.items()}
-        self.now, self.truth = self.trace(theme.GUIDE), self.trace(theme.TRUTH, "Truth")
+        self.now, self.truth = (
+            self.trace(theme.GUIDE, "The chosen n"),
+            self.trace(theme.TRUTH, "Truth"),
+        )
         self.medians = {
-            method: self.trace(look, f"{ESTIMATOR_NAMES[method]} median and middle half")
+            method: self.trace(look, f"{ESTIMATOR_NAMES[method]}: median, and middle half shaded")
             for method, look in looks.items()
         }
         self.x.fix("n years counted", 28, 102, whole=True)
 
-    def show(self, fits: pd.DataFrame, name: str, truth: float, n: int) -> None:
+    def show(
+        self, fits: pd.DataFrame, name: str, truth: float, n: int, progress: tuple[int, int]
+    ) -> None:
         groups = fits.groupby(["method", "n"])[name]
         shares = {"lower_quartile": 0.25, "median": 0.5, "upper_quartile": 0.75}
         table = pd.DataFrame({key: groups.quantile(share) for key, share in shares.items()})
@@ -168,8 +184,8 @@ class _TrendPanel(Panel):
             at = rows.index.tolist().index(n)
             words.append(
                 f"{ESTIMATOR_NAMES[method]}'s median is {estimate(name, median[at])}, and its "
-                f"middle half is {number(high[at] - low[at], 3)} wide"
+                f"middle half runs from {estimate(name, low[at])} to {estimate(name, high[at])}."
             )
         self.table = lambda: table.assign(source="simulated")
         true = f"The true {SYMBOLS[name]} is {estimate(name, truth)}."
-        self.say(f"{true} At {n} years, {'; '.join(words)}.")
+        self.say(f"{true} With {n} years, {' '.join(words)}", progress=progress)

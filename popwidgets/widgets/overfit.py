@@ -14,7 +14,7 @@ from ..core.hooten.optimism import own_and_fresh
 from ..core.replicates import Lot, lots
 from .kit import charts, theme
 from .kit.controls import group
-from .kit.notation import MODEL_NAMES, label, number, so_far
+from .kit.notation import MODEL_NAMES, label, number
 from .kit.panel import Panel
 from .kit.settings import Setting, dragged, one_of, whole, within
 from .kit.streaming import Filling, Job
@@ -129,8 +129,8 @@ class _ManyPanel(Panel):
         self.table = table.copy
         closest, best = (MODEL_NAMES[str(table[column].idxmax())] for column in ("own", "fresh"))
         self.say(
-            f"Over {so_far(len(scores), _SERIES)} simulated series of {years} years, {closest} "
-            "scores "
+            f"Over {_SERIES:,} simulated series of {years} years, {closest} scores "
             f"best on its own years, and {best} on fresh ones. Gompertz, with k = 3 parameters, "
-            f"flatters itself by {number(table.loc['gompertz', 'optimism'], 1)}."
+            f"flatters itself by {number(table.loc['gompertz', 'optimism'], 1)}.",
+            progress=(len(scores), _SERIES),
         )

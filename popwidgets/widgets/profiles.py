@@ -68,8 +68,9 @@ class ProfileExplorer(OnCounts):
 
     def _show(self) -> Job:
         variant = Variant.checked("ml", tau2=self.tau2 if self.known else None)
-        plots = [plot for plot in self._plots if set(plot.names) <= set(variant.free)]
-        for plot in self._plots:
+        shown = [plot for plot in self._plots if plot.on_show]
+        plots = [plot for plot in shown if set(plot.names) <= set(variant.free)]
+        for plot in shown:
             if plot in plots:
                 plot.wait("Working this out…")
             else:
@@ -100,10 +101,11 @@ class _SinglePanel(Panel):
     def __init__(self, name: str) -> None:
         super().__init__(f"profile_{name}", f"Profile of {SYMBOLS[name]}")
         self.names = (name,)
-        self.cut = self.trace(theme.GUIDE, "95 % cut")
+        self.cut = self.trace(theme.GUIDE, "Cut-off")
+        self.interval = self.trace(theme.TRIAL.solid(5), "Interval")
         self.curve = self.trace(_LOOK)
-        self.best = self.trace(_LOOK.points(10), "ML estimate")
-        self.y.fix("Relative log-likelihood", -_DEPTH, 0.4)
+        self.best = self.trace(_LOOK.points(10), "Estimate")
+        self.y.fix(charts.BELOW_TOP, -_DEPTH, 0.4)
 
     def show(self, found: Estimate, values: Floats, heights: Floats, ends: Sequence[float]) -> None:
         (name,), best = self.names, found.model.value(self.names[0])
@@ -111,6 +113,7 @@ class _SinglePanel(Panel):
         self.cut.draw(self.x.limits, [-CUT_95] * 2)
         self.curve.draw(values, np.maximum(heights - found.loglik, -10 * _DEPTH))
         self.best.draw([best], [0])
+        self.interval.draw(np.clip(ends, *self.x.limits), [-CUT_95] * 2)
         self.table = lambda: pd.DataFrame({"loglik": heights}, pd.Index(values, name=name))
         low, high = (estimate(name, end) for end in ends)
         self.say(f"The estimate is {estimate(name, best)}. The 95 % interval is {low} to {high}.")
@@ -139,6 +142,6 @@ class _JointPanel(Panel):
         index = pd.MultiIndex.from_product([x.tolist(), y.tolist()], names=self.names)
         self.table = lambda: pd.DataFrame({"loglik": heights.ravel()}, index)
         self.say(
-            f"Bluer is likelier. Along a ridge, more {SYMBOLS[first]} makes up for less "
-            f"{SYMBOLS[second]}."
+            f"Stronger blue is a higher likelihood. A larger {SYMBOLS[first]} with a smaller "
+            f"{SYMBOLS[second]} fits almost as well."
         )

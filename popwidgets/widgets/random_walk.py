@@ -53,6 +53,7 @@ class RandomWalkExplorer(Random):
             form.slider("tau2", label("tau2"), (0.0, 0.5), 0.01),
         ]
         self._walk, self._line, self._many = _WalkPanel(), GrowthPanel(), _ManyPanel()
+        self._line.layers.append("test")  # a sentence of its caption
         controls = [
             group("", [self._preset_choice()]),
             group("Population, with no regulation", population),
@@ -68,11 +69,11 @@ class RandomWalkExplorer(Random):
         self._walk.show(logs[0])
         self._line.plot(np.arange(self.n), logs[0], one)
         chance = float(one.naive_p_value())
-        self._line.say(
-            f"The true slope is 0. The regression finds b = {number(one.b)}, with "
-            f"t = {number(one.t)} and {p_text(chance)} for b < 0: "
-            f"{'a false discovery' if chance <= 0.05 else 'not significant, this time'}."
-        )
+        words = f"The true slope is 0. The regression estimates it as b = {number(one.b)}."
+        if self._line.shows("test"):
+            verdict = "a false positive" if chance <= 0.05 else "not significant"
+            words += f" Its t test gives {p_text(chance)}, which is {verdict}."
+        self._line.say(words)
         self._many.show(fits)
         return iter(())
 
@@ -96,9 +97,9 @@ class _WalkPanel(Panel):
         self.table = lambda: pd.DataFrame({"ln_simulated": logs}, pd.Index(years, name="year"))
         rates = np.append(np.diff(logs), np.nan)[ends]
         words = [
-            f"Its {which} year is its last."
+            f"Its {which} count is its last."
             if np.isnan(rate)
-            else f"After its {which} year it grew by {number(rate, signed=True)}."
+            else f"After its {which} count, its growth rate was {number(rate, signed=True)}."
             for which, rate in zip(("highest", "lowest"), rates, strict=True)
         ]
         self.say(f"Nothing pulls this population back. {' '.join(words)}")
@@ -106,11 +107,13 @@ class _WalkPanel(Panel):
 
 class _ManyPanel(Panel):
     def __init__(self) -> None:
-        super().__init__("statistics", f"The t statistic in {_WALKS:,} such populations", wide=True)
-        self.bars = charts.Histogram(self, theme.DATA, "What really happens")
-        self.false = self.trace(theme.TRIAL.shaded(), "Called significant")
-        self.table_says = self.trace(theme.ESTIMATES["ls"], "What the t table assumes")
-        self.cut = self.trace(theme.TRIAL, "The table's 5 % cut")
+        super().__init__("statistics", f"The t test on {_WALKS:,} random walks", wide=True)
+        self.bars = charts.Histogram(self, theme.DATA, "Simulated random walks")
+        self.false = self.trace(theme.TRIAL.shaded(), "False positives")
+        self.table_says = self.trace(
+            theme.ESTIMATES["ls"], "What the t test assumes", ghosted=False
+        )
+        self.cut = self.trace(theme.TRIAL, "The test's cut-off", ghosted=False)
 
     def show(self, fits: growth.Regression) -> None:
         from scipy.special import stdtr, stdtrit  # slow to import
@@ -121,7 +124,7 @@ class _ManyPanel(Panel):
         edges = cut + width * np.arange(np.floor((lowest - cut) / width), 29)
         shares, assumed = charts.shares(fits.t, edges), 100 * np.diff(stdtr(freedom, edges))
         middles = edges[:-1] + width / 2
-        self.x.fix("t, the slope over its standard error", lowest - width, 4)
+        self.x.fix("t, the slope ÷ its standard error", lowest - width, 4)
         self.y.hold("% of populations", [shares, assumed], from_zero=True)
         self.bars.draw(edges, shares)
         charts.bars(self.false, edges, shares * (middles < cut))
@@ -129,8 +132,9 @@ class _ManyPanel(Panel):
         self.cut.uprights(cut, 0, self.y.limits[1])
         columns = {"b": fits.b, "t": fits.t, "p_value": fits.naive_p_value(), "source": "simulated"}
         self.table = lambda: pd.DataFrame(columns).rename_axis("replicate")
+        honest = f" Only 5 % have t below {number(np.quantile(fits.t, 0.05))}."
         self.say(
-            f"None is regulated, yet the slope is negative in {percent(np.mean(fits.b < 0))}, and "
-            f"“significant” in {percent(np.mean(fits.t < cut))} where 5 % was promised. "
-            f"An honest cut would be at t = {number(np.quantile(fits.t, 0.05))}, not {number(cut)}."
+            f"None of these populations is regulated. The slope averages {number(fits.b.mean())}, "
+            f"and is negative in {percent(np.mean(fits.b < 0))} of them. The t test calls it "
+            f"significant in {percent(np.mean(fits.t < cut))}.{honest}"
         )

@@ -12,7 +12,7 @@ from .kit import charts, theme
 from .kit.controls import group
 from .kit.growth_panel import GrowthPanel
 from .kit.movable import Movable
-from .kit.notation import abundance, number
+from .kit.notation import number
 from .kit.panel import Panel
 from .kit.settings import dragged, within
 from .kit.streaming import Job
@@ -56,29 +56,33 @@ class RegressionExplorer(Movable):
 class _LinePanel(GrowthPanel):
     def __init__(self) -> None:
         super().__init__()
-        self.misses = self.trace(theme.TRIAL.solid(0.8))
-        self.yours = self.trace(theme.TRIAL, "Your line")
-        self.picked = self.trace(theme.TRIAL.points(11, "square"), "To and from that year")
+        self.residuals = self.trace(theme.TRIAL.solid(0.8), "Residuals", layer="yours")
+        self.yours = self.trace(theme.TRIAL, "Your line", layer="yours")
+        self.picked = self.trace(
+            theme.TRIAL.points(11, "square"), "Into and out of that year", layer="year"
+        )
 
     def show(self, years: Indices, logs: Floats, fit: growth.Regression, b: float, at: int) -> None:
         self.plot(years, logs, fit)
         before, rates = logs[:-1], np.diff(logs)
         a, ends = np.nanmean(rates - b * before), np.array(self.x.limits)
         self.yours.draw(ends, a + b * ends)
-        charts.segments(self.misses, before, rates, before, a + b * before)
+        charts.segments(self.residuals, before, rates, before, a + b * before)
         touched = slice(max(at - 1, 0), at + 1)
         self.picked.draw(before[touched], rates[touched])
-        self.say(
-            f"The best line has slope b = {number(fit.b)}, and its misses have variance "
-            f"{number(fit.sigma2, 3)}. Yours, with b = {number(b)}, has "
-            f"{number(np.nanvar(rates - b * before), 3)}."
-        )
+        words = f"The best-fitting line has slope b = {number(fit.b)}."
+        if self.shows("yours"):
+            words += (
+                f" Its residuals have a variance of {number(fit.sigma2)}. Your line's residuals "
+                f"have a variance of {number(np.nanvar(rates - b * before))}."
+            )
+        self.say(words)
 
 
 class _LikelihoodPanel(Panel):
     def __init__(self) -> None:
         super().__init__("likelihood", "Likelihood of each slope")
-        self.curve = self.trace(theme.ESTIMATES["ml"])
+        self.curve = self.trace(theme.ESTIMATES["ml"], ghosted=False)
         self.best = self.trace(theme.ESTIMATES["ml"].points(12), "Best slope")
         self.yours = self.trace(theme.TRIAL.points(10, "square"), "Your slope")
 
@@ -94,11 +98,11 @@ class _LikelihoodPanel(Panel):
         self.yours.draw([b], [yours])
         self.table = lambda: pd.DataFrame({"loglik": heights}, pd.Index(slopes, name="b"))
         times = np.exp(min(top - yours, 50))
-        verdict = f"The best makes these counts {abundance(times)} times as probable."
-        if times < 1.05 or times > 1e6:
-            verdict = (
-                "You are at the top." if times < 2 else "The best is over a million times better."
-            )
+        if times < 1.005:
+            self.say(f"The log-likelihood at your slope is {number(yours)}, the highest there is.")
+            return
+        factor = "over a million" if times > 1e6 else number(times, 2 if times < 20 else 0)
         self.say(
-            f"Log-likelihood: {number(yours)} at your slope, {number(top)} at the best. {verdict}"
+            f"The log-likelihood is {number(yours)} at your slope, and {number(top)} at the best "
+            f"slope. The best slope makes these counts {factor} times as probable."
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
-from itertools import chain
+from itertools import chain, islice
 
 import ipywidgets as widgets
 import numpy as np
@@ -15,20 +15,25 @@ from ..core.gss import forecast
 from ..core.gss.estimate import Estimate
 from ..core.gss.fit import require_noise
 from ..core.gss.misfit import forecast_doubts
+from ..core.gss.model import Parameters
 from ..core.gss.surface import METHODS
 from ..core.gss.variant import Variant
 from .kit import charts, theme
 from .kit.base import Settings
 from .kit.controls import group
-from .kit.notation import abundance, estimate, percent, so_far
+from .kit.notation import abundance, between, number, percent
 from .kit.panel import Panel
 from .kit.settings import Setting, dragged, one_of, whole
 from .kit.streaming import Filling, Job, Latest
 from .kit.topic import OnCounts, Random
 
-_DYNAMICS = {"gompertz": "At equilibrium", "exponential": "Exponential (c = 1)"}
+_DYNAMICS = {"gompertz": "Regulated", "exponential": "Not regulated"}
 _NAMES = {"with_error": "Allowing for error", "no_error": "Ignoring error"}
+_WHEN = {"with_error": "if we allow for observation error", "no_error": "if we ignore the error"}
+_RISK = "Risk (%)"
+_SHOWN = {"both": "Both", **_NAMES}
 _LEVEL = 0.95
+_FUTURES = 20  # that are drawn one by one
 
 Fits = Mapping[str, Estimate]
 Curves = dict[str, Floats]
@@ -42,12 +47,15 @@ class RiskExplorer(Random, OnCounts):
     data, zeros, method
         As in `fit_gss`; the counts are by default the Redstart's. Interior peaks are preferred.
     dynamics : {"gompertz", "exponential"}
+    fit : {"both", "with_error", "no_error"}
+        Which fits are drawn. The sample futures allow for error, unless this is "no_error".
     threshold, years, replicates, seed
         As in `GSSFit.extinction_risk`. New data move the threshold to a third of their average.
     """
 
     dynamics = Setting("gompertz", one_of(_DYNAMICS), "Dynamics")
     method = Setting("ml", one_of(METHODS), "Likelihood")
+    fit = Setting("both", one_of(_SHOWN), "Which fits are drawn")
     threshold = dragged(2.0, checks.positive, "Quasi-extinction threshold")
     years = dragged(30, whole(1, 200), "Years ahead")
     replicates = Setting(500, whole(1, 10_000), "Bootstrap refits")
@@ -55,12 +63,17 @@ class RiskExplorer(Random, OnCounts):
     def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
         form = self._form
         question = [
-            form.slider("threshold", "Threshold, as a count", (0.1, 6.0), 0.1),
+            form.slider("threshold", "Threshold abundance", (0.1, 6.0), 0.1),
             form.slider("years", "Years ahead", (5, 100), 1),
+        ]
+        model = [
+            form.choice("dynamics", "Population", _DYNAMICS),
+            form.choice("fit", "Fit shown", _SHOWN),
+            form.method(),
         ]
         controls = [
             group("", [form.data()]),
-            group("Model", [form.choice("dynamics", "Dynamics", _DYNAMICS), form.method()]),
+            group("Model", model),
             group("Quasi-extinction", question),
         ]
         self._forecast, self._risk, self._doubt = _ForecastPanel(), _RiskPanel(), _DoubtPanel()
@@ -94,12 +107,11 @@ class RiskExplorer(Random, OnCounts):
         series = self._counts()
         fits, doubts = self._fit(series.logs)
         looks = {"with_error": theme.ESTIMATES[self.method], "no_error": theme.ESTIMATES["ls"]}
-        self._forecast.retitle(f"{self._title()}: two forecasts")
-        self._forecast.show(
-            series, fits, looks, self.threshold + series.added, self.years, self._source(), doubts
-        )
-
+        looks = {name: look for name, look in looks.items() if self.fit in (name, "both")}
         question = float(np.log(self.threshold + series.added)), self.years
+        self._forecast.retitle(f"{self._title()}: counts, and simulated futures")
+        self._forecast.show(series, fits, looks, *question, self.seed, self._source(), doubts)
+
         key = fits["with_error"].key, question, self.seed
         show_risk = partial(self._risk.show, looks, series.years[-1], self.threshold)
         show_doubt = partial(self._doubt.show, looks, self.years, self.replicates)
@@ -124,28 +136,35 @@ def _refit_risks(fits: Fits, floor: float, years: int, count: int, seed: int) ->
 
 
 class _PairPanel(Panel):
-    """A line and a band for each of the two fits. One band is shaded, and the other outlined."""
+    """A line and a band for each fit on show. The first band is shaded, and a second outlined."""
 
-    def __init__(self, name: str, title: str, wide: bool = False) -> None:
+    def __init__(self, name: str, title: str, wide: bool = False, ghosted: bool = True) -> None:
         super().__init__(name, title, wide=wide)
         self.bands = {name: self.trace(theme.GUIDE.shaded()) for name in reversed(_NAMES)}
-        self.lines = {name: self.trace(theme.GUIDE, _NAMES[name]) for name in reversed(_NAMES)}
+        self.lines = {name: self.trace(theme.GUIDE, ghosted=ghosted) for name in reversed(_NAMES)}
 
-    def restyle(self, looks: Mapping[str, theme.Look]) -> None:
-        for name, look in looks.items():
-            self.bands[name].look = look.shaded() if name == "with_error" else look.solid(1)
-            self.lines[name].look = look
+    def restyle(self, looks: Mapping[str, theme.Look], line: str, band: str = "") -> None:
+        """Start afresh. A fit that is alone has `line` and `band` in the legend, not its name."""
+        for trace in *self.bands.values(), *self.lines.values():
+            trace.clear()
+        alone = len(looks) == 1
+        for at, (name, look) in enumerate(looks.items()):
+            self.bands[name].restyle(look.solid(1) if at else look.shaded(), band if alone else "")
+            self.lines[name].restyle(look, line if alone else _NAMES[name])
 
 
 class _ForecastPanel(_PairPanel):
     def __init__(self) -> None:
-        super().__init__("forecast", "Forecast", wide=True)
+        super().__init__("forecast", "Forecast", wide=True, ghosted=False)
+        self.safe = self.trace(theme.DATA.solid(0.5), "Other futures")
         self.floor = self.trace(theme.TRIAL, "Threshold")
+        self.fallen = self.trace(theme.TRIAL.solid(1.4), "Futures that reach it")
+        self.arrivals = self.trace(theme.TRIAL.points(9, "square"))
         self.counts = self.trace(theme.DATA, "Real counts")
 
     def show(
-        self, series: LogCounts, fits: Fits, looks: Mapping[str, theme.Look], threshold: float,
-        years: int, source: str, doubts: Sequence[str],
+        self, series: LogCounts, fits: Fits, looks: Mapping[str, theme.Look], floor: float,
+        years: int, seed: int, source: str, doubts: Sequence[str],
     ) -> None:  # fmt: skip
         ahead = pd.Index(series.years[-1] + 1 + np.arange(years), name="year")
         tables = {
@@ -154,27 +173,44 @@ class _ForecastPanel(_PairPanel):
         }
         table = pd.concat(tables, names=["fit"])
         charts.frame_years(self, np.append(series.years, ahead))
-        everything = [*series.logs, *table["low"], *table["high"], np.log(threshold)]
-        self.y.hold(charts.LOG_ABUNDANCE, everything)
-        self.restyle(looks)
-        for name, rows in tables.items():
-            self.bands[name].between(ahead, rows["low"], rows["high"])
-            self.lines[name].draw(ahead, rows["median"])
-        self.floor.draw(self.x.limits, [np.log(threshold)] * 2)
+        first = next(iter(looks))
+        paths = _sample_futures(fits[first], floor, years, seed)
+        bands = table.loc[list(looks), ["low", "high"]].to_numpy()
+        self.y.hold(charts.LOG_ABUNDANCE, [*series.logs, *bands.ravel(), *paths.ravel(), floor])
+        self.restyle(looks, "Median future", "95 % range in each year")
+        for name in looks:
+            self.bands[name].between(ahead, tables[name]["low"], tables[name]["high"])
+            self.lines[name].draw(ahead, tables[name]["median"])
+        arrived = paths <= floor
+        fell = arrived.any(axis=1)
+        charts.lines(self.safe, ahead, paths[~fell])
+        charts.lines(self.fallen, ahead, paths[fell])
+        self.arrivals.draw(ahead[arrived.nonzero()[1]], paths[arrived])
+        self.floor.draw(self.x.limits, [floor] * 2)
         self.counts.draw(series.years, series.logs)
         self.table = lambda: table.add_prefix("ln_")
-        allowing, ignoring = (estimate("sigma2", fit.model.sigma2) for fit in fits.values())
+        model = fits[first].model
         usual = (
-            "Bands hold 95 % of the true population's futures. Allowing for error, "
-            f"σ² = {allowing}; ignoring it, σ² = {ignoring}."
+            f"{_NAMES[first]}, the fit has c = {number(model.coefs[0])} and "
+            f"σ² = {number(model.sigma2)}. The population reaches the threshold in {fell.sum()} of "
+            f"these {_FUTURES} simulated futures."
         )
         self.say(f"Beware. {' '.join(doubts)}" if doubts else f"{usual} {source}")
 
 
+def _sample_futures(fit: Estimate, floor: float, years: int, seed: int) -> Floats:
+    """A row for each future of the true log abundance. One that reaches `floor` ends there."""
+    models = Parameters.from_row(fit.params[:, None], fit.variant.stationary)
+    futures = forecast.futures(models, fit.logs, _FUTURES, np.random.default_rng(seed))
+    paths = np.hstack(list(islice(futures, years)))
+    below = paths <= floor
+    return np.where(below.cumsum(axis=1) > below, np.nan, paths)
+
+
 class _RiskPanel(_PairPanel):
     def __init__(self) -> None:
-        super().__init__("risk", "Risk, if the estimates are right")
-        self.y.fix("Chance (%)", -3, 103)
+        super().__init__("risk", "Risk of reaching the threshold")
+        self.y.fix(_RISK, -3, 103)
 
     def show(
         self, looks: Mapping[str, theme.Look], last: int, threshold: float, parts: list[Curves]
@@ -183,36 +219,39 @@ class _RiskPanel(_PairPanel):
         table.index += last + 1
         years = np.append(last, table.index)
         charts.frame_years(self, years)
-        self.restyle(looks)
-        for name in _NAMES:
+        self.restyle(looks, "Risk by that year")
+        for name in looks:
             self.lines[name].draw(years, 100 * np.append(0, table[name]))
         self.table = table.copy
-        allowing, ignoring = map(percent, table.iloc[-1])
+        risks = [f"{percent(table[name].iloc[-1])} {_WHEN[name]}" for name in looks]
         self.say(
-            f"The chance of falling to N = {abundance(threshold)} by {years[-1]} is {allowing} "
-            f"allowing for observation error, and {ignoring} ignoring it."
+            f"The risk of falling to N = {abundance(threshold)} at some time up to {years[-1]} is "
+            f"{', and '.join(risks)}."
         )
 
 
 class _DoubtPanel(_PairPanel):
     def __init__(self) -> None:
-        super().__init__("uncertainty", "Risk, over bootstrap refits")
-        self.y.fix("Chance (%)", -3, 103)
+        super().__init__("uncertainty", "How uncertain the risk is")
+        self.y.fix(_RISK, -3, 103)
 
     def show(
         self, looks: Mapping[str, theme.Look], years: int, wanted: int, parts: list[Curves]
     ) -> None:
         ahead, tables = pd.Index(np.arange(1, years + 1), name="years_ahead"), {}
         self.x.fix("Years ahead", -0.02 * years, 1.02 * years, whole=True)
-        self.restyle(looks)
+        self.restyle(looks, "Average risk", "Range that holds 95 % of the risks")
         for name in _NAMES:
             curves = np.concatenate([part[name] for part in parts])
-            rows = tables[name] = pd.DataFrame(forecast.pool(curves, _LEVEL), ahead)
-            self.bands[name].between(ahead, 100 * rows["low"], 100 * rows["high"])
-            self.lines[name].draw(ahead, 100 * rows["mean"])
+            tables[name] = pd.DataFrame(forecast.pool(curves, _LEVEL), ahead)
+        for name in looks:
+            self.bands[name].between(ahead, 100 * tables[name]["low"], 100 * tables[name]["high"])
+            self.lines[name].draw(ahead, 100 * tables[name]["mean"])
         self.table = lambda: pd.concat(tables, names=["fit"])
-        mean, low, high = map(percent, tables["with_error"].iloc[-1])
+        first = next(iter(looks))
+        mean, low, high = map(percent, tables[first].iloc[-1])
         self.say(
-            f"Over {so_far(len(curves), wanted)} refits that allow for error, the risk averages "
-            f"{mean}, and 95 % of them put it between {low} and {high}."
+            f"{_NAMES[first]}, the risk within {years} years averages {mean} over {wanted:,} sets "
+            f"of estimates. For 95 % of those sets, the risk lies {between(low, high)}.",
+            progress=(len(curves), wanted),
         )

@@ -14,7 +14,7 @@ from ..core.hooten.models import INDEPENDENT, MODELS
 from ..core.hooten.study import SelectionStudy, assemble
 from .kit import theme
 from .kit.controls import group
-from .kit.notation import CRITERIA, MODEL_NAMES, label, number, percent, so_far
+from .kit.notation import CRITERIA, MODEL_NAMES, label, number, percent
 from .kit.panel import Panel
 from .kit.settings import Setting, dragged, one_of, whole, within
 from .kit.streaming import Filling, Job
@@ -129,9 +129,9 @@ class _MatrixPanel(TablePanel):
         wrong = 1 - tally.loc["random_walk", list(INDEPENDENT)].sum() / done
         away = f" {lost:,} exploded or collapsed, so some rows fall short of 100." if lost else ""
         self.say(
-            f"{so_far(done, wanted)} simulated series a row. Boxed choices are right. Random "
-            "walks are "
-            f"called regulated {percent(wrong)} of the time.{away}"
+            f"{wanted:,} simulated series a row. Boxed choices are right. Random walks are "
+            f"called regulated {percent(wrong)} of the time.{away}",
+            progress=(done, wanted),
         )
 
 

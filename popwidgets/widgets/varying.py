@@ -16,7 +16,7 @@ from ..core.zeng.estimate import Estimate, attempt
 from ..core.zeng.structures import ALIASES, KINDS, KINDS_OF_A, Structure
 from .kit import charts, theme
 from .kit.controls import group
-from .kit.notation import FORMS, label, model_title, number, percent, so_far
+from .kit.notation import FORMS, label, model_title, number, percent
 from .kit.panel import Panel
 from .kit.settings import Setting, dragged, one_of, whole, within
 from .kit.slope_panel import INVERSE, SlopePanel
@@ -204,10 +204,11 @@ class _DetectionPanel(Panel):
         done, varying = min(25 * len(parts), wanted), shares["varying"]
         lost = done - tally["series"].iloc[-1]
         self.say(
-            f"In {so_far(done, wanted)} simulated series, the SIC "
+            f"In {wanted:,} simulated series, the SIC "
             f"{'detects' if truth.varies else 'wrongly finds'} variation in "
             f"{percent(varying[25])} at 25 years, and {percent(varying[100])} at 100. It chooses "
             f"among {len(detection.contenders(truth))} models."
             + f" Left out by 100 years: {lost} that ran away."
-            * bool(lost)
+            * bool(lost),
+            progress=(done, wanted),
         )

@@ -43,3 +43,11 @@ def assert_panels_drawable(explorer):
             assert axis.limits[0] < axis.limits[1]
         assert panel.caption
         assert not re.search(r"\b(nan|inf)\b", panel.caption), panel.caption
+
+
+def on_show(explorer):
+    """The names of the panels and of the controls that a learner sees, less Reset and Save."""
+    parts = by_class(explorer._body, "pw-set-") | by_class(explorer._body, "pw-do-")
+    seen = [name for name, part in parts.items() if "pw-hidden" not in part._dom_classes]
+    panels = [panel.name for panel in explorer._panels if panel.on_show]
+    return panels, [name for name in seen if name not in ("reset", "save")]

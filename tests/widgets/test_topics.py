@@ -17,6 +17,7 @@ from .parts import assert_panels_drawable, by_class, captions, controls, options
 
 #: Each explorer, with settings that keep its simulations short.
 QUICK = {
+    "CountsExplorer": {},
     "GrowthExplorer": {},
     "RegressionExplorer": {},
     "RandomWalkExplorer": {},

@@ -21,18 +21,19 @@ _BAR = 6  # pixels across a nugget
 class AcfPanel(Panel):
     def __init__(self, options: list[widgets.Widget]) -> None:
         super().__init__("autocorrelation", "Autocorrelation", options)
-        self.chance = self.trace(theme.GUIDE.shaded(), "Chance")
+        self.chance = self.trace(theme.GUIDE.shaded(), "Could be chance", layer="chance")
         self.stems = self.trace(theme.DATA.solid(1))
-        self.fitted_nugget = self.trace(theme.ESTIMATES["ml"].solid(_BAR))
-        self.true_nugget = self.trace(theme.TRUTH.solid(_BAR), "Nugget")
-        self.fitted = self.trace(theme.ESTIMATES["ml"])
+        self.fitted_nugget = self.trace(theme.ESTIMATES["ml"].solid(_BAR), layer="fit")
+        self.true_nugget = self.trace(theme.TRUTH.solid(_BAR), "Nugget", layer="nugget")
+        self.fitted = self.trace(theme.ESTIMATES["ml"], layer="fit")
         self.true = self.trace(theme.TRUTH)
         self.sample = self.trace(theme.DATA, "Sample")
         self._frame(10, partial=False)
 
     def show(self, scene: Scene, fitted: Fitted | None, partial: bool) -> None:
         last = autocorrelation.default_lags(len(scene.logs))
-        truth, model = _true_counts(scene), fitted.estimate.model if fitted else None
+        truth = _true_counts(scene)
+        model = fitted.estimate.model if fitted and self.shows("fit") else None
         curves = {"sample": autocorrelation.sample(scene.logs, last)}
         for name, each in (scene.truth_label.lower(), truth), ("fitted", model):
             if each:
@@ -48,19 +49,23 @@ class AcfPanel(Panel):
         self.sample.draw(lags[first:], curves["sample"][first:])
 
         look, name = theme.ESTIMATES[scene.method], ESTIMATOR_NAMES[scene.method]
-        self.true.label = scene.truth_label
-        self.fitted.restyle(look, f"Fitted ({name})")
+        self.true.label, self.sample.label = scene.truth_label, "Sample"
+        self.fitted.restyle(look, f"{name} fit")
         self.fitted_nugget.restyle(look.solid(_BAR), "" if truth and truth.tau2 else "Nugget")
         aside = 0.016 * last
         true_curve = curves.get(scene.truth_label.lower())
-        _draw_model(self.true, self.true_nugget, truth, true_curve, partial, -aside)
-        _draw_model(self.fitted, self.fitted_nugget, model, curves.get("fitted"), partial, aside)
+        from_1 = partial or not self.shows("nugget")
+        _draw_model(self.true, self.true_nugget, truth, true_curve, from_1, -aside)
+        _draw_model(self.fitted, self.fitted_nugget, model, curves.get("fitted"), from_1, aside)
 
         self.table = lambda: pd.DataFrame(curves, pd.Index(lags, name="lag"))
         if partial:
             self.say(_describe_partial(curves["sample"], chance))
-        else:
+        elif self.shows("nugget") or true_curve is None:
             self.say(_describe(scene, truth, model, curves["sample"]))
+        else:
+            self.true.label, self.sample.label = "In a very long series", "In this series"
+            self.say(_describe_plainly(curves["sample"], true_curve))
 
     def _frame(self, last: int, partial: bool) -> None:
         self.x.fix("Lag (years)", -0.05 * last, 1.03 * last, whole=True)
@@ -77,7 +82,7 @@ def _true_counts(scene: Scene) -> Parameters | None:
 
 
 def _draw_model(
-    line: Trace, nugget: Trace, model: Parameters | None, curve: Floats | None, partial: bool,
+    line: Trace, nugget: Trace, model: Parameters | None, curve: Floats | None, from_1: bool,
     aside: float,
 ) -> None:  # fmt: skip
     """At lag 0 the curve meets the process's share of the variance; the nugget is the rest."""
@@ -85,7 +90,7 @@ def _draw_model(
         line.clear()
         nugget.clear()
         return
-    share = np.nan if partial else model.process_share()
+    share = np.nan if from_1 else model.process_share()
     line.draw(np.arange(len(curve)), np.append(share, curve[1:]))
     nugget.draw([aside, aside], [share, 1.0] if share < 1 else [np.nan] * 2)
 
@@ -93,21 +98,34 @@ def _draw_model(
 def _describe(
     scene: Scene, truth: Parameters | None, model: Parameters | None, sample: Floats
 ) -> str:
-    words = [f"Log counts a year apart correlate at {number(sample[1])}."]
+    words = [f"Log counts one year apart have a correlation of {number(sample[1])}."]
     if np.isnan(sample[1]):
         words = ["No two years in a row were counted."]
-    fitted = f"; the fit says {percent(1 - model.process_share())}" if model else ""
+    fitted = f" The fit puts that share at {percent(1 - model.process_share())}." if model else ""
     if scene.study.scenario.model.stability != "stationary":
         words.append("With no equilibrium there is no true autocorrelation to draw.")
     elif scene.study.scenario.observation == "poisson":
-        words.append(f"The dashed curve is before counting, which adds a nugget{fitted}.")
+        words.append("The dashed curve is for the true population. Counting lowers it.")
     elif truth:
         whose = "At the sliders, o" if scene.is_real else "O"
         words.append(
-            f"{whose}bservation error is {percent(1 - truth.process_share())} of their variance, "
-            f"the nugget at lag 0{fitted}."
+            f"{whose}bservation error makes up {percent(1 - truth.process_share())} of their "
+            f"variance (the nugget).{fitted}"
         )
     return " ".join(words)
+
+
+def _describe_plainly(sample: Floats, true: Floats) -> str:
+    """The caption for a reader who has not met the nugget."""
+    words = (
+        f"At a lag of one year, the autocorrelation of the log counts is {number(sample[1])} in "
+        f"this series. In a very long series it would be {number(true[1])}."
+    )
+    if true.min() < -0.05:
+        words += (
+            f" The curve is lowest at a lag of {true.argmin()}, where it is {number(true.min())}."
+        )
+    return words
 
 
 def _describe_partial(sample: Floats, chance: float) -> str:

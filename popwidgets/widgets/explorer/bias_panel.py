@@ -1,5 +1,7 @@
 """Estimator bias: the sampling distributions of least squares, ML and REML around the truth."""
 
+from itertools import compress
+
 import ipywidgets as widgets
 import numpy as np
 import pandas as pd
@@ -7,7 +9,7 @@ import pandas as pd
 from ...core.gss.model import parameter_names
 from ...core.gss.sampling import ESTIMATORS, Estimates, Performance, performance
 from ..kit import charts, theme
-from ..kit.notation import ESTIMATOR_NAMES, SYMBOLS, estimate, percent, so_far
+from ..kit.notation import ESTIMATOR_NAMES, SYMBOLS, estimate, percent
 from ..kit.panel import Panel, legend_entry, legend_table
 from ..kit.parameter_axis import frame_parameter
 from .scene import Scene
@@ -21,16 +23,17 @@ class BiasPanel(Panel):
     def __init__(self, options: list[widgets.Widget]) -> None:
         super().__init__("bias", "Estimator bias", options)
         self.box.add_class("pw-tabled")
-        self.truth = self.trace(theme.TRUTH)
+        self.truth = self.trace(theme.TRUTH, ghosted=False)
         self.curves = [
-            self.trace(theme.ESTIMATES[each], ESTIMATOR_NAMES[each]) for each in ESTIMATORS
+            self.trace(theme.ESTIMATES[each], ESTIMATOR_NAMES[each], layer=each)
+            for each in ESTIMATORS
         ]
+        self.layers += ["rmse", "boundary"]  # columns of the table
         frame_parameter(self.x, "c", 1, [])
         self.y.fix(_Y_LABEL, 0, 20)
 
-    def begin(self, replicates: int) -> None:
-        legend = _summary_table("", "", [_UNKNOWN] * len(ESTIMATORS))
-        self.wait(f"0 of {replicates:,} simulated series…", legend)
+    def begin(self) -> None:
+        self.wait("Simulating…", self._summary("", "", [_UNKNOWN] * len(ESTIMATORS)))
 
     def show(self, scene: Scene, estimates: Estimates, name: str, replicates: int) -> None:
         study, done = scene.study, len(estimates.params)
@@ -45,7 +48,8 @@ class BiasPanel(Panel):
         edges = np.linspace(*span, _BINS + 1)
         shares = np.array([charts.shares(column, edges) for column in values.T])
         # Least squares' τ² is always 0, a spike that would dwarf the others.
-        self.y.hold(_Y_LABEL, shares[1:] if name == "tau2" else shares, from_zero=True)
+        framed = [self.shows(each) and (each, name) != ("ls", "tau2") for each in ESTIMATORS]
+        self.y.hold(_Y_LABEL, shares[framed], from_zero=True)
         for trace, share in zip(self.curves, shares, strict=True):
             trace.draw((edges[:-1] + edges[1:]) / 2, share)
         if name == "tau2":
@@ -66,28 +70,29 @@ class BiasPanel(Panel):
         if np.isfinite(truth):
             corner = legend_entry(theme.TRUTH, f"{scene.truth_label}: {estimate(name, truth)}")
         self.say(
-            _describe(scene, name, results, done, replicates),
-            legend=_summary_table(name, corner, results),
+            _describe(scene, name, results, done),
+            legend=self._summary(name, corner, results) + self.ghost_key(),
+            progress=(done, replicates),
         )
 
+    def _summary(self, name: str, corner: str, results: list[Performance]) -> str:
+        wanted = True, True, self.shows("rmse"), self.shows("boundary")
+        rows = {}
+        for each, result in zip(ESTIMATORS, results, strict=True):
+            cells = (
+                estimate(name, result.mean),
+                estimate(name, result.bias, signed=True),
+                estimate(name, result.rmse),
+                "–" if each == "ls" else percent(result.boundary),
+            )
+            if self.shows(each):
+                key = legend_entry(theme.ESTIMATES[each], ESTIMATOR_NAMES[each])
+                rows[key] = list(compress(cells, wanted))
+        heads = compress(("Mean", "Bias", "RMSE", "On boundary"), wanted)
+        return legend_table(corner, list(heads), rows)
 
-def _summary_table(name: str, corner: str, results: list[Performance]) -> str:
-    rows = {
-        legend_entry(theme.ESTIMATES[each], ESTIMATOR_NAMES[each]): (
-            estimate(name, result.mean),
-            estimate(name, result.bias, signed=True),
-            estimate(name, result.rmse),
-            "–" if each == "ls" else percent(result.boundary),
-        )
-        for each, result in zip(ESTIMATORS, results, strict=True)
-    }
-    return legend_table(corner, ("Mean", "Bias", "RMSE", "On boundary"), rows)
 
-
-def _describe(
-    scene: Scene, name: str, results: list[Performance], done: int, replicates: int
-) -> str:
-    count = so_far(done, replicates)
+def _describe(scene: Scene, name: str, results: list[Performance], done: int) -> str:
     source = "series from the sliders" if scene.is_real else "simulated series"
     bias, symbol = results[0].bias, SYMBOLS[name]
     if name == "tau2":
@@ -98,8 +103,8 @@ def _describe(
         finding = f"least squares gets {symbol} right on average."
     else:
         way = "underestimates" if bias < 0 else "overestimates"
-        finding = f"least squares {way} {symbol} by {estimate(name, abs(bias))}."
-    words = [f"In {count} {source}, {finding}"]
+        finding = f"least squares {way} {symbol} by {estimate(name, abs(bias))} on average."
+    words = [f"In {done:,} {source}, {finding}"]
     if lost := done - results[1].fitted:
         words.append(f"{lost:,} had too few counts to fit.")
     scenario = scene.study.scenario

@@ -48,7 +48,7 @@ class Controls:
         ]
         self.scale = choice("scale", "Scale", {"log": "Log", "count": "Count"}).widget
         self.partial = choice("partial", "Show", {False: "Ordinary", True: "Partial"}).widget
-        self.parameter = choice("parameter", "Of", {}, "For the profile and the bias").widget
+        self.parameter = choice("parameter", "Parameter", {}, "For the profile and the bias").widget
         self.replicates = choice("replicates", "Series", {}, "How many series to simulate").widget
 
     def show(self, settings: dict[str, Any]) -> None:

@@ -1,7 +1,9 @@
 """The explorer's settings, and the order in which its panels are drawn."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import ipywidgets as widgets
@@ -58,6 +60,9 @@ class Explorer(Random):
     ----------
     a, c, c2, c3, sigma2, tau2, n, noise, rho, observation, seed
         The simulated population and its counts, as in `simulate`.
+    equilibrium : float, optional
+        An abundance to keep the population around: `a` then follows the carry-overs. Setting `a`,
+        a preset or data turns this off.
     order : {1, 2, 3}
         The true lag order; `c2` and `c3` count only up to it.
     fit_order : {None, 1, 2, 3}
@@ -88,6 +93,7 @@ class Explorer(Random):
     tau2 = _dragged("tau2", within(0, 1e6, checks.variance), "Observation variance")
     rho = _dragged("rho", within(-0.99, 0.99), "Correlation of autocorrelated process noise")
     n = _dragged("n", whole(2, _LONGEST), "Years simulated")
+    equilibrium = Setting(None, optional(checks.positive), "Abundance that a is set to keep")
     order = Setting(BASE["order"], whole(1, MAX_ORDER), "True lag order")
     fit_order = Setting(None, optional(whole(1, MAX_ORDER)), "Fitted lag order")
     noise = Setting(BASE["noise"], one_of(PROCESS_NOISES), "Kind of process noise")
@@ -135,7 +141,13 @@ class Explorer(Random):
             settings |= {"noise": BASE["noise"], "observation": BASE["observation"]}
             if before["observation"] == "poisson" and before["data"] is None:
                 settings["zeros"] = None  # that choice was made for the simulated zeros
+        if "a" in asked or asked.get("preset") or asked.get("data") is not None:
+            settings["equilibrium"] = None
         settings = super()._resolve(settings, asked)
+        if settings["equilibrium"] is not None:
+            carried = sum(settings[name] for name in COEFFICIENTS[: settings["order"]])
+            a = (1 - carried) * math.log(settings["equilibrium"])
+            settings = super()._resolve(settings, {"a": a})
         if settings["data"] is not None and asked.keys() & _REFITTING:
             settings |= self._estimates_for(settings) | asked | {"preset": None}
         names = parameter_names(settings["fit_order"] or settings["order"])
@@ -166,10 +178,14 @@ class Explorer(Random):
         scene = Scene.of(self._values())
         show_if(self._refit, scene.is_real)
 
-        if not scene.obstacle and scene.study.order == 1 and len(scene.logs) <= _QUICK:
+        # A stage may leave out every sign of the fit, and then none is made.
+        wants_profile = self._profile.on_show and not scene.obstacle
+        draws_fit = any(each.on_show and each.shows("fit") for each in (self._series, self._acf))
+        wants_fit = wants_profile or (draws_fit and not scene.obstacle)
+        if scene.study.order == 1 and len(scene.logs) <= _QUICK:
             # All the arithmetic first, so that the browser can paint the panels together.
-            fitted: Fitted | None = self._fit(scene)
-            profiled: Profiled | None = self._profiled(scene, self.parameter)
+            fitted = self._fit(scene) if wants_fit else None
+            profiled = self._profiled(scene, self.parameter) if wants_profile else None
         else:
             fitted = self._fits.get(scene.fit_key)
             profiled = self._profiles.get((scene.fit_key, self.parameter))
@@ -185,16 +201,26 @@ class Explorer(Random):
         elif done := self._estimates.get((scene.study, self.replicates)):
             self._bias.show(scene, done, self.parameter, self.replicates)
         else:
-            self._bias.begin(self.replicates)
-        return self._fill(scene, self.parameter, self.replicates, profiled is None)
+            self._bias.begin()
+        slow = [
+            (wants_fit and not fitted, self._fill_fit(scene)),
+            (wants_profile and not profiled, self._fill_profile(scene, self.parameter)),
+            (
+                self._bias.on_show and not reason,
+                self._fill_bias(scene, self.parameter, self.replicates),
+            ),
+        ]
+        return chain.from_iterable(job for wanted, job in slow if wanted)
 
-    def _fill(self, scene: Scene, parameter: str, replicates: int, unfitted: bool) -> Job:
-        """The slow part of a redraw. It runs on the worker, so it reads no trait."""
-        if unfitted and not scene.obstacle:
-            yield partial(self._show_fit, scene, self._fit(scene))
-            yield partial(self._profile.show, scene, self._profiled(scene, parameter))
-        if scene.study.obstacle():
-            return
+    # The slow parts of a redraw. They run on the worker, so they read no trait.
+
+    def _fill_fit(self, scene: Scene) -> Job:
+        yield partial(self._show_fit, scene, self._fit(scene))
+
+    def _fill_profile(self, scene: Scene, parameter: str) -> Job:
+        yield partial(self._profile.show, scene, self._profiled(scene, parameter))
+
+    def _fill_bias(self, scene: Scene, parameter: str, replicates: int) -> Job:
         key = scene.study, replicates
         done = self._estimates.get(key)
         while done is None or len(done.params) < replicates:

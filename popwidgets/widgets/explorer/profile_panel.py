@@ -4,11 +4,13 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
+from ...core.arrays import Floats
 from ...core.gss.model import COEFFICIENTS
 from ...core.gss.peaks import INTERIOR, KINDS, OBSERVATION_ONLY
 from ...core.gss.profile import CUT_95, DEPTH, within_cut
 from ...core.gss.surface import LIMIT
 from ..kit import theme
+from ..kit.charts import BELOW_TOP
 from ..kit.notation import ESTIMATOR_NAMES, SYMBOLS, estimate, number, percent
 from ..kit.panel import Panel
 from ..kit.parameter_axis import frame_parameter
@@ -28,11 +30,11 @@ class ProfilePanel(Panel):
     def __init__(self, options: list[widgets.Widget]) -> None:
         super().__init__("profile", "Likelihood profile", options)
         look = theme.ESTIMATES["ml"]
-        self.cut = self.trace(theme.GUIDE, "95 % cut")
-        self.truth = self.trace(theme.TRUTH)
+        self.cut = self.trace(theme.GUIDE, "95 % cut-off")
+        self.truth = self.trace(theme.TRUTH, ghosted=False)
         self.curve = self.trace(look)
-        self.low, self.boundary, self.interior = (self.trace(look) for _ in range(3))
-        self.y.fix("Relative log-likelihood", -DEPTH, _TOP)
+        self.low, self.boundary, self.interior = (self.trace(look, layer="peaks") for _ in range(3))
+        self.y.fix(BELOW_TOP, -DEPTH, _TOP)
         frame_parameter(self.x, "c", 1, [])
 
     def show(self, scene: Scene, found: Profiled) -> None:
@@ -46,14 +48,14 @@ class ProfilePanel(Panel):
         self.curve.restyle(look, "")
         self.curve.draw(found.values, np.maximum(drop, -10 * DEPTH))
         self.cut.draw(self.x.overscan, [-CUT_95] * 2)
-        self.truth.label = scene.truth_label
+        self.truth.label = "Slider" if scene.is_real else "Truth"
         self.truth.uprights(truth, -DEPTH, _TOP)
         high, interior = peak_drop > _FLOOR, peaks.kind == INTERIOR
         in_view = (places >= self.x.limits[0]) & (places <= self.x.limits[1])
         for trace, points, label, rows in (
             (self.interior, look.points(11), "Peak", high & interior),
             (self.boundary, look.points(9, "square"), "Boundary peak", high & ~interior),
-            (self.low, look.points(5), "Far lower", ~high & in_view),
+            (self.low, look.points(5), "Low peak", ~high & in_view),
         ):
             trace.restyle(points, label)
             trace.draw(places[rows], np.maximum(peak_drop[rows], _FLOOR))
@@ -64,7 +66,21 @@ class ProfilePanel(Panel):
             return pd.concat([tops, curve]).set_index(name)
 
         self.table = table
-        self.say(_describe(scene, found, places.tolist(), truth))
+        if self.shows("peaks"):
+            self.say(_describe(scene, found, places.tolist(), truth))
+        else:
+            self.say(_describe_plainly(scene, found, drop, truth))
+
+
+def _describe_plainly(scene: Scene, found: Profiled, drop: Floats, truth: float) -> str:
+    """The caption for a reader who has not met rival peaks."""
+    name, symbol = found.name, SYMBOLS[found.name]
+    best = estimate(name, found.peaks.values(name)[found.chosen])
+    words = [f"The {ESTIMATOR_NAMES[found.method]} estimate of {symbol} is {best}."]
+    if found.values[0] <= truth <= found.values[-1]:
+        below = number(-np.interp(truth, found.values, drop))
+        words.append(f"At {symbol} = {number(truth)} the curve is {below} below its top.")
+    return " ".join([*words, _describe_range(scene, found, truth)])
 
 
 def _describe(scene: Scene, found: Profiled, places: list[float], truth: float) -> str:
@@ -102,4 +118,4 @@ def _describe_range(scene: Scene, found: Profiled, truth: float) -> str:
     if np.isfinite(truth) and not scene.is_real:
         covered = any(start <= truth <= end for start, end in stretches)
         verdict = f", and {'includes' if covered else 'misses'} the truth"
-    return f"The {percent(0.95)} range is {ends}{gaps}{verdict}."
+    return f"The {percent(0.95)} interval is {ends}{gaps}{verdict}."

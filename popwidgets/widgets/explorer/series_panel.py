@@ -5,9 +5,10 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import Floats
+from ...core.gss.model import COEFFICIENTS
 from ...core.gss.peaks import INTERIOR
 from ..kit import charts, theme
-from ..kit.notation import ESTIMATOR_NAMES, Z95, estimate, number
+from ..kit.notation import ESTIMATOR_NAMES, SYMBOLS, Z95, abundance, between, estimate, number
 from ..kit.panel import Panel
 from .scene import Fitted, Scene
 
@@ -17,14 +18,16 @@ _LOG_RANGE = np.log(1e-4), np.log(1e11)  # of the largest count that the count s
 class SeriesPanel(Panel):
     def __init__(self, options: list[widgets.Widget]) -> None:
         super().__init__("series", "Series", options)
-        self.band = self.trace(theme.ESTIMATES["ml"].shaded())
-        self.smoothed = self.trace(theme.ESTIMATES["ml"])
+        self.level = self.trace(theme.GUIDE, "Equilibrium")
+        self.band = self.trace(theme.ESTIMATES["ml"].shaded(), layer="fit")
+        self.smoothed = self.trace(theme.ESTIMATES["ml"], layer="fit")
         self.truth = self.trace(theme.TRUTH)
-        self.counts = self.trace(theme.DATA, "Counts")
+        self.counts = self.trace(theme.DATA, "Counts", layer="counts")
 
     def show(self, scene: Scene, fitted: Fitted | None, scale: str) -> None:
-        curves = _curves(scene, fitted)
-        words = [_describe(scene, fitted), scene.zeros_note]
+        curves = _curves(scene, fitted if self.shows("fit") else None)
+        story = _describe(scene, fitted) if self.shows("fit") else self._ranges(scene, curves)
+        words = [story, scene.zeros_note]
         source = ", from ".join(filter(None, [scene.title, scene.credit]))
         largest = np.fmax.reduce(np.concatenate(list(curves.values())))
         if scale == "count" and not _LOG_RANGE[0] < largest < _LOG_RANGE[1]:
@@ -40,12 +43,18 @@ class SeriesPanel(Panel):
         else:
             self.y.hold(charts.LOG_ABUNDANCE, everything)
 
+        # Where no fit is drawn, there is room for the level that the population returns to.
+        model, plain = scene.study.scenario.model, not (self.shows("fit") or scene.is_real)
+        level = model.mean if plain and model.stability == "stationary" else np.nan
+        with np.errstate(over="ignore"):
+            self.level.draw(self.x.limits, [np.exp(level) if scale == "count" else level] * 2)
+
         nothing = np.full(len(years), np.nan)
         self.counts.look = theme.DATA if len(years) <= 70 else theme.DATA.points(5)
         self.counts.draw(years, shown["observed"])
-        self.truth.label = "Smoothed at sliders" if scene.is_real else "True population"
+        self.truth.label = "Estimate at sliders" if scene.is_real else "True population"
         self.truth.draw(years, shown.get("true", shown.get("smoothed_at_sliders", nothing)))
-        self.smoothed.restyle(look, f"Smoothed ({ESTIMATOR_NAMES[scene.method]})")
+        self.smoothed.restyle(look, f"{ESTIMATOR_NAMES[scene.method]} estimate")
         self.smoothed.draw(years, shown.get("smoothed", nothing))
         self.band.restyle(look.shaded(), "95 % band")
         self.band.between(years, shown.get("low95", nothing), shown.get("high95", nothing))
@@ -55,8 +64,22 @@ class SeriesPanel(Panel):
             {f"ln_{name}": values for name, values in curves.items()} | {"source": source},
             pd.Index(years, name="year"),
         )
-        words.append(scene.credit and f"Counts: {scene.credit}.")
+        words.append(scene.credit and f"Source: {scene.credit}.")
         self.say(" ".join(filter(None, words)))
+
+    def _ranges(self, scene: Scene, curves: dict[str, Floats]) -> str:
+        """The caption when no fit is drawn: how far the population and its counts ranged."""
+        words = [_dynamics(scene)]
+        subjects = {"true": "The true population stayed"}
+        if self.shows("counts"):
+            subjects["observed"] = "The counts were"
+        for name, subject in subjects.items():
+            logs = curves.get(name, np.empty(0))
+            logs = logs[np.isfinite(logs)]
+            if logs.size and logs.max() < _LOG_RANGE[1]:
+                ends = (abundance(np.exp(end)) for end in (logs.min(), logs.max()))
+                words.append(f"{subject} {between(*ends)} animals.")
+        return " ".join(filter(None, words))
 
 
 def _curves(scene: Scene, fitted: Fitted | None) -> dict[str, Floats]:
@@ -87,7 +110,7 @@ def _describe(scene: Scene, fitted: Fitted | None) -> str:
         if INTERIOR in fitted.estimate.peaks.kind:
             split += " Try the interior peak."
     else:
-        split = f"{name} splits the noise into σ² = {sigma2} and τ² = {tau2}."
+        split = f"{name} estimates σ² = {sigma2} and τ² = {tau2}."
     if not scene.is_real:
         return f"{_dynamics(scene)} {split}"
     if scene.sliders_fit is None:
@@ -95,7 +118,7 @@ def _describe(scene: Scene, fitted: Fitted | None) -> str:
     loglik, best = scene.sliders_fit[1], fitted.estimate.loglik
     if abs(loglik - best) < 0.005:
         return f"{split} The sliders fit equally well (log-likelihood {number(loglik)})."
-    return f"{split} Log-likelihood: {number(best)} there, {number(loglik)} at the sliders."
+    return f"{split} Its log-likelihood is {number(best)}, and the sliders' is {number(loglik)}."
 
 
 def _is_noiseless_cycle(fitted: Fitted) -> bool:
@@ -115,4 +138,8 @@ def _dynamics(scene: Scene) -> str:
         return f"The population is regulated around ln N = {number(model.mean, 0)}."
     size = np.exp(model.mean)
     shown = f"{size:.2g}" if size < 1 else number(size, 1 if size < 20 else 0)
-    return f"The population is regulated around N = {shown} (ln N = {number(model.mean, 1)})."
+    level = f"regulated around N = {shown} (ln N = {number(model.mean, 1)})"
+    if len(model.coefs) == 1:
+        return f"The population is {level}."
+    symbols = " + ".join(SYMBOLS[name] for name in COEFFICIENTS[: len(model.coefs)])
+    return f"With {symbols} = {number(sum(model.coefs))}, the population is {level}."

@@ -20,7 +20,8 @@ class SteadyAxis:
     """A bqplot scale and axis with round ticks.
 
     `fix` sets the limits outright. `hold` keeps them unless the data would leave the frame,
-    and `settle`, called when the dragging is over, takes up the slack.
+    and `settle`, called when the dragging is over, takes up the slack. After `keep_still`, the
+    frame never shrinks or slides: it only grows, and only when it would hide some of the data.
     """
 
     def __init__(self, side: Literal["bottom", "left"]) -> None:
@@ -35,6 +36,7 @@ class SteadyAxis:
         self._most_ticks = 8 if side == "bottom" else 6
         self._needed: tuple[float, float] | None = None
         self._from_zero = False
+        self.keep_still(False)
 
     @property
     def limits(self) -> tuple[float, float]:
@@ -51,6 +53,12 @@ class SteadyAxis:
         self._needed = None
         self._show(label, low, high, whole)
 
+    def keep_still(self, wanted: bool, frame: tuple[float, float] | None = None) -> None:
+        """Keep `frame` in view from now on; or if it is None, the next frame that is drawn."""
+        self._still = wanted
+        self._kept = frame if wanted else None
+        self._kept_for: str | None = None
+
     def name_places(self, names: Sequence[str]) -> None:
         """Make this an axis of categories, at 0, 1, 2 and so on. Call it before any other use."""
         self.scale.min, self.scale.max = -0.5, len(names) - 0.5
@@ -66,7 +74,12 @@ class SteadyAxis:
         if high - low <= 1e-9 * max(abs(low), 1):
             pad = max(0.5, 1e-6 * abs(low))
             low, high = low if from_zero else low - pad, high + pad
-        fresh = self._needed is None or label != self.axis.label
+        if kept := self._kept_frame(label):
+            room = _MARGIN * (high - low)
+            start = low - room if low < kept[0] else kept[0]
+            self._show(label, start, high + room if high > kept[1] else kept[1])
+            return
+        fresh = self._still or self._needed is None or label != self.axis.label
         self._needed, self._from_zero = (low, high), from_zero
         old_low, old_high = self.limits
         if fresh or high - low < _LOST * (old_high - old_low):
@@ -80,7 +93,7 @@ class SteadyAxis:
 
     def settle(self) -> None:
         """Tighten the frame if the data now fill little of it."""
-        if self._needed is not None:
+        if self._needed is not None and not self._still:
             (low, high), (old_low, old_high) = self._needed, self.limits
             if high - low < _LOOSE * (old_high - old_low):
                 self._frame(self.axis.label, low, high)
@@ -88,6 +101,10 @@ class SteadyAxis:
     def release(self) -> None:
         """Let the next `hold` frame afresh."""
         self._needed = None
+
+    def _kept_frame(self, label: str) -> tuple[float, float] | None:
+        """The frame that must stay in view. It belongs to the first label drawn with it."""
+        return self._kept if self._kept_for in (None, label) else None
 
     def _frame(self, label: str, low: float, high: float) -> None:
         room, step = _MARGIN * (high - low), round_step((high - low) / 8)
@@ -99,6 +116,10 @@ class SteadyAxis:
         self._show(label, -0.03 * high if self._from_zero else low, high)
 
     def _show(self, label: str, low: float, high: float, whole: bool = False) -> None:
+        if self._still:
+            start, end = self._kept_frame(label) or (low, high)
+            low, high = min(low, start), max(high, end)
+            self._kept, self._kept_for = (low, high), label
         if (label, low, high) == (self.axis.label, *self.limits):
             return
         step = round_step((high - low) / self._most_ticks)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from threading import RLock
-from typing import Any
+from typing import Any, Self
 
 import ipywidgets as widgets
 import pandas as pd
@@ -15,6 +15,7 @@ from .controls import button
 from .form import Form
 from .panel import Panel
 from .saving import SaveMenu
+from .staging import Limits, Names, Staging
 from .streaming import Job, Stream
 
 Settings = dict[str, Any]
@@ -31,11 +32,12 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
         self._applying = False
         self._panels: Sequence[Panel] = ()
         self._unstarted: Job | None = None
+        self._staging: Staging | None = None
         self._drawing = RLock()
         self._work = Stream(_PAUSE, self._drawing, self._report)
         self._settling = Stream(_SETTLE, self._drawing, self._report)
         self._apply(settings, self._values())
-        self._opening = self._values()
+        self._opening = self._drawn = self._values()
 
         self._form = Form(self._setter)
         controls, self._panels = self._build()
@@ -43,13 +45,18 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
         actions = [
             *self._actions(),
             button("reset", "Reset", "Go back to the opening settings", self.reset),
-            button("save", "Save", "Download the numbers and figures", self._toggle_saving),
         ]
-        buttons = parts.box([*actions, self._saving.widget], "pw-buttons")
+        self._buttons = {each._dom_classes[0].removeprefix("pw-do-"): each for each in actions}
+        save = button("save", "Save", "Download the numbers and figures", self._toggle_saving)
+        buttons = parts.box([*actions, save, self._saving.widget], "pw-buttons")
         side = parts.box([*controls, buttons], "pw-controls")
         grid = parts.box([panel.box for panel in self._panels], "pw-panels")
         style = parts.html(f"<style>{theme.CSS}</style>", "pw-style")
-        self.children = [style, parts.box([side, grid], "pw-body")]
+        # The browser extension types a clicked link of the lesson's text into this unseen box.
+        links = parts.make(widgets.Text, "pw-links", "pw-style")
+        links.observe(lambda change: self._follow(change.new), "value")
+        self._body = parts.box([side, grid], "pw-body")
+        self.children = [parts.box([style, links], "pw-style"), self._body]
         self.add_class("pw-explorer")
         self.observe(self._on_setting, list(self._opening))
         self._redraw(reframe=True)
@@ -66,10 +73,57 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
     def reset(self) -> None:
         """Go back to the settings that the explorer opened with."""
         self._store(self._opening)
-        self._redraw(reframe=True)
+        self._start_over()
+
+    def stage(
+        self,
+        panels: Names,
+        controls: Names = (),
+        *,
+        hide: Names = (),
+        still: bool = True,
+        ghost: bool = True,
+        xlim: Limits = None,
+        ylim: Limits = None,
+    ) -> Self:
+        """Show only these panels and controls, with a "Show everything" button for the rest.
+
+        A wrong name raises a ValueError that lists the right ones.
+
+        Parameters
+        ----------
+        panels : str or list of str
+            Named as in `tables`.
+        controls : str or list of str
+            The names of settings, and of buttons such as "draw" for New draw.
+        hide : str or list of str
+            Layers to leave out of the panels and their captions, such as "fit".
+        still : bool
+            Hold the axes still. An axis then changes only to take in data that would leave it.
+        ghost : bool
+            After a change, keep the previous curves as faint lines.
+        xlim, ylim : pair of numbers, or dict, optional
+            A range that the first panel's axis always shows; or such ranges by panel name.
+
+        Returns
+        -------
+        The explorer itself.
+
+        Examples
+        --------
+        >>> import popwidgets as pw
+        >>> list(pw.Explorer().stage("series", "tau2", hide="fit", ylim=(-1, 5)).tables())
+        ['settings', 'series']
+        """
+        staging = self._staging or Staging(
+            self, self._body, self._form, self._panels, self._buttons, self._restage
+        )
+        self._staging = staging
+        staging.set(panels, controls, hide, still, ghost, xlim, ylim)
+        return self
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The settings and each panel's numbers, by name. Waits for panels that are filling in."""
+        """The settings and the numbers of each panel on show, by name. Waits for slow panels."""
         with self._drawing:
             self._work.cancel()
             self._unstarted = None
@@ -129,10 +183,46 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
             try:
                 setattr(self, name, value() if callable(value) else value)
             except ValueError as error:
-                self._redraw(reframe=False)
-                self._panels[0].say(f"Not changed. {error}")
+                self._refuse(error)
 
         return set_value
+
+    def _follow(self, link: str) -> None:
+        """Obey a link in a lesson's text.
+
+        "set?tau2=0" changes only what it names. "view?tau2=0" also puts the other settings back
+        as they opened, and so restores the picture that the text describes.
+        """
+        asked, whole_view = address.read(link), link.startswith("view")
+        if whole_view and self._staging:
+            self._staging.come_back()
+        try:
+            if "data" in asked:
+                asked["data"] = address.counts_for(asked["data"])
+            self._apply(asked, self._opening if whole_view else self._values())
+        except (ValueError, TypeError, ConnectionError) as error:
+            self._refuse(error)
+        else:
+            self._redraw(reframe=True)
+
+    def _refuse(self, error: Exception) -> None:
+        self._redraw(reframe=False)
+        self._on_show()[0].say(f"Not changed. {error}")
+
+    def _on_show(self) -> list[Panel]:
+        return [panel for panel in self._panels if panel.on_show]
+
+    def _start_over(self) -> None:
+        """Redraw with no ghosts, and with the axes as they were at first."""
+        self._drawn = self._values()
+        if self._staging:
+            self._staging.restart()
+        self._redraw(reframe=True)
+
+    def _restage(self) -> None:
+        self._start_over()
+        if not self._view_count:
+            self._unstarted = self._work.suspend()
 
     def _nudge(self, **settings: Any) -> None:
         """As `update`, but the axes hold still."""
@@ -174,6 +264,9 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
             self._work.cancel()
             self._unstarted = None
             self._saving.close()
+            before, self._drawn = self._drawn, self._values()
+            if self._staging:
+                self._staging.before_change(before, self._drawn, drag=not reframe)
             for axis in self._axes() if reframe else ():
                 axis.release()
             job = self._draw()
@@ -181,14 +274,14 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
             if self._work.start(job):
                 return
             # In a script: draw as far as the first Monte Carlo step. `tables` does the rest.
-            while any(panel.table is None for panel in self._panels) and (draw := next(job, None)):
+            while not all(panel.table for panel in self._on_show()) and (draw := next(job, None)):
                 draw()
 
     def _on_shown(self, change: traitlets.Bunch) -> None:
         """A page that is loading drops messages, and a panel may have filled in meanwhile."""
         if change.new > change.old:
             with self._drawing:
-                for panel in self._panels:
+                for panel in self._on_show():
                     panel.resend()
                 if self._unstarted is not None:
                     self._work.start(self._unstarted)
@@ -213,7 +306,7 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
             for name, value in self._values().items()
         }
         settings = pd.Series(values, dtype=object, name="value").rename_axis("setting").to_frame()
-        tables = {panel.name: panel.table() for panel in self._panels if panel.table}
+        tables = {panel.name: panel.table() for panel in self._on_show() if panel.table}
         return {"settings": settings, **tables}
 
     def _toggle_saving(self) -> None:

@@ -12,6 +12,7 @@ from .panel import Panel
 from .theme import DATA, Look
 
 LOG_ABUNDANCE = "Log abundance, ln N"
+BELOW_TOP = "Log-likelihood (top = 0)"
 
 
 def frame_years(panel: Panel, years: Indices) -> None:
@@ -52,7 +53,8 @@ class Counts:
     """A series as points, joined by a line."""
 
     def __init__(self, panel: Panel, width: float = 1, size: int = 5) -> None:
-        self._traces = panel.trace(DATA.solid(width)), panel.trace(DATA.points(size), "Counts")
+        line = panel.trace(DATA.solid(width), ghosted=False)
+        self._traces = line, panel.trace(DATA.points(size), "Counts")
 
     def draw(self, years: ArrayLike, values: ArrayLike) -> None:
         for trace in self._traces:
@@ -63,7 +65,8 @@ class Histogram:
     """Shaded bars with an outline."""
 
     def __init__(self, panel: Panel, look: Look, label: str) -> None:
-        self._area, self._outline = panel.trace(look.shaded(), label), panel.trace(look.solid(1))
+        self._area = panel.trace(look.shaded(), label)
+        self._outline = panel.trace(look.solid(1), ghosted=True)
 
     def draw(self, edges: Floats, heights: Floats) -> None:
         for trace in self._area, self._outline:
@@ -73,17 +76,29 @@ class Histogram:
         self._area.look, self._outline.look = look.shaded(), look.solid(1)
 
 
+def tukey(values: Floats) -> Floats:
+    """The five numbers of a box plot, for each column.
+
+    By Tukey's rule, a whisker ends at the furthest value within 1.5 box lengths of the box.
+    """
+    low, middle, high = np.nanquantile(values, [0.25, 0.5, 0.75], axis=0)
+    reach = 1.5 * (high - low)
+    near = np.where((values >= low - reach) & (values <= high + reach), values, middle)
+    return np.array(
+        [np.minimum(near.min(0), low), low, middle, high, np.maximum(near.max(0), high)]
+    )
+
+
 class Boxes:
-    """Box plots: the least value, the quartiles and the greatest."""
+    """Box plots: a box from the lower quartile to the upper, the median, and two whiskers."""
 
     def __init__(self, panel: Panel, look: Look, label: str) -> None:
-        self._panel = panel
         self._fill, self._outline = panel.trace(look.shaded()), panel.trace(look, label)
         self.medians = panel.trace(look.solid(4))
 
     def draw(self, places: Floats, half_width: float, five: Floats) -> None:
         """`five` has a row for each of the five numbers, and a column a box."""
-        least, low, middle, high, most = np.clip(five, *self._panel.y.overscan)
+        least, low, middle, high, most = five
         left, right = places - half_width, places + half_width
         boxes = np.array([[left, right, right, left, left], [low, low, high, high, low]]).T
         whiskers = [np.array([[places, places], ends]).T for ends in ([least, low], [high, most])]
@@ -98,7 +113,7 @@ class Contours:
     def __init__(self, panel: Panel, drops: Sequence[float], look: Look, label: str) -> None:
         self._drops = drops
         self._shades = [panel.trace(look.shaded()) for _ in drops]
-        self.outline = panel.trace(look.solid(1.2), label)
+        self.outline = panel.trace(look.solid(1.2), label, layer="region")
 
     def draw(self, x: Floats, y: Floats, below_top: Floats) -> None:
         """`below_top` has a row for each x, and is NaN where there is no surface."""

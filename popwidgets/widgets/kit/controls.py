@@ -12,6 +12,7 @@ from typing import Any, ClassVar
 import ipywidgets as widgets
 
 from . import parts
+from .notation import number
 
 _ECHO = 2.0  # seconds within which the browser may still echo a value that has been replaced
 
@@ -29,6 +30,10 @@ class Control:
             self.widget.value = value
             self.widget.disabled = not enabled
             parts.show_if(self.widget, visible)
+
+    def reading(self, value: Any) -> str:
+        """A value in a few words, for a legend; empty if this control has none for it."""
+        return ""
 
     @contextmanager
     def _quietly(self) -> Iterator[None]:
@@ -94,6 +99,11 @@ class Slider(Control):
             self._place(round(round(value / self.widget.step) * self.widget.step, 10))
         super().show(self.widget.value, visible=visible, enabled=enabled)
 
+    def reading(self, value: Any) -> str:
+        name = self.widget.description.split()[0]
+        shown = str(value) if isinstance(value, int) else number(value)
+        return f"{name} = {shown}" if len(name) <= 2 else f"at {shown}"
+
     def set_span(self, span: tuple[float, float], step: float | None = None) -> None:
         """Change the usual range, from the next `show`."""
         if span != self._span:
@@ -109,9 +119,12 @@ class Slider(Control):
     def _place(self, value: float) -> None:
         slider, (low, high) = self.widget, self._span
         room = abs(value) // 2 + 1
-        slider.sent.append((value, time.monotonic()))
         low = low if value >= low else value // 1 - room
         high = high if value <= high else value // 1 + room
+        if (low, high) != (slider.min, slider.max):
+            # A new range makes the browser report the value that the handle had until now.
+            slider.sent.append((round(slider.value, 10), time.monotonic()))
+        slider.sent.append((value, time.monotonic()))
         # Widen, move, then narrow, in separate messages. Within one message the browser may take
         # the value before the range, clip it to the old range and report that as a move.
         with self._quietly():
@@ -151,6 +164,9 @@ class Choice(Control):
 
     def show(self, value: Any, *, visible: bool = True, enabled: bool = True) -> None:
         super().show(list(self._options).index(value), visible=visible, enabled=enabled)
+
+    def reading(self, value: Any) -> str:
+        return self._options.get(value, "")
 
 
 class Rows(Choice):

@@ -8,6 +8,8 @@ from ...core.growth import Regression
 from . import charts, theme
 from .panel import Panel
 
+GROWTH = "Growth rate to the next year"
+
 
 class GrowthPanel(Panel):
     """Its owner may add traces, and calls `say` after `plot`."""
@@ -15,13 +17,13 @@ class GrowthPanel(Panel):
     def __init__(self) -> None:
         super().__init__("regression", "Growth against abundance")
         self.zero = self.trace(theme.GUIDE)
-        self.best = self.trace(theme.ESTIMATES["ml"], "Best line")
-        self.points = self.trace(theme.DATA, "Years")
+        self.best = self.trace(theme.ESTIMATES["ml"], "Best-fitting line")
+        self.points = self.trace(theme.DATA, "One year each")
 
     def plot(self, years: Indices, logs: Floats, fit: Regression) -> None:
         before, growth = logs[:-1], np.diff(logs)
         self.x.hold(charts.LOG_ABUNDANCE, before)
-        self.y.hold("Growth rate, next year", growth)
+        self.y.hold(GROWTH, growth)
         ends = np.array(self.x.limits)
         self.zero.draw(ends, [0, 0])
         self.best.draw(ends, fit.a + fit.b * ends)

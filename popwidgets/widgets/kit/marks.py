@@ -18,8 +18,14 @@ from .theme import Look
 class Trace:
     """A line, a set of points or a shaded area, according to its look."""
 
-    def __init__(self, look: Look, label: str) -> None:
+    def __init__(
+        self, look: Look, label: str, layer: str = "", ghosted: bool | None = None
+    ) -> None:
         self.look, self.label = look, label
+        #: The name by which a staged explorer can hide it.
+        self.layer = layer
+        #: Whether it leaves a ghost when it changes. None lets its look decide.
+        self.ghosted = ghosted
         self.x: Floats = np.empty(0)
         self.y: Floats = np.empty(0)
 
@@ -63,11 +69,13 @@ class Drawing:
 
     def __init__(self, x: bq.Scale, y: bq.Scale) -> None:
         self.traces: list[Trace] = []
+        #: The layers that are left out.
+        self.hidden: frozenset[str] = frozenset()
         self.mark = bq.Lines(scales={"x": x, "y": y}, preserve_domain={"x": True, "y": True})
 
     def send(self) -> None:
         """Show what the traces hold now."""
-        rows = [_separated(each) if each.look.marker else (each.x, each.y) for each in self.traces]
+        rows = [self._row(trace) for trace in self.traces]
         # bqplot logs an error if a row ends in NaN, so all end with a point outside the frame.
         xs, ys = np.full((2, len(rows), max(len(x) for x, _ in rows) + 2), np.nan)
         scales = self.mark.scales
@@ -78,6 +86,11 @@ class Drawing:
             for name, values in ("x", xs), ("y", ys):
                 if not np.array_equal(getattr(self.mark, name), values, equal_nan=True):
                     setattr(self.mark, name, values)
+
+    def _row(self, trace: Trace) -> tuple[Floats, Floats]:
+        if trace.layer in self.hidden:
+            return np.empty(0), np.empty(0)
+        return _separated(trace) if trace.look.marker else (trace.x, trace.y)
 
     def css(self, scope: str = "") -> str:
         """The rules that give each row its look, within the element that `scope` selects."""

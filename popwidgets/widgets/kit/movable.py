@@ -45,7 +45,7 @@ class Movable(OnCounts):
     def _build_moving(self) -> tuple[widgets.Widget, Panel]:
         sliders = [
             self._form.slider("year", "Year", (0, 1), 1),
-            self._form.slider("log_count", "ln N, the log of its count", (0.0, 1.0), 0.05),
+            self._form.slider("log_count", "Log count in the chosen year", (0.0, 1.0), 0.05),
         ]
         self._series = _SeriesPanel()
         self._handles = Handles(self._series, self._drag)
@@ -103,9 +103,9 @@ def _room(logs: Floats) -> tuple[float, float]:
 class _SeriesPanel(Panel):
     def __init__(self) -> None:
         super().__init__("series", "Counts", wide=True)
-        self.was = self.trace(theme.GUIDE, "As counted")
+        self.was = self.trace(theme.GUIDE, "The real count")
         self.line = self.trace(theme.DATA.solid(1))
-        self.picked = self.trace(theme.TRIAL.points(18), "Picked out")
+        self.picked = self.trace(theme.TRIAL.points(18), "The chosen year")
 
     def show(self, series: LogCounts, logs: Floats, at: int, source: str) -> None:
         years = series.years
@@ -118,11 +118,11 @@ class _SeriesPanel(Panel):
         self.picked.draw([years[at]], [logs[at]])
         columns = {"ln_count": series.logs, "ln_count_as_changed": logs}
         self.table = lambda: pd.DataFrame(columns, series.index)
-        count = abundance(np.exp(logs[at]))
+        count, was = abundance(np.exp(logs[at])), abundance(np.exp(series.logs[at]))
         if at in changed and np.isfinite(series.logs[at]):
-            words = f"You moved {years[at]} from {abundance(np.exp(series.logs[at]))} to {count}."
+            words = f"You changed the count for {years[at]} from {was} to {count}."
         elif np.isnan(logs[at]):
             words = f"There is no count for {years[at]}."
         else:
-            words = f"The count for year {years[at]} is {count}. Drag any point up or down."
+            words = f"The count for {years[at]} is {count}. Drag any point up or down."
         self.say(f"{words} {source}")

@@ -78,6 +78,6 @@ def p_text(value: float) -> str:
     return text.replace(" ", "\N{NO-BREAK SPACE}")
 
 
-def so_far(done: int, wanted: int) -> str:
-    """How many replicates a picture rests on: "500 of 2,000", and then "2,000"."""
-    return f"{done:,}" if done == wanted else f"{done:,} of {wanted:,}"
+def between(low: str, high: str) -> str:
+    """A range in words: "between 2 and 5", or "at 2" if its two ends read the same."""
+    return f"at {low}" if low == high else f"between {low} and {high}"

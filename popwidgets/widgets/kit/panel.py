@@ -10,6 +10,7 @@ import pandas as pd
 
 from . import parts
 from .axis import SteadyAxis
+from .ghosts import Ghosts
 from .marks import Drawing, Trace
 from .theme import Look
 
@@ -51,6 +52,13 @@ class Panel:
         self.caption = ""
         #: Makes the numbers behind the picture, when asked; None while there are none.
         self.table: Callable[[], pd.DataFrame] | None = None
+        #: False while a staged explorer leaves it out. Its owner may then skip its arithmetic.
+        self.on_show = True
+        #: The parts of its picture and caption that a staged explorer can hide.
+        self.layers: list[str] = []
+        self._finished = False
+        self._ghosts: Ghosts | None = None
+        self._ghosting = False
         self.figure = Figure(
             marks=[self.drawing.mark],
             axes=[self.x.axis, self.y.axis],
@@ -67,8 +75,9 @@ class Panel:
         self._looks = parts.html("", "pw-style")
         self._scope = f"pw-figure-{self.figure.model_id}"
         self.figure.add_class(self._scope)
-        head = parts.box([self._heading, *options], "pw-head")
-        rows = [self._looks, head, self.figure, self._legend, self._words]
+        self._options = options
+        self._head = parts.box([self._heading, *options], "pw-head")
+        rows = [self._looks, self._head, self.figure, self._legend, self._words]
         self.box = parts.box(rows, "pw-panel", f"pw-{name}", *["pw-wide"] * wide)
         self.retitle(title)
 
@@ -76,28 +85,92 @@ class Panel:
         """For a panel that shows a table or a list in the legend's place."""
         self.box.children = [part for part in self.box.children if part is not self.figure]
 
-    def trace(self, look: Look, label: str = "") -> Trace:
+    def trace(
+        self, look: Look, label: str = "", *, layer: str = "", ghosted: bool | None = None
+    ) -> Trace:
         """Add a trace above the earlier ones. With a label it is in the legend while drawn."""
-        self.drawing.traces.append(Trace(look, label))
+        self.drawing.traces.append(Trace(look, label, layer, ghosted))
+        if layer:
+            self.layers.append(layer)
         return self.drawing.traces[-1]
+
+    def shows(self, layer: str) -> bool:
+        """Whether this layer is drawn, and so whether the caption may speak of it."""
+        return layer not in self.drawing.hidden
+
+    def put_on_show(self, wanted: bool, with_options: bool) -> None:
+        self.on_show, self.table = wanted, None
+        self._head.children = [self._heading, *(self._options if with_options else ())]
+
+    def keep_ghosts(self, wanted: bool) -> None:
+        """Start or stop keeping ghosts. Either way, drop those that there are."""
+        self._ghosting = wanted
+        if self._ghosts:
+            self._ghosts.forget()
+        elif wanted:
+            self._ghosts = Ghosts(self.drawing)
+
+    def leave_ghost(self, label: str) -> None:
+        """Keep the present curves as ghosts, unless they are out of date or still filling in."""
+        if self._ghosts and self._ghosting and self._finished:
+            self._ghosts.remember(label, self._meaning())
+
+    def _meaning(self) -> tuple[str, str]:
+        return self.x.axis.label, self.y.axis.label
 
     def retitle(self, title: str) -> None:
         self.title = title
         self._heading.value = f'<h2 title="{escape(title)}">{escape(title)}</h2>'
 
     def legend(self) -> list[Trace]:
-        return [trace for trace in self.drawing.traces[::-1] if trace.label and trace.x.size]
+        drawn = (trace for trace in self.drawing.traces[::-1] if self.shows(trace.layer))
+        return [trace for trace in drawn if trace.label and trace.x.size]
 
-    def say(self, caption: str, *, legend: str | None = None, stale: bool = False) -> None:
-        """Send the drawing, with the words for it. A `stale` figure is faded."""
+    def say(
+        self,
+        caption: str,
+        *,
+        legend: str | None = None,
+        stale: bool = False,
+        unfinished: bool = False,
+        progress: tuple[int, int] = (1, 1),
+    ) -> None:
+        """Send the drawing, with the words for it. A `stale` figure is faded.
+
+        An `unfinished` one is a frame of an animation, and never becomes a ghost.
+        `progress` is the simulations done, and those wanted. Until they are all done, the caption
+        says only that, so that nobody takes a passing number for the result.
+        """
+        if not self.on_show:
+            return
+        done, wanted = progress
+        self._finished = not (stale or unfinished) and done >= wanted
+        if done < wanted:
+            caption = f"Still simulating ({100 * done // wanted} % done). The picture will change."
+        if self._ghosts:
+            self._ghosts.update(self._meaning())
         self._looks.value = f"<style>{self.drawing.css(f'.{self._scope}')}</style>"
         if self.drawing.traces:
             self.drawing.send()
         self.caption = caption
         if legend is None:
-            legend = "".join(legend_entry(trace.look, trace.label) for trace in self.legend())
-        self._legend.value = legend + '<i class="pw-stale"></i>' * stale
-        self._words.value = f'<p role="status">{escape(caption)}</p>'
+            legend = self.keys()
+        state = "pw-stale" if stale else "pw-filling"
+        self._legend.value = legend if self._finished else f'{legend}<i class="{state}"></i>'
+        unbroken = escape(caption).replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
+        self._words.value = f'<p role="status">{unbroken}</p>'
+
+    def keys(self) -> str:
+        """The usual legend, as HTML."""
+        return "".join(legend_entry(trace.look, trace.label) for trace in self.legend())
+
+    def ghost_key(self) -> str:
+        """The ghosts' entry alone, to follow a table that stands in the legend's place."""
+        if not self._ghosts:
+            return ""
+        self._ghosts.update(self._meaning())
+        ghosts = (trace for trace in self.legend() if trace.look.opacity < 1)
+        return "".join(legend_entry(trace.look, trace.label) for trace in ghosts)
 
     def resend(self) -> None:
         """Send all that a drawing can change, to a browser that may have missed some of it."""

@@ -122,6 +122,8 @@ class Filling(Generic[T]):
 
         `parts` must be lazy, and read no trait: it is consumed on the worker.
         """
+        if self._panels and not any(panel.on_show for panel in self._panels):
+            return iter(())
         if finished := self._finished.get(key):
             show(finished)
             return iter(())

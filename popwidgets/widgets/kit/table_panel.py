@@ -34,5 +34,5 @@ class TablePanel(Panel):
             rows.append(f'<tr><th scope="row">{escape(name)}</th>{cells}</tr>')
         self._cells = f"<table><tr><td>{escape(corner)}</td>{heads}</tr>{''.join(rows)}</table>"
 
-    def say(self, caption: str, *, legend: str | None = None, stale: bool = False) -> None:
-        super().say(caption, legend=self._cells if legend is None else legend, stale=stale)
+    def keys(self) -> str:
+        return self._cells

@@ -8,7 +8,9 @@ from dataclasses import dataclass, replace
 from importlib.resources import files
 from typing import Literal
 
-CSS = (files(__package__) / "style.css").read_text(encoding="utf-8")
+CSS = "".join(
+    (files(__package__) / name).read_text(encoding="utf-8") for name in ("style.css", "stage.css")
+)
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,7 @@ class Look:
     dash: str = "none"
     marker: Literal["round", "square"] | None = None
     area: bool = False
+    opacity: float = 1.0
 
     def solid(self, width: float) -> "Look":
         return Look(self.colour, width)
@@ -44,6 +47,7 @@ class Look:
             "stroke-linejoin": "round",
             "fill": self.colour if self.area else "none",
             "fill-opacity": 0.2,
+            "stroke-opacity": self.opacity,
         }
         return ";".join(f"{name}:{value}{suffix}" for name, value in declarations.items())
 

@@ -5,11 +5,12 @@ from typing import Any, ClassVar, NamedTuple
 
 import ipywidgets as widgets
 
+from ...core import checks
 from ...core.counts import LogCounts, log_counts, require_usable
 from ...data.bundled import populations, title_of
 from .base import BaseExplorer, Settings
 from .controls import Control, button
-from .settings import Setting, counts, one_of, optional, whole, zero_rule
+from .settings import Setting, counts, dragged, one_of, optional, whole, zero_rule
 from .streaming import Job
 
 
@@ -134,4 +135,21 @@ class OnCounts(TopicExplorer):
     def _source(self) -> str:
         """Where the counts are from and what was done with their zeros, to end a caption."""
         credit = self.data.attrs.get("credit")
-        return " ".join(filter(None, [self._counts().note, credit and f"Counts: {credit}."]))
+        return " ".join(filter(None, [self._counts().note, credit and f"Source: {credit}."]))
+
+
+class AtYear(OnCounts):
+    """For an explorer that looks at one year of real counts. It has a slider called "year"."""
+
+    year = dragged(0, whole(-(10**15)), "The year looked at")
+
+    def _resolve(self, before: Settings, asked: Settings) -> Settings:
+        settings = super()._resolve(before, asked)
+        years = log_counts(settings["data"], settings["zeros"]).years
+        checks.whole("year", settings["year"], years[0], years[-1])
+        return settings
+
+    def _draw(self) -> Job:
+        years = self._counts().years
+        self._form.controls["year"].set_span((int(years[0]), int(years[-1])))
+        return super()._draw()

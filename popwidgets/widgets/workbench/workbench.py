@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 from importlib.resources import files
-from typing import Any
+from typing import Any, NoReturn
 
 import ipywidgets as widgets
 import traitlets
@@ -74,6 +74,10 @@ class Workbench(Random):
     def link(self) -> str:
         """Raises ValueError: an upload must not end up in an address, or in a server's log."""
         raise ValueError("The workbench has no link. Its notebook repeats the analysis.")
+
+    def stage(self, *_: Any, **__: Any) -> NoReturn:
+        """Raises ValueError: the workbench is always shown whole."""
+        raise ValueError("The workbench cannot be staged. Only the explorers can.")
 
     def reset(self) -> None:
         """Go back to the opening settings, but keep the counts, which may have been uploaded."""

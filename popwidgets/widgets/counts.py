@@ -1,0 +1,89 @@
+"""Real counts as they were made, and the growth rate from each year to the next."""
+
+from collections.abc import Sequence
+
+import ipywidgets as widgets
+import numpy as np
+import pandas as pd
+
+from ..core.counts import LogCounts
+from .kit import charts, theme
+from .kit.controls import group
+from .kit.notation import abundance, number
+from .kit.panel import Panel
+from .kit.streaming import Job
+from .kit.topic import AtYear
+
+
+class CountsExplorer(AtYear):
+    """A series of counts, with no model fitted. A slider picks out one year and its growth rate.
+
+    Parameters
+    ----------
+    data, zeros
+        The counts, by default the Redstart's, and what to do with zeros, as in `fit_gss`.
+    year : int
+        The year that is picked out. New data move it to the year of their lowest count.
+    """
+
+    def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
+        controls = [self._form.data(), self._form.slider("year", "Year", (0, 1), 1)]
+        self._series, self._growth = _CountsPanel(), _GrowthPanel()
+        return [group("", controls)], [self._series, self._growth]
+
+    def _suited_to(self, series: LogCounts) -> dict[str, int]:
+        return {"year": int(series.years[np.nanargmin(series.logs)])}
+
+    def _show(self) -> Job:
+        series = self._counts()
+        counts = pd.Series(np.exp(series.logs), series.index, name="count")
+        self._series.retitle(f"{self._title()}: real counts")
+        self._series.show(counts, self.year, self._source())
+        self._growth.show(counts, self.year)
+        return iter(())
+
+
+class _CountsPanel(Panel):
+    def __init__(self) -> None:
+        super().__init__("counts", "Counts")
+        self.counts = charts.Counts(self, width=1.2, size=7)
+        self.picked = self.trace(theme.TRIAL.points(13))
+
+    def show(self, counts: pd.Series, year: int, source: str) -> None:
+        charts.frame_years(self, counts.index.to_numpy())
+        self.y.hold("Number counted", counts, from_zero=True)
+        self.counts.draw(counts.index, counts)
+        self.picked.draw([year], [counts[year]])
+        self.picked.label = f"Count in {year}"
+        self.table = counts.to_frame
+        if np.isnan(counts[year]):
+            self.say(f"There is no count for {year}. {source}")
+        else:
+            self.say(f"In {year} the count was {abundance(counts[year])}. {source}")
+
+
+class _GrowthPanel(Panel):
+    def __init__(self) -> None:
+        super().__init__("growth", "Growth rate in each year")
+        self.zero = self.trace(theme.GUIDE, "No change")
+        self.rates = self.trace(theme.DATA.solid(4))
+        self.picked = self.trace(theme.TRIAL.solid(7))
+
+    def show(self, counts: pd.Series, year: int) -> None:
+        before = counts.shift()
+        rates = pd.Series(np.log(counts / before), name="growth")
+        charts.frame_years(self, counts.index.to_numpy())
+        self.y.hold("Growth rate", [*rates, 0])
+        self.zero.draw(self.x.limits, [0, 0])
+        self.rates.uprights(rates.index, 0, rates)
+        self.picked.uprights(year, 0, rates[year])
+        self.picked.label = f"From {year - 1} to {year}"
+        self.table = rates.to_frame
+        if np.isnan(rates[year]):
+            self.say(f"A growth rate for {year} needs counts for both {year - 1} and {year}.")
+            return
+        old, new = abundance(before[year]), abundance(counts[year])
+        self.say(
+            f"From {year - 1} to {year} the count went from {old} to {new}. "
+            f"The growth rate is ln({new} / {old}) = {number(rates[year])}."
+        )
