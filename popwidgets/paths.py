@@ -5,6 +5,8 @@ from pathlib import Path
 PACKAGE = Path(__file__).parent
 #: The folder that students get their own copy in, unless they name another.
 COPY = "popwidgets-lessons"
+#: The folder, beside the notebooks, that holds their drawings.
+PICTURES = "pictures"
 #: The variable by which a server tells its kernels where to take turns at long work.
 TURNS = "POPWIDGETS_TURNS"
 

@@ -8,7 +8,7 @@ from uuid import uuid4
 from nbformat.v4 import new_code_cell, new_output
 
 _FIGURE = re.compile(r"\bpw\.(\w*Explorer|Workbench)\(")
-_QUESTION = re.compile(r"\blesson\.(ask|check|progress)\(")
+_QUESTION = re.compile(r"\blesson\.(ask|check|explain|predict|progress)\(")
 
 
 def defer_cells(notebook: Any) -> None:

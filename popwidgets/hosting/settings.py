@@ -6,14 +6,16 @@ from typing import Any
 
 from ..paths import PACKAGE
 from .lazy import defer_cells
+from .player import prepare
 
 #: Bytes in a message. A larger upload would break the connection before it could be refused.
 UPLOAD = 100_000_000
 
 
-def _before_a_page(request: Any, notebook: Any, **_: Any) -> None:
+def _before_a_page(request: Any, notebook: Any, cwd: str, **_: Any) -> None:
     # Without this cookie, a closing page's request to end its kernel is refused.
     request.set_cookie("_xsrf", request.xsrf_token, path=request.base_url)
+    prepare(notebook, Path(cwd))
     defer_cells(notebook)
 
 

@@ -20,6 +20,15 @@ _TITLES = {
 }
 
 
+def told(question: Question, verdict: Verdict) -> str:
+    """The verdict on an answer, with its feedback."""
+    right, wrong = "Right.", "Not quite."
+    if question.kind == "predict":
+        right, wrong = "As you predicted.", "Not as you predicted."
+    tone, lead = ("right", right) if verdict.correct else ("wrong", wrong)
+    return note(tone, lead, rendered(verdict.feedback))
+
+
 class Card(Box):
     """Options to pick from, or a box for a number. An exercise's options fill its blank."""
 
@@ -37,12 +46,12 @@ class Card(Box):
         self._feedback, self._help = (
             parts.make(widgets.HTMLMath, name) for name in ("pw-feedback", "pw-help")
         )
-        buttons = parts.box([self._check, self._hint, self._reveal], "pw-row")
+        self._buttons = parts.box([self._check, self._hint, self._reveal], "pw-row")
         head = f"<h3>{_TITLES[question.kind]}</h3>{rendered(question.prompt)}{self._instructions()}"
         rows = [
             parts.make(widgets.HTMLMath, value=head),
             self._entry,
-            buttons,
+            self._buttons,
             self._feedback,
             self._help,
         ]
@@ -90,12 +99,16 @@ class Card(Box):
         self._progress.put(*self._place, replace(self._record, **changes))
 
     def _refresh(self) -> None:
-        question, record, before = self._question, self._record, self._shown
+        record, before = self._record, self._shown
         if record == before:
             return
         self._shown = record
         if record.attempts and (before is None or before.attempts != record.attempts):
             self._fill_in(record.attempts[-1].answer)
+        self._show(record)
+
+    def _show(self, record: Record) -> None:
+        question = self._question
         predicts = question.kind == "predict"
         locked = predicts and bool(record.attempts)
         self._entry.disabled = locked
@@ -121,17 +134,10 @@ class Card(Box):
             return ""
         last = record.attempts[-1]
         try:
-            return self._told(self._question.mark(last.answer))
+            return told(self._question, self._question.mark(last.answer))
         except ValueError:  # code that the learner wrote, or an option that has since gone
             lead = f"Your saved answer, which was {'right' if last.correct else 'not right'}:"
             return note("right" if last.correct else "plain", lead, listing(last.answer))
-
-    def _told(self, verdict: Verdict) -> str:
-        right, wrong = "Right.", "Not quite."
-        if self._question.kind == "predict":
-            right, wrong = "As you predicted.", "Not as you predicted."
-        tone, lead = ("right", right) if verdict.correct else ("wrong", wrong)
-        return note(tone, lead, rendered(verdict.feedback))
 
     def _worked_answer(self) -> str:
         question = self._question
@@ -144,7 +150,9 @@ class Card(Box):
         return note("plain", f"Answer: {answer}.", rendered(question.worked))
 
     def _say(self, html: str) -> None:
-        self._feedback.value = f'<div role="status">{html}</div>'
+        # The page uncovers any step that holds an answer, as after a progress file is loaded.
+        answered = ' class="pw-answered"' if self._record.attempts else ""
+        self._feedback.value = f'<div role="status"{answered}>{html}</div>'
 
 
 class WrittenCard(Card):
@@ -165,5 +173,5 @@ class WrittenCard(Card):
 
     def _judgement(self, record: Record) -> str:
         if self._verdict and record.attempts[-1:] == self._checked:
-            return self._told(self._verdict)
+            return told(self._question, self._verdict)
         return super()._judgement(record)

@@ -3,14 +3,18 @@
 import os
 from pathlib import Path
 
+import pandas as pd
+
 from ..core import checks
 from ..paths import lessons_folder
 from ..widgets.kit.parts import in_voila
 from . import exercises
 from .cards import Card, WrittenCard
+from .gates import ExplanationCard, PredictionCard
 from .progress import Attempt, Progress
 from .progress_card import ProgressCard
-from .questions import read_questions
+from .questions import Question, read_questions
+from .tables import Table
 
 # One for the kernel, so that running a notebook's cells again loses no answer.
 _PROGRESS = Progress()
@@ -19,7 +23,8 @@ _PROGRESS = Progress()
 class Lesson:
     """The questions of a bundled lesson, by its name, or of your own, by a TOML file's path.
 
-    The manual's page "Questions and progress" describes the file.
+    The manual's page "Writing a lesson or an explorer" describes the file. All the parts of a
+    lesson share one file, so a saved answer belongs to the lesson and not to a page.
 
     Examples
     --------
@@ -42,6 +47,34 @@ class Lesson:
         """Show a question. A coding exercise is shown as a choice among lines of code."""
         question = self._questions[checks.choice("The question", key, self._questions)]
         return Card(question, self._progress, self._name, key)
+
+    def predict(self, key: str) -> PredictionCard:
+        """Ask for a prediction. The rest of the page stays covered until it is made or skipped."""
+        return PredictionCard(self._prediction(key), self._progress, self._name, key)
+
+    def explain(self, key: str) -> ExplanationCard:
+        """Cover the explanation below until the learner asks for it; then show their prediction."""
+        return ExplanationCard(self._prediction(key), self._progress, self._name, key)
+
+    def table(self, table: pd.DataFrame | pd.Series, caption: str, digits: int = 3) -> Table:
+        """Show a table with its headings in words, and its numbers to `digits` significant digits.
+
+        Names from popwidgets' results, such as "sigma2" and "loglik", are spelled out. A missing
+        value is a dash. Row numbers are left out.
+
+        Examples
+        --------
+        >>> import popwidgets as pw
+        >>> fit = pw.fit_gss(pw.load("redstart"))
+        >>> Lesson("00-tour").table(fit.params.rename("ml"), "The Redstarts", digits=2)
+        The Redstarts
+                                     ML
+        a, growth rate at N = 1    0.39
+        c, carry-over              0.79
+        σ², process variance      0.097
+        τ², observation variance   0.23
+        """
+        return Table(table, caption, digits)
 
     def check(self, key: str, function: exercises.Function) -> Card:
         """Check the learner's function for a coding exercise, and show what is wrong with it.
@@ -66,6 +99,10 @@ class Lesson:
     def progress(self) -> ProgressCard:
         """Show how far the learner has got, with controls to download and load their answers."""
         return ProgressCard(self._questions, self._progress, self._name)
+
+    def _prediction(self, key: str) -> Question:
+        keys = [name for name, question in self._questions.items() if question.kind == "predict"]
+        return self._questions[checks.choice("The prediction", key, keys)]
 
     def __repr__(self) -> str:
         return f"Lesson({self._name!r}), with the questions {', '.join(self._questions)}"

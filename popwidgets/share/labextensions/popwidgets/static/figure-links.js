@@ -1,0 +1,53 @@
+// Links in a lesson's text that work its figure.
+//
+//   [Set τ² to 0](#set?tau2=0)     changes those settings, as the controls would
+//   [0.29](#view?tau2=0.25)        restores the view from which a number was read
+//   [New draw](#press?draw)        presses a button
+import { tell } from "./note.js";
+
+const LINKS = 'a:is([href^="#set?"], [href^="#view?"], [href^="#press?"])';
+let clicks = 0;
+
+/** The explorer that follows an instruction. For other text, the last one before it in its step. */
+function figureFor(link, steps) {
+  const cells = steps.sectionOf(link) ?? [];
+  const at = cells.findIndex(({ node }) => node.contains(link));
+  const figures = (some) => some.map(({ node }) => node.querySelector(".pw-explorer")).filter(Boolean);
+  const [after] = figures(cells.slice(at));
+  return cells[at]?.tags.includes("try") ? after : figures(cells.slice(0, at)).at(-1) ?? after;
+}
+
+function follow(link, steps) {
+  const figure = figureFor(link, steps);
+  if (!figure) return tell(link, steps.host.noFigure);
+  const order = link.getAttribute("href").slice(1);
+  if (order.startsWith("press?")) {
+    figure.querySelector(`.pw-do-${CSS.escape(order.slice(6))}`)?.click();
+  } else {
+    // The explorer reads this unseen box. The count makes a second click a change too.
+    const box = figure.querySelector(".pw-links input");
+    box.value = `${order}#${++clicks}`;
+    box.dispatchEvent(new Event("input", { bubbles: true }));
+  }
+  const { top, bottom } = figure.querySelector(".pw-panel").getBoundingClientRect();
+  if (top < 40 || bottom > innerHeight) figure.scrollIntoView({ block: "nearest" });
+}
+
+export function startFigureLinks(steps) {
+  const handle = (event) => {
+    const link = event.target.closest?.(LINKS);
+    if (!link || (event.type === "keydown" && event.key !== " ")) return;
+    event.preventDefault();
+    event.stopPropagation();
+    follow(link, steps);
+  };
+  for (const type of ["click", "keydown"]) steps.host.root.addEventListener(type, handle, true);
+}
+
+/** They act like buttons, so a screen reader should call them that. */
+export function nameFigureLinks(root) {
+  for (const link of root.querySelectorAll(`${LINKS}:not([role])`)) {
+    link.role = "button";
+    if (link.matches('[href^="#view?"]')) link.title = "Show this in the figure";
+  }
+}

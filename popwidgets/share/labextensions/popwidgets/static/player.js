@@ -1,0 +1,43 @@
+// The lesson player: what voila.js and lab.js both start. docs/architecture.md describes it.
+import { Contents } from "./contents.js";
+import { nameFigureLinks, startFigureLinks } from "./figure-links.js";
+import { startGlossary } from "./glossary.js";
+import { Steps } from "./steps.js";
+import { changed, element, onChange } from "./watch.js";
+
+/** Play the lesson that `host` shows. Returns its steps, its contents, and a function to stop. */
+export function play(host) {
+  const steps = new Steps(host);
+  const uncover = element("input", { type: "checkbox" });
+  uncover.onchange = () => {
+    steps.uncovered = uncover.checked;
+    changed();
+  };
+  const choice = element("label", { className: "pw-uncover" }, uncover, "Uncover all the steps");
+  const contents = new Contents(steps, [choice, ...host.tools]);
+
+  function refresh() {
+    steps.refresh();
+    contents.refresh();
+    nameFigureLinks(host.root);
+    choice.hidden = !host.cells().some(({ gate }) => gate);
+  }
+
+  // On paper a closed box could never be opened. The stylesheet uncovers the rest.
+  let closed = [];
+  const stopped = new AbortController();
+  const listen = (type, act) => window.addEventListener(type, act, { capture: true, signal: stopped.signal });
+  listen("beforeprint", () => {
+    closed = [...host.root.querySelectorAll("details:not([open])")];
+    for (const box of closed) box.open = true;
+  });
+  listen("afterprint", () => closed.forEach((box) => { box.open = false; }));
+  listen("scroll", changed);
+  stopped.signal.onabort = onChange(refresh);
+
+  host.root.classList.add("pw-page");
+  refresh();
+  startFigureLinks(steps);
+  startGlossary(host);
+  return { steps, contents, stop: () => stopped.abort() };
+}

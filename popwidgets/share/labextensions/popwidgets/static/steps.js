@@ -1,0 +1,61 @@
+// A lesson's steps, and which of its cells are covered.
+//
+// A host (voila.js or lab.js) describes each cell as { node, tags, gate, titles }. `titles` are the
+// cell's second-level headings, each of which starts a step. `gate` is true if the cell calls
+// lesson.predict or lesson.explain: it then covers all that follows, until its card is open.
+import { mark } from "./watch.js";
+
+/** The cell tags that player.css gives a look of their own. */
+const STYLED = ["box", "try", "wide", "course"];
+
+export class Steps {
+  /** True while the reader has chosen to uncover the whole page. */
+  uncovered = false;
+  /** The first cells of the steps that the reader has jumped to. */
+  #visited = new WeakSet();
+
+  constructor(host) {
+    this.host = host;
+  }
+
+  /** The cells, in runs that each start with a heading. The first run is the page's opening. */
+  get sections() {
+    const sections = [[]];
+    for (const cell of this.host.cells()) {
+      if (cell.titles.length) sections.push([]);
+      sections.at(-1).push(cell);
+    }
+    return sections.filter((cells) => cells.length);
+  }
+
+  sectionOf(node) {
+    return this.sections.find((cells) => cells.some((cell) => cell.node.contains(node)));
+  }
+
+  /** Open a step although earlier ones are unfinished. Its own prediction still comes first. */
+  visit(node) {
+    const section = this.sectionOf(node);
+    if (section) this.#visited.add(section[0].node);
+    this.refresh();
+  }
+
+  refresh() {
+    let held = false;
+    for (const cells of this.sections) {
+      const answered = cells.some(({ node }) => node.querySelector(".pw-answered"));
+      if (answered || this.#visited.has(cells[0].node)) held = false;
+      const always = this.uncovered || cells[0].tags.includes("open");
+      let box;
+      for (const { node, tags, gate } of cells) {
+        const boxed = tags.includes("box");
+        if (!boxed) box = [...node.querySelectorAll("details")].at(-1);
+        const covered = held && !always;
+        const closed = gate && !node.querySelector(".pw-open");
+        mark(node, "pwCell", STYLED.find((tag) => tags.includes(tag)) ?? "plain");
+        mark(node, "pwHidden", boxed && box && !box.open ? "box" : covered && "step");
+        mark(node, "pwGate", gate && (closed && !always ? "closed" : "open"));
+        held ||= closed;
+      }
+    }
+  }
+}
