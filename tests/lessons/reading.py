@@ -28,8 +28,12 @@ def prose(name):
 def shown(name, start, **known):
     """Run the lesson's cell that starts so, with these names known, and return its result."""
     (source,) = [each for each in cells(name, "code") if each.startswith(start)]
+    return run(source, {"np": np, "pd": pd, "pw": pw, "redstart": pw.load("redstart"), **known})
+
+
+def run(source, names):
+    """Run a cell, and return the value that it ends in."""
     *statements, last = ast.parse(source).body
-    names = {"np": np, "pd": pd, "pw": pw, "redstart": pw.load("redstart"), **known}
     exec("\n".join(map(ast.unparse, statements)), names)
     return eval(ast.unparse(last), names)
 
