@@ -69,7 +69,7 @@ class Lesson:
         >>> Lesson("00-tour").table(fit.params.rename("ml"), "The Redstarts", digits=2)
         The Redstarts
                                      ML
-        a, growth rate at N = 1    0.39
+        a, intercept               0.39
         c, carry-over              0.79
         σ², process variance      0.097
         τ², observation variance   0.23

@@ -137,7 +137,7 @@ class _NullPanel(Panel):
     def __init__(self) -> None:
         super().__init__("null", f"G² in {_NULL:,} series with no regulation")
         self.bars = charts.Histogram(self, theme.ESTIMATES["ml"], "Simulated")
-        self.cut = self.trace(theme.GUIDE, "Cut-off for P = 0.05")
+        self.cut = self.trace(theme.DATA.solid(2), "Cut-off for P = 0.05", ghosted=False)
         self.observed = self.trace(theme.TRIAL, "G² of the counts")
 
     def show(self, statistic: float, parts: list[Floats]) -> None:

@@ -25,7 +25,7 @@ from .kit.topic import OnCounts
 
 _DYNAMICS: dict[str, tuple[str, dict[str, Any]]] = {
     "gompertz": ("Regulated", {}),
-    "transient": ("Regulated, any start", {"x0": "estimate"}),
+    "transient": ("Regulated, from any start", {"x0": "estimate"}),
     "exponential": ("Not regulated", {"c": 1}),
 }
 _NOISES = {
@@ -139,7 +139,7 @@ class _CovariancePanel(Panel):
         self.no_error = self.trace(theme.ESTIMATES["ls"], "Process only", layer="others")
         self.nugget = self.trace(theme.ESTIMATES["ml"].solid(6))
         self.fitted = self.trace(theme.ESTIMATES["ml"])
-        self.sample = self.trace(theme.DATA, "Counts")
+        self.sample = self.trace(theme.DATA, "From the counts")
 
     def show(self, fit: GSSFit, process_only: GSSFit) -> None:
         logs = fit.states["observed"].to_numpy()
@@ -165,8 +165,8 @@ class _CovariancePanel(Panel):
         fading = f"The curve is multiplied by c = {number(model.coefs[0])} with each year of lag."
         if model.tau2:
             self.say(
-                "The thick bar at lag 0 is the observation variance, "
-                f"τ² = {estimate('tau2', model.tau2)}. {fading}"
+                f"{fading} At lag 0 it reaches {number(curves['fitted'][0] - model.tau2)}. The "
+                f"thick bar above that is τ² = {estimate('tau2', model.tau2)}."
             )
         else:
             self.say(f"This fit has no observation error. {fading}")

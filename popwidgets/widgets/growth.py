@@ -137,7 +137,8 @@ class _PathsPanel(Panel):
         years, shown = np.arange(_YEARS + 1), paths[:_SHOWN]
         charts.frame_years(self, years)
         self.y.hold(charts.LOG_ABUNDANCE, shown)
-        charts.lines(self.others, years, shown[1:])
+        alike = not np.ptp(shown, axis=0).any()
+        charts.lines(self.others, years, shown[:0] if alike else shown[1:])
         self.one.draw(years, shown[0])
         self.skeleton.draw(years, skeleton)
         self.now.uprights(year, *self.y.limits)
@@ -149,15 +150,13 @@ class _PathsPanel(Panel):
         late = skeleton[_LATE:]
         if np.ptp(late) < 0.05:
             verb = "stays" if np.ptp(skeleton) < 0.05 else "settles"
-            fate = f"{verb} at N = {abundance(np.exp(late[-1]))}"
+            fate = f"{verb} at N = {abundance(np.exp(late[-1]))} (ln N = {number(late[-1], 1)})"
         elif abs(np.sign(np.diff(late)).sum()) == len(late) - 1:
             fate = f"is still {'growing' if late[-1] > late[0] else 'shrinking'} in year {_YEARS}"
         else:
             fate = "overshoots and crashes, again and again"
-        self.say(
-            "All follow the same rule of growth, but each has its own good and bad years. "
-            f"With no process noise, a population {fate}."
-        )
+        luck = "" if alike else "Each population has its own good and bad years. "
+        self.say(f"{luck}With no process noise, a population {fate}.")
 
 
 class _HistogramPanel(Panel):
@@ -177,14 +176,17 @@ class _HistogramPanel(Panel):
         index = pd.Index(edges[:-1], name="ln_abundance_from")
         self.table = lambda: pd.DataFrame({"percent_then": now, "percent_at_end": last}, index)
         years = dict.fromkeys([year, _YEARS] if self.shows("last") else [year])
-        self.say(" ".join(_describe_sizes(each, paths[:, each]) for each in years))
+        self.say(" ".join(_describe_sizes(each, paths[:, each], len(years) == 1) for each in years))
 
 
-def _describe_sizes(year: int, logs: Floats) -> str:
-    low, high = map(abundance, np.exp(np.quantile(logs, [0.025, 0.975])))
+def _describe_sizes(year: int, logs: Floats, with_logs: bool) -> str:
+    ends = np.quantile(logs, [0.025, 0.975])
+    low, high = map(abundance, np.exp(ends))
     if low == high:
         return f"In year {year}, the populations all have about {low} animals."
-    return f"In year {year}, 95 % of the populations have between {low} and {high} animals."
+    words = f"In year {year}, 95 % of the populations have between {low} and {high} animals"
+    on_axis = f" (ln N from {number(ends[0], 1)} to {number(ends[1], 1)})" if with_logs else ""
+    return f"{words}{on_axis}."
 
 
 class _SpreadPanel(Panel):

@@ -126,7 +126,9 @@ class _RefitPanel(Panel):
         values, chosen = rows[name].to_numpy(), kept(rows, keep)[name].to_numpy()
         truth, look = found.model.value(name), theme.ESTIMATES[found.variant.method]
         bulk = [*np.quantile(values, [0.005, 0.995]), truth]
-        edges = np.linspace(*frame_parameter(self.x, name, 1, bulk), 41)
+        edges = np.linspace(
+            *frame_parameter(self.x, name, 1, bulk, f"Estimate of {SYMBOLS[name]}"), 41
+        )
         every, some = charts.shares(values, edges), charts.shares(chosen, edges)
         self.y.hold("% of series", every, from_zero=True)
         charts.bars(self.every, edges, every)
@@ -179,7 +181,7 @@ class _CoveragePanel(Panel):
         self.box.add_class("pw-tabled")
         self.hits = self.trace(theme.ESTIMATES["ml"].solid(1.2), "Contains the truth")
         self.misses = self.trace(theme.TRIAL.solid(3.2), "Misses it")
-        self.longer = self.trace(theme.DATA.points(6, "square"), "Runs beyond the axis")
+        self.longer = self.trace(theme.DATA.points(6, "square"), "Continues off the figure")
         self.truth = self.trace(theme.TRUTH, "Truth")
         self.layers.append("table")
 

@@ -90,10 +90,12 @@ class KalmanExplorer(AtYear):
 class _SeriesPanel(Panel):
     def __init__(self) -> None:
         super().__init__("series", "Series", wide=True)
-        self.band = self.trace(_FILTER.shaded(), "Its 95 % range", layer="band")
+        self.band = self.trace(_FILTER.shaded(), "95 % band", layer="band")
         self.unseen = self.trace(theme.DATA.points(3), "Later counts")
         self.filtered = self.trace(_FILTER, "The filter's estimate")
-        self.prediction = self.trace(_PREDICTION, layer="prediction", ghosted=False)
+        self.prediction = self.trace(
+            _PREDICTION, "Its 95 % range", layer="prediction", ghosted=False
+        )
         self.centre = self.trace(_PREDICTION.points(9, "square"), "Prediction", layer="prediction")
         self.now = self.trace(_FILTER.points(10))
         self.seen = self.trace(theme.DATA, "Counts")
@@ -168,7 +170,7 @@ class _ScorePanel(Panel):
     def show(self, steps: pd.DataFrame, year: int) -> None:
         scores, past = steps["loglik"], steps["loglik"].loc[:year]
         charts.frame_years(self, steps.index.to_numpy())
-        self.y.hold("Score (log probability density)", [*scores, 0])
+        self.y.hold("Score", [*scores, 0])
         charts.segments(self.stems, past.index, 0, past.index, past)
         charts.segments(self.now, year, 0, year, scores[year])
         self.table = lambda: scores.to_frame().assign(so_far=scores.cumsum())

@@ -49,7 +49,7 @@ class ProfileExplorer(OnCounts):
     def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
         form = self._form
         outside = [
-            form.choice("known", "τ² is", {False: "Estimated", True: "Known"}),
+            form.choice("known", "τ² is", {False: "Unknown", True: "Known"}),
             form.slider("tau2", label("tau2"), (0.0, 1.0), 0.01),
         ]
         a, c, sigma2, tau2 = (_SinglePanel(name) for name in parameter_names(1))
@@ -104,7 +104,7 @@ class _SinglePanel(Panel):
         self.cut = self.trace(theme.GUIDE, "Cut-off")
         self.interval = self.trace(theme.TRIAL.solid(5), "Interval")
         self.curve = self.trace(_LOOK)
-        self.best = self.trace(_LOOK.points(10), "Estimate")
+        self.best = self.trace(_LOOK.points(10), "Top")
         self.y.fix(charts.BELOW_TOP, -_DEPTH, 0.4)
 
     def show(self, found: Estimate, values: Floats, heights: Floats, ends: Sequence[float]) -> None:

@@ -113,7 +113,7 @@ class _ManyPanel(Panel):
         self.table_says = self.trace(
             theme.ESTIMATES["ls"], "What the t test assumes", ghosted=False
         )
-        self.cut = self.trace(theme.TRIAL, "The test's cut-off", ghosted=False)
+        self.cut = self.trace(theme.DATA.solid(2), "The test's cut-off", ghosted=False)
 
     def show(self, fits: growth.Regression) -> None:
         from scipy.special import stdtr, stdtrit  # slow to import
@@ -132,9 +132,8 @@ class _ManyPanel(Panel):
         self.cut.uprights(cut, 0, self.y.limits[1])
         columns = {"b": fits.b, "t": fits.t, "p_value": fits.naive_p_value(), "source": "simulated"}
         self.table = lambda: pd.DataFrame(columns).rename_axis("replicate")
-        honest = f" Only 5 % have t below {number(np.quantile(fits.t, 0.05))}."
         self.say(
             f"None of these populations is regulated. The slope averages {number(fits.b.mean())}, "
             f"and is negative in {percent(np.mean(fits.b < 0))} of them. The t test calls it "
-            f"significant in {percent(np.mean(fits.t < cut))}.{honest}"
+            f"significant in {percent(np.mean(fits.t < cut))}."
         )

@@ -97,12 +97,9 @@ class _LikelihoodPanel(Panel):
         self.best.draw([best], [top])
         self.yours.draw([b], [yours])
         self.table = lambda: pd.DataFrame({"loglik": heights}, pd.Index(slopes, name="b"))
-        times = np.exp(min(top - yours, 50))
-        if times < 1.005:
+        if top - yours < 0.005:
             self.say(f"The log-likelihood at your slope is {number(yours)}, the highest there is.")
             return
-        factor = "over a million" if times > 1e6 else number(times, 2 if times < 20 else 0)
         self.say(
-            f"The log-likelihood is {number(yours)} at your slope, and {number(top)} at the best "
-            f"slope. The best slope makes these counts {factor} times as probable."
+            f"The log-likelihood is {number(yours)} at your slope, and {number(top)} at the best slope."
         )

@@ -138,10 +138,14 @@ def _refit_risks(fits: Fits, floor: float, years: int, count: int, seed: int) ->
 class _PairPanel(Panel):
     """A line and a band for each fit on show. The first band is shaded, and a second outlined."""
 
-    def __init__(self, name: str, title: str, wide: bool = False, ghosted: bool = True) -> None:
+    def __init__(self, name: str, title: str, wide: bool = False, layer: str = "") -> None:
+        """Lines that are given a `layer` are not the main thing in the panel, and leave no ghost."""
         super().__init__(name, title, wide=wide)
         self.bands = {name: self.trace(theme.GUIDE.shaded()) for name in reversed(_NAMES)}
-        self.lines = {name: self.trace(theme.GUIDE, ghosted=ghosted) for name in reversed(_NAMES)}
+        self.lines = {
+            name: self.trace(theme.GUIDE, layer=layer, ghosted=not layer)
+            for name in reversed(_NAMES)
+        }
 
     def restyle(self, looks: Mapping[str, theme.Look], line: str, band: str = "") -> None:
         """Start afresh. A fit that is alone has `line` and `band` in the legend, not its name."""
@@ -155,11 +159,11 @@ class _PairPanel(Panel):
 
 class _ForecastPanel(_PairPanel):
     def __init__(self) -> None:
-        super().__init__("forecast", "Forecast", wide=True, ghosted=False)
+        super().__init__("forecast", "Forecast", wide=True, layer="median")
         self.safe = self.trace(theme.DATA.solid(0.5), "Other futures")
-        self.floor = self.trace(theme.TRIAL, "Threshold")
         self.fallen = self.trace(theme.TRIAL.solid(1.4), "Futures that reach it")
         self.arrivals = self.trace(theme.TRIAL.points(9, "square"))
+        self.floor = self.trace(theme.TRIAL)
         self.counts = self.trace(theme.DATA, "Real counts")
 
     def show(
@@ -187,6 +191,7 @@ class _ForecastPanel(_PairPanel):
         charts.lines(self.fallen, ahead, paths[fell])
         self.arrivals.draw(ahead[arrived.nonzero()[1]], paths[arrived])
         self.floor.draw(self.x.limits, [floor] * 2)
+        self.floor.label = f"Threshold (N = {abundance(np.exp(floor) - series.added)})"
         self.counts.draw(series.years, series.logs)
         self.table = lambda: table.add_prefix("ln_")
         model = fits[first].model
@@ -223,7 +228,9 @@ class _RiskPanel(_PairPanel):
         for name in looks:
             self.lines[name].draw(years, 100 * np.append(0, table[name]))
         self.table = table.copy
-        risks = [f"{percent(table[name].iloc[-1])} {_WHEN[name]}" for name in looks]
+        risks = [percent(table[name].iloc[-1]) for name in looks]
+        if len(looks) > 1:
+            risks = [f"{risk} {_WHEN[name]}" for risk, name in zip(risks, looks, strict=True)]
         self.say(
             f"The risk of falling to N = {abundance(threshold)} at some time up to {years[-1]} is "
             f"{', and '.join(risks)}."

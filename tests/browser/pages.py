@@ -5,6 +5,8 @@ from contextlib import contextmanager
 
 from playwright.sync_api import expect
 
+from tests.lessons.reading import cells
+
 from .harness import LAPTOP, wait_until
 
 PANELS = ("series", "autocorrelation", "profile", "bias")
@@ -14,6 +16,13 @@ expect.set_options(timeout=60_000)
 CLIPPED = """() => [...document.querySelectorAll('.widget-label, .pw-words, .pw-legend, h2')]
   .filter(e => e.scrollWidth > e.clientWidth + 1 || e.scrollHeight > e.clientHeight + 4)
   .filter(e => !e.querySelector('.pw-reason') && !e.closest('.pw-list')).map(e => e.textContent)"""
+
+# Whether each panel has a trace of some size on the screen.
+DRAWN = """root => [...root.querySelectorAll('.pw-panel')].every(panel =>
+  panel.matches('.pw-matrix, .pw-summary-panel') ? panel.querySelectorAll('td').length > 5 :
+  panel.matches('.pw-listed') ? panel.querySelectorAll('option').length > 3 :
+  [...panel.querySelectorAll('path.line')].some(path =>
+    (path.getAttribute('d') ?? '').split(/[ML]/).length > 6 && path.getBBox().width > 100))"""
 
 
 @contextmanager
@@ -45,7 +54,7 @@ def visit(browser, url, viewport=LAPTOP):
 
 def read_to_the_end(page):
     """Scroll past each cell of a lesson that waits for its reader."""
-    page.locator(".pw-later").first.wait_for()
+    page.locator(".pw-later, .pw-loaded").first.wait_for(state="attached")
     while waiting := page.query_selector(".pw-later"):
         waiting.evaluate("cell => cell.scrollIntoView()")
         page.wait_for_function("cell => !cell.matches('.pw-later')", arg=waiting)
@@ -99,14 +108,22 @@ class ExplorerView:
         return any(shape.count("L") >= 8 and width > 100 for shape, width in boxes)
 
 
-def check_tour(page):
-    read_to_the_end(page)
-    for number in range(3):
-        view = ExplorerView(page, number)
-        view.wait_until_filled()
-        wait_until(lambda view=view: view.is_drawn("series"), 10)
-    expect(page.locator("mjx-container").first).to_be_visible()
-    expect(page.get_by_text("A rival peak on the boundary")).to_be_visible()
-    page.locator("summary").last.click()
-    expect(page.locator("details li").first).to_be_visible()
+def check_equations(page, name):
+    """Every equation of the lesson is typeset, and no cell has failed."""
+    equations = "".join(cells(name, "markdown")).count("$$") // 2
+    expect(page.locator("mjx-container[display=true]")).to_have_count(equations)
+    assert not page.locator("mjx-merror, [data-mime-type*=error], [data-mime-type*=stderr]").count()
     assert "$" not in page.inner_text("body")
+
+
+def check_tour(page):
+    """The tour's first step can be played, and its equations and terms work."""
+    wait_until(lambda: ExplorerView(page).is_drawn("counts"))
+    page.get_by_role("link", name="carry-over").first.hover()
+    expect(page.get_by_role("tooltip")).to_contain_text("The fraction of the gap")
+    page.get_by_role("button", name="Skip").first.click()
+    page.get_by_role("button", name="Set c to 0.9").click()
+    expect(ExplorerView(page, 1).find(".pw-legend")).to_contain_text("Before (c = 0.20)")
+    page.get_by_role("button", name="Show the explanation").first.click()
+    expect(page.locator("mjx-container[display=true]").first).to_be_visible()
+    check_equations(page, "00-tour")

@@ -6,7 +6,7 @@ import psutil
 from playwright.sync_api import expect
 
 from . import harness
-from .pages import ExplorerView, visit
+from .pages import ExplorerView, check_tour, visit
 
 
 def test_the_launchers_card_copies_what_is_missing_and_opens_the_index(browser, tmp_path):
@@ -47,5 +47,5 @@ def test_the_lab_command_opens_a_copy_on_loopback_behind_a_token(browser, tmp_pa
         page.goto(address)
         ExplorerView(page).wait_until_filled()
         page.goto(f"{server.url}/voila/render/00-tour.ipynb")
-        expect(page.locator("mjx-container").first).to_be_visible()
+        check_tour(page)
     assert (tmp_path / "mine" / "01-density-dependence.ipynb").exists()

@@ -1,4 +1,4 @@
-"""Every lesson in Voila, and the questions in Voila and in JupyterLab."""
+"""The lessons that are not in steps, in Voila; and the questions in Voila and in JupyterLab."""
 
 import json
 import shutil
@@ -7,58 +7,18 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.lessons.reading import LESSONS, cells
+from tests.lessons.steps import PLAYED
 from tests.teaching.cards import QUESTIONS
 
 from . import harness
 from .access import check_access, check_phone
-from .pages import CLIPPED, ExplorerView, read_to_the_end, run_in_lab, visit
-
-# Whether each panel has a trace of some size on the screen.
-DRAWN = """root => [...root.querySelectorAll('.pw-panel')].every(panel =>
-  panel.matches('.pw-matrix, .pw-summary-panel') ? panel.querySelectorAll('td').length > 5 :
-  panel.matches('.pw-listed') ? panel.querySelectorAll('option').length > 3 :
-  [...panel.querySelectorAll('path.line')].some(path =>
-    (path.getAttribute('d') ?? '').split(/[ML]/).length > 6 && path.getBBox().width > 100))"""
+from .pages import CLIPPED, DRAWN, ExplorerView, check_equations, read_to_the_end, run_in_lab, visit
 
 
 @pytest.fixture(scope="module")
 def server(browser):
     with harness.popwidgets() as running:
         yield running
-
-
-def drag_a_point(page):
-    view = ExplorerView(page, 1)
-    view.root.scroll_into_view_if_needed()
-    expect(view.words("regression")).to_contain_text("b = −0.57")
-    box = view.find(".pw-series .dot").nth(23).bounding_box()  # 1989, the lowest
-    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-    page.mouse.move(x, y)
-    page.mouse.down()
-    page.mouse.move(x, y - 72, steps=5)
-    expect(view.words("series")).to_contain_text("You moved 1989 from 1 to")
-    expect(view.words("regression")).to_contain_text("b = −0.7")  # before the point is let go
-    page.mouse.up()
-    view.click("reset")
-    expect(view.words("regression")).to_contain_text("b = −0.57")
-    harness.wait_until(lambda: view.find(".pw-series .dot").nth(23).bounding_box() == box, 20)
-
-    # The exercise's cell is alive in Voila.
-    card = page.locator(".pw-question-growth-rates")
-    card.get_by_label("np.diff(np.log(counts))").check()
-    card.locator(".pw-do-check").click()
-    expect(card).to_contain_text("Right.")
-
-
-def click_a_start(page):
-    view = ExplorerView(page, 2)
-    view.root.scroll_into_view_if_needed()
-    expect(view.words("landscape")).to_contain_text("no observation error")
-    box = view.find(".pw-landscape .plotarea_events").bounding_box()
-    for across, down, ending in (0.6, 0.5, "an interior peak"), (0.1, 0.9, "no process noise"):
-        page.mouse.click(box["x"] + across * box["width"], box["y"] + down * box["height"])
-        expect(view.words("landscape")).to_contain_text(ending)
-    expect(view.readout("c")).to_contain_text("−0.8")
 
 
 def change_the_criterion(page):
@@ -112,8 +72,6 @@ def strengthen_regulation(page):
 
 
 USES = {
-    "01-density-dependence": drag_a_point,
-    "02-state-space": click_a_start,
     "03-information-criteria": change_the_criterion,
     "04-time-varying": drag_the_lags_and_click_a_model,
     "05-joint-dependence": tick_a_population,
@@ -121,7 +79,7 @@ USES = {
 }
 
 
-@pytest.mark.parametrize("name", [path.stem for path in LESSONS])
+@pytest.mark.parametrize("name", [path.stem for path in LESSONS if path not in PLAYED])
 def test_a_lesson_in_voila(browser, server, name, thorough):
     themes = ["dark", "light"]
     for theme in themes if thorough else [themes[int(name[:2]) % 2]]:
@@ -142,13 +100,7 @@ def take_lesson(browser, server, name, theme):
             harness.wait_until(lambda each=explorer: each.evaluate(DRAWN), 30, "the figures")
             assert explorer.bounding_box()["height"] <= 768 or "Workbench(" in code
         assert page.evaluate(CLIPPED) == []
-        equations = "".join(cells(name, "markdown")).count("$$") // 2
-        expect(page.locator("mjx-container[display=true]")).to_have_count(equations)
-        assert (
-            page.locator("mjx-merror, [data-mime-type*=error], [data-mime-type*=stderr]").count()
-            == 0
-        )
-        assert "$" not in page.inner_text("body")
+        check_equations(page, name)
         if name in USES:
             USES[name](page)
         check_access(page)

@@ -38,6 +38,12 @@ def test_one_column_on_a_phone_in_the_dark_theme(browser, server):
             view.find(f".pw-{panel}").scroll_into_view_if_needed()
             harness.wait_until(lambda panel=panel: view.is_drawn(panel), 10)
             assert 330 < view.find(f".pw-{panel}").bounding_box()["width"] < 390
+            # The controls stay on screen, below whichever panel is being looked at.
+            view.find(f".pw-{panel}").evaluate("panel => panel.scrollIntoView()")
+            box, controls = (
+                view.find(f".pw-{part}").bounding_box() for part in (panel, "controls")
+            )
+            assert box["y"] + box["height"] <= controls["y"] <= 801 - controls["height"]
         check_access(page)
         assert page.evaluate(CLIPPED) == []
 
@@ -52,6 +58,17 @@ def test_a_page_is_for_everyone(browser, server, name, theme):
         expect(view.find(".pw-save a").first).to_be_visible()
         check_access(page)
         check_phone(page)
+
+
+def test_a_preset_that_widens_a_slider_is_not_undone_by_the_browser(browser, server):
+    with visit(browser, server.url) as page:
+        view = ExplorerView(page)
+        view.choose("preset", "Random walk: no regulation")
+        expect(view.readout("c")).to_have_text("1.00")
+        page.wait_for_timeout(2500)  # until the kernel expects no more echoes of that value
+        view.choose("preset", "Lynx-like cycles")
+        expect(view.words("profile")).to_contain_text("estimate of c: 1.29")
+        expect(view.readout("c")).to_have_text("1.44")
 
 
 def test_a_link_reopens_the_view_and_a_bad_value_gets_a_notice(browser, server):
@@ -81,8 +98,11 @@ def test_a_link_reopens_the_view_and_a_bad_value_gets_a_notice(browser, server):
 def test_the_list_of_lessons_leads_to_the_tour(browser, server):
     with visit(browser, server.url) as page:
         ExplorerView(page).wait_until_filled()
+        expect(page.get_by_role("link", name="Start the tour")).to_be_in_viewport()
         page.get_by_role("link", name="lessons", exact=True).click()
         expect(page.get_by_text("Information criteria")).to_be_in_viewport()
+        pictures = page.locator("[data-pw-cell=course] img")
+        assert pictures.evaluate_all("all => all.map(each => each.naturalWidth)") == [300] * 8
         page.get_by_role("link", name="A tour of the explorer").click()
         expect(page.get_by_role("heading", name="A tour of the explorer")).to_be_visible()
 

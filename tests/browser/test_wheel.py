@@ -17,6 +17,8 @@ def test_the_wheel_serves_the_explorer_from_another_folder_without_a_network(bro
         "*.data/data/share/jupyter/voila/templates/popwidgets/conf.json",
         "*.data/data/share/jupyter/labextensions/popwidgets/static/remoteEntry.js",
         "*.data/data/etc/jupyter/jupyter_server_config.d/popwidgets.json",
+        "*.data/data/share/jupyter/labextensions/popwidgets/static/player.js",
+        "popwidgets/lessons/pictures/state-space.svg",
         "popwidgets/teachers-notes.md",
         "popwidgets/__init__.pyi",
     ):

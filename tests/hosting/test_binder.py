@@ -27,7 +27,7 @@ def test_links_come_from_the_origin(origin, tmp_path, monkeypatch, capsys):
 
 def test_a_tag_can_be_named(capsys):
     main(["binder", "owner/re.po@term/2"])
-    assert capsys.readouterr().out.count(f"{START}term%2F2?") == 2 * 10
+    assert capsys.readouterr().out.count(f"{START}term%2F2?") == 2 * 16
 
 
 @pytest.mark.parametrize("given", ["owner", "https://me:secret@git.example/owner/repo"])

@@ -59,9 +59,11 @@ def test_every_lesson_begins_and_ends_with_links_to_its_neighbours():
 
 @pytest.mark.parametrize("path", QUESTIONS, ids=lambda path: path.stem)
 def test_each_question_is_asked_once_and_each_exercise_starts_from_its_starter(path):
-    code, questions = "\n".join(cells(path.stem, "code")), read_questions(path)
-    assert sorted(re.findall(r'lesson\.(?:ask|check)\("(.*?)"', code)) == sorted(questions)
-    assert "lesson.progress()" in code
+    pages = ("\n".join(cells(page.stem, "code")) for page in LESSONS)
+    parts = [code for code in pages if f'pw.Lesson("{path.stem}")' in code]
+    code, questions = "\n".join(parts), read_questions(path)
+    assert sorted(re.findall(r'lesson\.(?:ask|check|predict)\("(.*?)"', code)) == sorted(questions)
+    assert all("lesson.progress()" in part for part in parts)
     for key, question in questions.items():
         assert question.hints or question.kind == "predict", key
         assert question.starter in code

@@ -8,6 +8,7 @@ import doctest
 import json
 from pathlib import Path
 
+import nbformat
 import pytest
 
 import popwidgets as pw
@@ -85,7 +86,11 @@ def test_the_commands_and_their_options(name, promised):
 
 @frozen("pages")
 def test_page_addresses_and_their_sections(name, promised):
-    assert set(promised) <= set(surface.anchors(lessons_folder() / name))
+    path = lessons_folder() / name
+    moved = nbformat.read(path, 4).metadata.get("popwidgets", {}).get("moved", {})
+    for section in promised:
+        page, _, anchor = moved.get(section, f"#{section}").partition("#")
+        assert anchor in surface.anchors(lessons_folder() / (page or name)), section
 
 
 @frozen("questions")

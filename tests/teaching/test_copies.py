@@ -24,6 +24,7 @@ def test_a_second_copy_keeps_edits_and_restores_what_is_missing(tmp_path, capsys
         assert (folder / "00-tour.ipynb").read_text() == "my work"
         assert "though they differ: 00-tour.ipynb" in capsys.readouterr().out
     assert (folder / "index.ipynb").exists()
+    assert (folder / "pictures" / "state-space.svg").exists()
 
 
 def test_a_file_in_place_of_the_folder_gets_a_sentence(tmp_path):
@@ -38,7 +39,9 @@ def test_solutions_answer_every_question_and_pass_every_exercise(source, solved)
     notebook = nbformat.read(solved / source.name, 4)
     nbformat.validate(notebook)
     text = "\n".join(cell.source for cell in notebook.cells)
-    assert text.count("**Solution.**") == len(re.findall(r"lesson\.(ask|check)\(", text))
+    asked = re.findall(r"lesson\.(ask|check|predict)\(", source.read_text("utf-8"))
+    assert text.count("**Solution.**") == len(asked)
+    assert not re.search(r"lesson\.(predict|explain)\(|<details>", text)  # so nothing is covered
     assert len(notebook.cells[1].source) > 500
     assert "Teacher's notes" in notebook.cells[1].source
     assert not re.search(r"Teacher's notes|\*\*Solution", source.read_text("utf-8"))
@@ -47,10 +50,11 @@ def test_solutions_answer_every_question_and_pass_every_exercise(source, solved)
     exercises = [each for each in code if "lesson.check(" in each]
     for each in code[:1] + exercises:
         exec(each, names)
+    lesson = names["lesson"]._name
     for key in re.findall(r'lesson\.check\("(.*?)"', text):
         from popwidgets.teaching.lesson import _PROGRESS
 
-        assert [each.correct for each in _PROGRESS.get(source.stem, key).attempts] == [True]
+        assert [each.correct for each in _PROGRESS.get(lesson, key).attempts] == [True]
 
 
 @pytest.fixture(scope="module")

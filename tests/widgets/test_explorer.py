@@ -80,7 +80,7 @@ def test_real_data_move_the_sliders_to_the_estimates(redstart):
 
     explorer.c = 0.5
     assert_allclose(explorer._series.counts.y, np.log(redstart))
-    assert "at the sliders" in captions(explorer)["series"]
+    assert "and the sliders' is" in captions(explorer)["series"]
     explorer.method = "reml"
     assert explorer.c == pytest.approx(0.9427, abs=5e-5)
     explorer.data = None
@@ -194,7 +194,7 @@ def test_a_seeded_sweep_over_every_controls_extremes(thorough):
     rng = np.random.default_rng(1)
     explorer = make(replicates=3)
     widgets = controls(explorer)
-    assert widgets.keys() == set(explorer.trait_names(setting=True)) - {"seed"}
+    assert widgets.keys() == set(explorer.trait_names(setting=True)) - {"seed", "equilibrium"}
     del widgets["replicates"]
 
     def extremes(widget):
@@ -295,13 +295,14 @@ def test_in_a_kernel_the_bias_fills_in_and_a_move_cancels_it():
         async with asyncio.timeout(60):
             while not said:
                 await asyncio.sleep(0.002)
-        assert said[0].startswith("In 125 of 500")
+        assert said[0].startswith("Still simulating (25 % done)")
         explorer.c = 0.2
-        assert explorer._bias.caption.startswith("0 of 500")
+        assert explorer._bias.caption == "Simulating…"
         assert "pw-stale" in explorer._bias._legend.value
         said.clear()
         await filled(explorer)
-        assert [caption.split()[1] for caption in said] == ["125", "250", "500"]
+        starts = "Still simulating (25 %", "Still simulating (50 %", "In 500 simulated series"
+        assert [each[: len(start)] for each, start in zip(said, starts, strict=True)] == [*starts]
         return explorer._bias.table()
 
     pd.testing.assert_frame_equal(
@@ -332,7 +333,7 @@ def test_a_failure_in_the_background_is_a_sentence_in_the_panel(monkeypatch):
         explorer = make()
         explorer._view_count = 1  # as a browser reports
         async with asyncio.timeout(20):
-            while explorer._bias.caption.startswith("0 of"):
+            while explorer._bias.caption == "Simulating…":
                 await asyncio.sleep(0.01)
         return explorer._bias.caption
 

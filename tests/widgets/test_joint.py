@@ -38,6 +38,7 @@ def test_the_fit_explorer_agrees_with_the_functions_and_follows_its_ticks():
     explorer.update(data=plots[:12], columns=list(plots))
     assert "too many populations for the years" in captions(explorer)["null"]
     explorer.covariance = "shared"
+    explorer.tables()
     assert "G² =" in captions(explorer)["null"]
 
 

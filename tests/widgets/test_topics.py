@@ -5,11 +5,13 @@ import asyncio
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.cbook import boxplot_stats
 from numpy.testing import assert_allclose
 from scipy import stats
 
 import popwidgets as pw
 from popwidgets.core.display import to_csv
+from popwidgets.widgets.kit.charts import tukey
 from popwidgets.widgets.kit.topic import OnCounts
 from tests import dense
 
@@ -127,6 +129,49 @@ def test_presets_set_and_recognise_their_settings():
     assert (tester.data, tester.c) == (None, 1)
 
 
+def test_the_counts_explorer_gives_each_years_growth_rate(redstart):
+    explorer = pw.CountsExplorer(redstart.drop(1980), year=1992)
+    assert "ln(11 / 4) = 1.01" in captions(explorer)["growth"]
+    assert_allclose(
+        explorer.tables()["growth"]["growth"].loc[1967:1979], np.diff(np.log(redstart))[:13]
+    )
+    explorer.year = 1981
+    assert "needs counts for both 1980 and 1981" in captions(explorer)["growth"]
+
+
+def test_a_range_with_one_value_is_not_called_a_range():
+    said = captions(pw.GrowthExplorer(preset="cycles"))["distribution"]
+    assert said.count("the populations all have about") == 2
+    explorer = make("RiskExplorer", threshold=1e-9)
+    explorer.tables()
+    assert "lies at 0\N{NO-BREAK SPACE}%" in captions(explorer)["uncertainty"]
+
+
+def test_whiskers_follow_tukeys_rule_and_stay_inside_their_axes():
+    values = np.random.default_rng(1).standard_cauchy((200, 3))
+    names = "whislo", "q1", "med", "q3", "whishi"
+    assert_allclose(
+        tukey(values).T, [[box[name] for name in names] for box in boxplot_stats(values)]
+    )
+    for preset in "paper", "every_fit":
+        explorer = make("LengthExplorer", preset=preset)
+        for panel in explorer._boxes:
+            drawn, (low, high) = np.concatenate([t.y for t in panel.drawing.traces]), panel.y.limits
+            assert low <= np.nanmin(drawn) <= np.nanmax(drawn) <= high
+
+
+def test_the_sample_futures_reach_the_threshold_as_often_as_the_risk_says():
+    explorer, fell = pw.RiskExplorer().stage("forecast"), 0
+    for seed in range(100):
+        explorer.seed = seed
+        arrivals = explorer._forecast.arrivals
+        assert (arrivals.y <= np.log(2)).all()
+        assert f"in {len(arrivals.y)} of these 20" in captions(explorer)["forecast"]
+        fell += len(arrivals.y)
+    risk = pw.fit_gss(pw.load("redstart")).extinction_risk(2, 30, replicates=0, seed=1)["risk"]
+    assert fell / 2000 == pytest.approx(risk.iloc[-1], abs=0.023)  # three standard errors
+
+
 def test_growth_spreads_as_theory_says():
     settled = pw.GrowthExplorer().tables()["spread"]["simulated_variance"].loc[40:].mean()
     assert settled == pytest.approx(0.04 / (1 - (1 - 0.8 / np.log(100)) ** 2), rel=0.05)
@@ -157,9 +202,10 @@ def test_a_dragged_point_refits_the_line_and_leaves_the_data_alone(redstart):
         explorer.moved = {2020: 4}
 
 
-def test_the_test_explorer_agrees_with_the_function(redstart):
-    null = make("DependenceTestExplorer", data=redstart, model="ricker").tables()["null"]["G2"]
-    test = pw.density_dependence_test(redstart, "ricker", seed=1)
+@pytest.mark.parametrize("model", ["ricker", "gss"])
+def test_the_test_explorer_agrees_with_the_function(redstart, model):
+    null = make("DependenceTestExplorer", data=redstart, model=model).tables()["null"]["G2"]
+    test = pw.density_dependence_test(redstart, model, seed=1)
     assert_allclose(null, [test.statistic, *test.null])
 
 
@@ -308,13 +354,13 @@ def test_a_study_waits_to_be_shown_fills_in_and_is_never_stale():
         await asyncio.sleep(0.3)
         assert explorer._power.table is None
         explorer._view_count = 1
-        await until(lambda: "In 100 simulated" in explorer._power.caption)
+        await until(lambda: "of 100 simulated" in explorer._power.caption)
         first = explorer._power.table()
         explorer.c = 0.7  # the same study serves every c
-        assert "with c = 0.70" in explorer._power.caption
+        assert "With c = 0.70" in explorer._power.caption
         explorer.tau2 = 0.3
         assert explorer._power.table is None
-        await until(lambda: "In 100 simulated" in explorer._power.caption)
+        await until(lambda: "of 100 simulated" in explorer._power.caption)
         assert explorer._power.table()["bootstrap"][1.0] > first["bootstrap"][1.0] + 0.2
         pd.testing.assert_frame_equal(explorer._power.table(), explorer.tables()["power"])
 

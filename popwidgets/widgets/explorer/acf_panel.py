@@ -118,8 +118,8 @@ def _describe(
 def _describe_plainly(sample: Floats, true: Floats) -> str:
     """The caption for a reader who has not met the nugget."""
     words = (
-        f"At a lag of one year, the autocorrelation of the log counts is {number(sample[1])} in "
-        f"this series. In a very long series it would be {number(true[1])}."
+        f"At a lag of one year, the autocorrelation is {number(sample[1])} in this series. "
+        f"In a very long series it would be {number(true[1])}."
     )
     if true.min() < -0.05:
         words += (

@@ -29,7 +29,7 @@ class BiasPanel(Panel):
             for each in ESTIMATORS
         ]
         self.layers += ["rmse", "boundary"]  # columns of the table
-        frame_parameter(self.x, "c", 1, [])
+        frame_parameter(self.x, "c", 1, [], "Estimate of c")
         self.y.fix(_Y_LABEL, 0, 20)
 
     def begin(self) -> None:
@@ -44,7 +44,9 @@ class BiasPanel(Panel):
             return
         # A few wild estimates must not squash the rest.
         bulk = np.nanquantile(values, [0.01, 0.98])
-        span = frame_parameter(self.x, name, study.order, np.append(bulk, truth))
+        span = frame_parameter(
+            self.x, name, study.order, np.append(bulk, truth), f"Estimate of {SYMBOLS[name]}"
+        )
         edges = np.linspace(*span, _BINS + 1)
         shares = np.array([charts.shares(column, edges) for column in values.T])
         # Least squares' τ² is always 0, a spike that would dwarf the others.
@@ -66,11 +68,12 @@ class BiasPanel(Panel):
 
         self.table = table
         results = performance(estimates, names.index(name), truth)
+        with_ml = self.shows("ml") and not self.shows("reml")  # then there is room for both
         corner = ""
         if np.isfinite(truth):
             corner = legend_entry(theme.TRUTH, f"{scene.truth_label}: {estimate(name, truth)}")
         self.say(
-            _describe(scene, name, results, done),
+            _describe(scene, name, results, done, with_ml),
             legend=self._summary(name, corner, results) + self.ghost_key(),
             progress=(done, replicates),
         )
@@ -92,19 +95,25 @@ class BiasPanel(Panel):
         return legend_table(corner, list(heads), rows)
 
 
-def _describe(scene: Scene, name: str, results: list[Performance], done: int) -> str:
+def _finding(method: str, name: str, bias: float) -> str:
+    if abs(bias) < (0.0005 if name in ("sigma2", "tau2") else 0.005):
+        return f"{method} gets {SYMBOLS[name]} right on average."
+    way = "underestimates" if bias < 0 else "overestimates"
+    return f"{method} {way} {SYMBOLS[name]} by {estimate(name, abs(bias))} on average."
+
+
+def _describe(scene: Scene, name: str, results: list[Performance], done: int, with_ml: bool) -> str:
     source = "series from the sliders" if scene.is_real else "simulated series"
-    bias, symbol = results[0].bias, SYMBOLS[name]
+    bias = results[0].bias
     if name == "tau2":
         finding = "least squares takes τ² to be 0."
     elif not np.isfinite(bias):
         finding = "too few years in a row are counted for least squares."
-    elif abs(bias) < (0.0005 if name == "sigma2" else 0.005):
-        finding = f"least squares gets {symbol} right on average."
     else:
-        way = "underestimates" if bias < 0 else "overestimates"
-        finding = f"least squares {way} {symbol} by {estimate(name, abs(bias))} on average."
+        finding = _finding("least squares", name, bias)
     words = [f"In {done:,} {source}, {finding}"]
+    if with_ml and np.isfinite(results[1].bias):
+        words.append(_finding("ML", name, results[1].bias))
     if lost := done - results[1].fitted:
         words.append(f"{lost:,} had too few counts to fit.")
     scenario = scene.study.scenario

@@ -70,7 +70,7 @@ class SeriesPanel(Panel):
     def _ranges(self, scene: Scene, curves: dict[str, Floats]) -> str:
         """The caption when no fit is drawn: how far the population and its counts ranged."""
         words = [_dynamics(scene)]
-        subjects = {"true": "The true population stayed"}
+        subjects = {"true": "The true population was"}
         if self.shows("counts"):
             subjects["observed"] = "The counts were"
         for name, subject in subjects.items():

@@ -102,7 +102,7 @@ class Slider(Control):
     def reading(self, value: Any) -> str:
         name = self.widget.description.split()[0]
         shown = str(value) if isinstance(value, int) else number(value)
-        return f"{name} = {shown}" if len(name) <= 2 else f"at {shown}"
+        return f"{name} = {shown}" if len(name) <= 2 else f"slider at {shown}"
 
     def set_span(self, span: tuple[float, float], step: float | None = None) -> None:
         """Change the usual range, from the next `show`."""

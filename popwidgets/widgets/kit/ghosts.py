@@ -33,13 +33,15 @@ class Ghosts:
             ghost.clear()
         if axes != self._axes:
             return
-        label = self._label
+        drawn = []
         for (trace, ghost), (x, y, look) in zip(self._pairs, self._kept, strict=False):
             same = np.array_equal([x, y], [trace.x, trace.y], equal_nan=True)
             if x.size and not same and trace.layer not in self._drawing.hidden:
-                ghost.restyle(replace(look.solid(2), opacity=_OPACITY), label)
+                ghost.restyle(replace(look.solid(2), opacity=_OPACITY), "")
                 ghost.draw(x, y)
-                label = ""  # one entry in the legend serves them all
+                drawn.append(ghost)
+        if drawn:  # one entry in the legend serves them all
+            drawn[0].label = self._label + (", for all pale lines" if len(drawn) > 1 else "")
 
 
 def _is_main(trace: Trace) -> bool:

@@ -9,7 +9,7 @@ Z95 = NormalDist().inv_cdf(0.975)
 
 SYMBOLS = {"a": "a", "c": "c", "c2": "c₂", "c3": "c₃", "sigma2": "σ²", "tau2": "τ²"}
 MEANINGS = {
-    "a": "growth rate at N = 1",
+    "a": "intercept",
     "c": "carry-over",
     "c2": "2-year carry-over",
     "c3": "3-year carry-over",

@@ -9,17 +9,18 @@ from .notation import label
 
 
 def frame_parameter(
-    axis: SteadyAxis, name: str, order: int, values: ArrayLike
+    axis: SteadyAxis, name: str, order: int, values: ArrayLike, title: str = ""
 ) -> tuple[float, float]:
     """Frame a parameter, and return the part of the frame in which it can lie.
 
     The last coefficient gets all its range, -1 to 1; the others get enough to show `values`.
     """
+    title = title or label(name)
     if name == COEFFICIENTS[order - 1] and not (np.abs(values) > 1.05).any():
-        axis.fix(label(name), -1.05, 1.05)
+        axis.fix(title, -1.05, 1.05)
         return -1.0, 1.0
     if name in ("sigma2", "tau2"):
-        axis.hold(label(name), values, from_zero=True)
+        axis.hold(title, values, from_zero=True)
         return 0.0, axis.limits[1]
-    axis.hold(label(name), values)
+    axis.hold(title, values)
     return axis.limits

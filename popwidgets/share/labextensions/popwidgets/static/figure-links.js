@@ -8,13 +8,22 @@ import { tell } from "./note.js";
 const LINKS = 'a:is([href^="#set?"], [href^="#view?"], [href^="#press?"])';
 let clicks = 0;
 
-/** The explorer that follows an instruction. For other text, the last one before it in its step. */
+/** An instruction works the next explorer, and a box's text works the explorer in that box.
+ * Any other text works the last explorer before it in its step. */
 function figureFor(link, steps) {
   const cells = steps.sectionOf(link) ?? [];
   const at = cells.findIndex(({ node }) => node.contains(link));
   const figures = (some) => some.map(({ node }) => node.querySelector(".pw-explorer")).filter(Boolean);
   const [after] = figures(cells.slice(at));
-  return cells[at]?.tags.includes("try") ? after : figures(cells.slice(0, at)).at(-1) ?? after;
+  if (cells[at]?.tags.includes("try")) return after;
+  if (link.closest("details")) {
+    const end = cells.findIndex(({ tags }, index) => index > at && !tags.includes("box"));
+    const [inside] = figures(cells.slice(at + 1, end < 0 ? undefined : end));
+    if (inside || cells[at + 1]?.node.querySelector(".pw-later-figure")) return inside;
+  }
+  const inBox = cells[at]?.tags.includes("box");
+  const before = cells.slice(0, at).filter(({ tags }) => inBox || !tags.includes("box"));
+  return figures(before).at(-1) ?? after;
 }
 
 function follow(link, steps) {

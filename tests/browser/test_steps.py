@@ -1,0 +1,206 @@
+"""Take every step of the played lessons in Voila, as a student would, on a laptop and a phone."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from popwidgets.paths import lessons_folder
+from popwidgets.teaching.questions import read_questions
+from tests.lessons.steps import PLAYED, plain, shows, steps
+
+from . import harness
+from .access import check_access, check_phone
+from .pages import CLIPPED, DRAWN, ExplorerView, check_equations, read_to_the_end, visit
+
+# Whether all of each element is on the screen, with nothing lying over its top or its bottom.
+IN_SIGHT = """elements => elements.map(element => {
+  const { left, right, top, bottom } = element.getBoundingClientRect();
+  return [top + 2, bottom - 2].every(y =>
+    element.contains(document.elementFromPoint((left + right) / 2, y)));
+})"""
+
+# The page's figure is up to date when the kernel has had the link and no panel is filling in.
+FINISHED = "figure => !figure.querySelector('.pw-stale, .pw-filling')"
+
+
+@pytest.fixture(scope="module")
+def server(browser):
+    with harness.popwidgets() as running:
+        yield running
+
+
+class StepView:
+    def __init__(self, page, step, number):
+        self.page, self.step = page, step
+        self.frame = page.locator(".pw-play").nth(number)
+        self.instructions = self.frame.locator("[data-pw-cell=try]")
+        self.figure = self.frame.locator(".pw-explorer")
+        self.prediction = page.locator(f".pw-question-{step.key('predict')}")
+        self.outcome = page.locator(f".pw-explains-{step.key('explain')}")
+        self.explanation = page.locator("[cell-index]:has(h3#Explanation)").nth(number)
+
+    def finished_words(self):
+        self.page.wait_for_function(FINISHED, arg=self.figure.element_handle())
+        return self.figure.locator(".pw-panels").inner_text()
+
+    def obey(self, link):
+        """Click an instruction, and return what the figure says once it has followed."""
+        before = self.finished_words()
+        self.instructions.get_by_role("button", name=link.words, exact=True).click()
+        harness.wait_until(lambda: self.finished_words() != before, 60, f"{link} to act")
+        self.page.wait_for_timeout(300)  # for a second panel's message
+        return self.finished_words()
+
+    def in_sight(self, *parts):
+        return self.page.evaluate(IN_SIGHT, [part.element_handle() for part in parts])
+
+
+def take_step(view, questions):
+    page, step = view.page, view.step
+    page.get_by_role("heading", name=step.title).scroll_into_view_if_needed()
+    question = questions[step.key("predict")]
+    option = view.prediction.get_by_label(question.right.answer, exact=True)
+    expect(option).to_be_visible()
+    for covered in view.instructions, view.figure, view.outcome, view.explanation:
+        expect(covered).to_be_hidden()
+    option.check()
+    view.prediction.get_by_role("button", name="Lock in").click()
+
+    expect(view.figure).to_be_visible()
+    expect(view.explanation).to_be_hidden()
+    view.frame.evaluate("frame => { frame.scrollIntoView(); scrollBy(0, -40); }")
+    harness.wait_until(lambda: view.figure.evaluate(DRAWN), 60, "the figure")
+    panels = view.figure.locator(".pw-panel").all()
+    assert len(panels) <= 2
+    assert view.figure.locator(".pw-controls > :visible").count() <= 3
+    assert all(view.in_sight(view.instructions, view.figure.locator(".pw-controls"), *panels))
+    seen = [view.finished_words(), *map(view.obey, step.instructions)]
+
+    view.outcome.get_by_role("button").click()
+    expect(view.outcome).to_contain_text("As you predicted")
+    beside, text = view.outcome.bounding_box(), view.explanation.bounding_box()
+    assert beside["x"] > text["x"] + text["width"]
+    assert abs(beside["y"] - text["y"]) < 40
+    for link in step.quoted:
+        assert any(shows(each, link.words) for each in seen), (step.title, link, seen)
+        view.explanation.locator(f'a[href="#{link.order}"]', has_text=link.words).first.click()
+        harness.wait_until(lambda link=link: shows(view.finished_words(), link.words), 60, link)
+
+    check, right = page.locator(f".pw-question-{step.key('ask')}"), questions[step.key("ask")].right
+    view.explanation.evaluate("text => text.nextElementSibling.scrollIntoView()")
+    if isinstance(right.answer, str):
+        check.get_by_label(right.answer, exact=True).check()
+    else:
+        check.get_by_label("Your answer").fill(str(right.answer))
+    check.get_by_role("button", name="Check").click()
+    expect(check).to_contain_text("Right.")
+
+
+def follow_the_boxes_links(page):
+    """A number that a box quotes appears in that box's own figure, and the step's is left alone."""
+    for link in page.locator('details a[href^="#view?"]').all():
+        cell = "xpath=ancestor::*[@cell-index]/"
+        inside = link.locator(f"{cell}following-sibling::*[@data-pw-cell='box'][1]")
+        main = link.locator(f"{cell}preceding-sibling::*[@class='pw-play'][1]")
+        words, before = plain(link.inner_text()), main.inner_text()
+        link.click()
+        if re.search(r"\d", words):
+            harness.wait_until(lambda w=words, at=inside: shows(at.inner_text(), w), 60, words)
+        assert main.inner_text() == before
+
+
+def check_step_on_a_phone(view):
+    """For each panel, there is a place to scroll to from which all that it needs can be seen."""
+    controls = view.figure.locator(".pw-controls")
+    for panel in view.figure.locator(".pw-panel").all():
+        room = 44 + view.instructions.bounding_box()["height"]
+        panel.evaluate("(panel, room) => { panel.scrollIntoView(); scrollBy(0, -room); }", room)
+        assert all(view.in_sight(view.instructions, controls, panel)), view.step.title
+
+
+def drag_a_count(page):
+    view = ExplorerView(page, 2)
+    view.click("reset")
+    expect(view.words("regression")).to_contain_text("b = −0.57")
+    page.wait_for_timeout(600)  # the point glides back
+    box = view.find(".pw-series .dot").nth(23).bounding_box()  # 1989, the lowest
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x, y - 72, steps=5)
+    expect(view.words("series")).to_contain_text("You changed the count for 1989 from 1 to")
+    expect(view.words("regression")).to_contain_text("b = −0.7")  # before the point is let go
+    page.mouse.up()
+    view.click("reset")
+    expect(view.words("regression")).to_contain_text("b = −0.57")
+    harness.wait_until(lambda: view.find(".pw-series .dot").nth(23).bounding_box() == box, 20)
+
+
+def answer_an_exercise(page):
+    card = page.locator(".pw-question-growth-rates")
+    card.get_by_label("np.diff(np.log(counts))").check()
+    card.locator(".pw-do-check").click()
+    expect(card).to_contain_text("Right.")
+
+
+def click_a_start(page):
+    view = ExplorerView(page, 3)
+    view.root.scroll_into_view_if_needed()
+    box = view.find(".pw-landscape .plotarea_events").bounding_box()
+    for across, down, ending in (0.6, 0.5, "an interior peak"), (0.1, 0.9, "no process noise"):
+        page.mouse.click(box["x"] + across * box["width"], box["y"] + down * box["height"])
+        expect(view.words("landscape")).to_contain_text(ending)
+    expect(view.readout("c")).to_contain_text("−0.8")
+
+
+USES = {
+    "01-density-dependence": answer_an_exercise,
+    "01b-regression": drag_a_count,
+    "02b-fitting": click_a_start,
+}
+
+
+@pytest.mark.parametrize("path", PLAYED, ids=lambda path: path.stem)
+def test_a_student_can_follow_every_step(browser, server, path, thorough):
+    themes = ["light", "dark"]
+    for theme in themes if thorough else [themes[PLAYED.index(path) % 2]]:
+        with visit(browser, f"{server.url}/voila/render/{path.name}?theme={theme}") as page:
+            take_page(page, path)
+    assert "Traceback" not in server.log()
+
+
+def take_page(page, path):
+    lesson = re.search(r'Lesson\(\\"(.*?)\\"', path.read_text("utf-8"))[1]
+    questions = read_questions(lessons_folder() / "questions" / f"{lesson}.toml")
+    counts = ExplorerView(page)
+    harness.wait_until(lambda: counts.is_drawn("counts"))
+    expect(counts.find(".pw-counts")).to_be_in_viewport(ratio=1)
+    expect(page.get_by_role("heading", name="Summary")).to_be_hidden()
+
+    views = [StepView(page, step, number) for number, step in enumerate(steps(path))]
+    for view in views:
+        take_step(view, questions)
+    expect(page.get_by_role("heading", name="Summary")).to_be_visible()
+
+    for box in page.locator("summary").all():
+        box.click()
+    read_to_the_end(page)
+    expect(page.locator(".pw-stale, .pw-filling")).to_have_count(0)
+    follow_the_boxes_links(page)
+    assert page.evaluate(CLIPPED) == []
+    check_equations(page, path.stem)
+    if path.stem in USES:
+        USES[path.stem](page)
+    check_access(page)
+    check_phone(page)
+    for view in views:
+        check_step_on_a_phone(view)
+
+    page.set_viewport_size(harness.LAPTOP)
+    last = views[-1].figure
+    last.get_by_role("button", name="Show everything").click()
+    expect(last.locator(".pw-do-save")).to_be_visible()
+    last.scroll_into_view_if_needed()
+    harness.wait_until(lambda: last.evaluate(DRAWN), 60, "the whole explorer")
+    assert last.bounding_box()["width"] > 1300
