@@ -74,7 +74,7 @@ class DependenceTestExplorer(Random, OnCounts):
         self._series, self._null, self._power = _SeriesPanel(), _NullPanel(), _PowerPanel()
         self._contests: Latest[Contest] = Latest()
         self._bootstrap: Filling[Floats] = Filling(self._null)
-        self._study: Filling[Mask] = Filling(self._power)
+        self._study: Filling[Mask] = Filling(self._power, keep=3)  # a lesson compares three
         return controls, [self._series, self._null, self._power]
 
     def _resolve(self, before: Settings, asked: Settings) -> Settings:

@@ -56,6 +56,7 @@ class RegressionExplorer(Movable):
 class _LinePanel(GrowthPanel):
     def __init__(self) -> None:
         super().__init__()
+        self.box.add_class("pw-keyed")
         self.residuals = self.trace(theme.TRIAL.solid(0.8), "Residuals", layer="yours")
         self.yours = self.trace(theme.TRIAL, "Your line", layer="yours")
         self.picked = self.trace(
@@ -100,6 +101,5 @@ class _LikelihoodPanel(Panel):
         if top - yours < 0.005:
             self.say(f"The log-likelihood at your slope is {number(yours)}, the highest there is.")
             return
-        self.say(
-            f"The log-likelihood is {number(yours)} at your slope, and {number(top)} at the best slope."
-        )
+        best_is = f"At the best slope it is {number(top)}."
+        self.say(f"The log-likelihood at your slope is {number(yours)}. {best_is}")

@@ -139,7 +139,7 @@ class _PairPanel(Panel):
     """A line and a band for each fit on show. The first band is shaded, and a second outlined."""
 
     def __init__(self, name: str, title: str, wide: bool = False, layer: str = "") -> None:
-        """Lines that are given a `layer` are not the main thing in the panel, and leave no ghost."""
+        """Lines with a `layer` are not the main thing in their panel, and leave no ghost."""
         super().__init__(name, title, wide=wide)
         self.bands = {name: self.trace(theme.GUIDE.shaded()) for name in reversed(_NAMES)}
         self.lines = {

@@ -97,6 +97,7 @@ def jump_to_a_box(page):
 def test_the_player_in_voila(browser, voila):
     with visit(browser, f"{voila}/{TOUR}") as page:
         expect(page.get_by_role("navigation", name="Contents")).to_be_in_viewport()
+        expect(page.locator("#main h1")).to_be_visible()
         text = page.locator("h1").bounding_box()
         assert text["x"] == pytest.approx(1366 - text["x"] - text["width"], abs=20)
         play_the_first_step(page)

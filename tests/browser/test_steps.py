@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from popwidgets.paths import lessons_folder
 from popwidgets.teaching.questions import read_questions
+from tests.lessons.reading import cells
 from tests.lessons.steps import PLAYED, plain, shows, steps
 
 from . import harness
@@ -20,7 +21,7 @@ IN_SIGHT = """elements => elements.map(element => {
     element.contains(document.elementFromPoint((left + right) / 2, y)));
 })"""
 
-# The page's figure is up to date when the kernel has had the link and no panel is filling in.
+# Whether no panel is out of date or still filling in.
 FINISHED = "figure => !figure.querySelector('.pw-stale, .pw-filling')"
 
 
@@ -79,6 +80,7 @@ def take_step(view, questions):
 
     view.outcome.get_by_role("button").click()
     expect(view.outcome).to_contain_text("As you predicted")
+    expect(view.explanation).to_be_visible()
     beside, text = view.outcome.bounding_box(), view.explanation.bounding_box()
     assert beside["x"] > text["x"] + text["width"]
     assert abs(beside["y"] - text["y"]) < 40
@@ -197,10 +199,20 @@ def take_page(page, path):
     for view in views:
         check_step_on_a_phone(view)
 
-    page.set_viewport_size(harness.LAPTOP)
-    last = views[-1].figure
-    last.get_by_role("button", name="Show everything").click()
-    expect(last.locator(".pw-do-save")).to_be_visible()
-    last.scroll_into_view_if_needed()
-    harness.wait_until(lambda: last.evaluate(DRAWN), 60, "the whole explorer")
-    assert last.bounding_box()["width"] > 1300
+
+def test_each_figure_in_full_fits_a_laptop_and_a_phone(browser, tmp_path):
+    code = "\n".join(source for path in PLAYED for source in cells(path.stem, "code"))
+    names = sorted(set(re.findall(r"pw\.(\w+Explorer)\(", code)))
+    harness.write_notebook(
+        tmp_path / "index.ipynb", "import popwidgets as pw", *(f"pw.{name}()" for name in names)
+    )
+    with harness.voila(tmp_path) as server, visit(browser, server.url) as page:
+        expect(page.locator(".pw-explorer")).to_have_count(len(names))
+        for explorer in page.locator(".pw-explorer").all():
+            explorer.scroll_into_view_if_needed()
+            page.wait_for_function(FINISHED, arg=explorer.element_handle())
+            harness.wait_until(lambda each=explorer: each.evaluate(DRAWN), 30, "the figures")
+            assert explorer.bounding_box()["height"] <= 768 - 38  # the bar takes the rest
+        assert page.evaluate(CLIPPED) == []
+        check_access(page)
+        check_phone(page)

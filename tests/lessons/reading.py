@@ -40,4 +40,5 @@ def run(source, names):
 
 def says(name, *phrases):
     text = prose(name)
-    assert [phrase for phrase in phrases if phrase not in text] == []
+    missing = [phrase for phrase in phrases if phrase not in text]
+    assert not missing, missing

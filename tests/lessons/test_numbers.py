@@ -1,214 +1,185 @@
-"""The numbers in the lessons' prose and answers are the ones that their cells compute."""
+"""The numbers in the tour and lessons 1 and 2 that are not links to a figure; and numeric answers.
+
+A number that is a link is checked against its figure, in test_steps.py.
+"""
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import popwidgets as pw
 from popwidgets.teaching.questions import read_questions
 
-from .reading import QUESTIONS, prose, says, shown
+from .reading import QUESTIONS, says
 
-FIRST, SECOND, THIRD = "01-density-dependence", "02-state-space", "03-information-criteria"
+FIRST, SECOND = "01-density-dependence", "02-state-space"
 
 
 def test_the_numeric_answers(redstart):
     ml, reml = (pw.fit_gss(redstart, method).stationary() for method in ("ml", "reml"))
+    lynx = pw.sample_acf(pw.load("lynx"), 14)
+    process = 0.4 * 0.5 ** np.arange(4)
+    assert process[1:].tolist() == [0.2, 0.1, 0.05]
     expected = {
-        "growth-rate": np.log(redstart[1992] / redstart[1991]),
+        "gap-left": 0.8 * 0.5**2,
+        "cycle-length": lynx.loc[5:].idxmax(),
+        "growth-rate": np.log(11 / 4),
         "stationary-variance": 0.09 / (1 - 0.8**2),
+        "g-squared": 2 * (40 - 36.5),
+        "count-p": (1 + 160) / (1 + 2000),
+        "half-life": np.log(0.5) / np.log(0.8),
+        "weigh": np.average([2, 3], weights=[1 / 0.1, 1 / 0.3]),
+        "read-nugget": 0.7 - process[0],
+        "error-share": 100 * (1 - ml["phi1"]),
+        "equilibrium": np.exp(reml["mean_x"]),
+        "count-futures": 100 * (20 + 130) / 1000,
         "price": 2 * np.log(24),
         "weight": 1 / (1 + np.exp(-1)),
-        "half-life": np.log(0.5) / np.log(0.8),
-        "error-share": 100 * (1 - ml["phi1"]),
         "adjust": pw.fit_model(pw.load("lynx"), "gompertz2").criteria["bic"],
         "parameters": pw.fit_joint(pw.load("portal_plots")).k,
         "strength": pw.LifeHistory.with_d(1, 0.65, 0.564 / 0.35).D,
         "resolution": 1 / 200,
-        "equilibrium": np.exp(reml["mean_x"]),
     }
     questions = {key: each for path in QUESTIONS for key, each in read_questions(path).items()}
     assert {key for key, each in questions.items() if each.kind == "number"} == expected.keys()
     for key, value in expected.items():
         assert questions[key].mark(str(value)).correct, key
+    assert lynx.idxmin() == 5
     says(SECOND, f"only {100 - 100 * ml['phi2']:.0f} %", f"it gives {np.exp(ml['mean_x']):.1f}")
 
 
-def test_lesson_1s_regressions(redstart):
-    assert redstart[[1966, 1976, 1989, 1991, 1992]].tolist() == [18, 11, 1, 4, 11]
-    test = shown(FIRST, "pw.density_dependence_test")
-    (null, best), b = test.fits["loglik"], test.fits.loc["gompertz", "b"]
-    mistyped = pw.RegressionExplorer(moved={1976: 110}).tables()["likelihood"]["loglik"].idxmax()
-    ricker = pw.density_dependence_test(redstart, "ricker", seed=1).p_value
-    lynx = pw.density_dependence_test(pw.load("lynx"), seed=1).p_value
-    walk = shown(FIRST, "pw.RandomWalkExplorer").tables()["statistics"]
-    says(
-        FIRST,
-        f"best slope is {b:.2f}, with a log-likelihood of {best:.2f}",
-        f"manages {null:.2f}",
-        f"G^2 = {test.statistic:.2f}",
-        f"With P = {test.p_value:.3f}",
-        f"from {b:.2f} to {mistyped:.2f}",
-        f"Ricker gives P = {ricker:.3f}",
-        f"The lynx gives P = {lynx:.3f}",
-        f"negative {100 * (walk['b'] < 0).mean():.0f} % of the time",
-        f'In about {round(100 * (walk["p_value"] < 0.05).mean(), -1):.0f} %.", correct',
-    )
-    assert walk["p_value"][0] < 0.05  # it opens on a false discovery
+def test_the_counts_that_the_lessons_quote(redstart):
+    quoted = {1966: 18, 1968: 9, 1969: 14, 1976: 11, 1983: 3, 1984: 9, 1985: 2, 1989: 1}
+    quoted |= {1990: 2, 1991: 4, 1992: 11}
+    assert redstart[list(quoted)].tolist() == list(quoted.values())
+    assert len(pw.load("lynx")) == 114
 
 
-def test_lesson_1s_size_and_power():
-    usual, miscounted, long = (
-        100 * pw.DependenceTestExplorer(**settings).tables()["power"]
-        for settings in ({}, {"preset": "miscounted"}, {"n": 100})
-    )
-    power = usual["bootstrap"]
-    assert power[1.0] == pytest.approx(5, abs=2.1)  # three standard errors
+def test_lesson_1s_growth_and_regressions(redstart):
+    b = -0.8 / np.log(100)
+    says(FIRST, f"$b = {b:.2f}$", f"{{1 - {1 + b:.2f}^2}} = {0.04 / (1 - (1 + b) ** 2):.2f}")
+    logs = np.log(redstart)
+    line = stats.linregress(logs.iloc[:-1], np.diff(logs), alternative="less")
+    statistic = pw.density_dependence_test(redstart, seed=1).statistic
+    says("01b-regression", f"P = {line.pvalue:.3f}", f"approx {statistic:.2f}")
+    says("01c-testing", f"P = {line.pvalue:.3f}", f"it is {statistic:.2f}")
+    short, long = (pw.RandomWalkExplorer(seed=7, n=n).tables()["statistics"] for n in (30, 200))
+    wrong, still_wrong = ((each["p_value"] < 0.05).mean() for each in (short, long))
+    assert still_wrong >= wrong
+    assert short["b"].mean() < 3 * long["b"].mean() < 0
     says(
         FIRST,
-        f"the t test is near {usual['t_test'][1.0]:.0f} %",
-        f"in {power[0.5]:.0f} % of studies, and $c = 0.8$ in only {power[0.8]:.0f} %",
-        f"1 study out of {100 / power[0.8]:.0f}",
-        f"rises to {long['bootstrap'][0.8]:.0f} %",
-        f"The size is now {miscounted['bootstrap'][1.0]:.0f} %",
+        f"about {20 * (short['b'] < 0).mean():.0f} random walks out of 20",
+        f'In about {round(100 * wrong, -1):.0f} %.", correct',
+        f"averaged [{short['b'].mean():.2f}](#view?), and [{100 * wrong:.0f} %]",
+    )
+
+
+def test_lesson_1s_power():
+    explorer = pw.DependenceTestExplorer()
+    power = explorer.tables()["power"]["bootstrap"]
+    assert power[1.0] == pytest.approx(0.05, abs=0.021)  # three standard errors
+    assert 0.3 / explorer.sigma2 == pytest.approx(3)
+    half = np.interp(0.5, power[::-1], power.index[::-1])
+    says(FIRST, f"1 study out of {1 / power[0.8]:.0f}", f"c of about {round(half * 20) / 20}")
+
+
+def test_lesson_2s_filter(redstart):
+    fit = pw.fit_gss(redstart)
+    steps = pw.KalmanExplorer(redstart).tables()["series"]
+    year, (_, _, sigma2, tau2) = steps.loc[1989], fit.params
+    spread = year["predicted_sd"] ** 2
+    says(
+        SECOND,
+        f"predicts about {np.exp(year['predicted']):.0f} birds",
+        f"That is about {np.exp(year['filtered']):.0f} birds",
+        f"{{{spread:.3f}}}{{{spread:.3f} + {tau2:.3f}}} = {year['gain']:.2f}",
+        f"sigma^2 = {sigma2:.3f}$",
+        "at about {:.0f}, {:.0f} and {:.0f}".format(*np.exp(steps["filtered"].loc[1983:1985])),
     )
 
 
 def test_lesson_2s_peaks_and_intervals(redstart):
-    assert redstart[[1983, 1984, 1985]].tolist() == [3, 9, 2]
     ml = pw.fit_gss(redstart)
     highest, interior = (ml.bootstrap(rule=rule, seed=1) for rule in ("highest", "interior"))
-    free, known = ml.intervals(), pw.fit_gss(redstart, tau2=0.23).intervals()
-    says(
-        SECOND,
-        f"only {-ml.modes['loglik'].diff()[1]:.3f} lower",
-        f"In {100 * highest.boundary_share:.0f} % the highest peak",
-        f"{100 * interior.boundary_share:.0f} % have no interior peak",
-        "runs from {:.0f} to {:.2f}".format(*highest.intervals().loc["c", ["low", "high"]]),
-        "**{:.2f} to {:.3f}**".format(*free.loc["c", ["low", "high"]]),
-        "to ({:.2f}, {:.2f})".format(*known.loc["c", ["low", "high"]]),
-        "from ({:.3f}, {:.3f})".format(*free.loc["sigma2", ["low", "high"]]),
-        "to ({:.3f}, {:.3f})".format(*known.loc["sigma2", ["low", "high"]]),
-        f"runs to {ml.intervals('wald').loc['c', 'high']:.2f}",
+    free, known = (
+        fit.intervals()[["low", "high"]] for fit in (ml, pw.fit_gss(redstart, tau2=0.23))
     )
-    coverage = shown(SECOND, "pw.IntervalExplorer").tables()["coverage"]["coverage"]
-    assert coverage["wald", "c"] == pytest.approx(2 / 3, abs=0.05)
-    assert 0.8 < coverage["bootstrap", "c"] < 0.9 < 0.95 < coverage["profile", "c"]
+    narrowing = 1 - np.ptp(known.loc["sigma2"].to_numpy()) / np.ptp(free.loc["sigma2"].to_numpy())
+    says(
+        "02b-fitting",
+        f"In {100 * highest.boundary_share:.0f} % of them, the highest peak",
+        f"{100 * interior.boundary_share:.0f} % of our series have no interior peak",
+        f"about {round(100 * narrowing, -1):.0f} % narrower",
+    )
+    says(
+        SECOND, "from ({:.2f}, {:.3f}) to ({:.2f}, {:.2f})".format(*free.loc["c"], *known.loc["c"])
+    )
+    says(
+        "02c-uncertainty",
+        "The profile interval is {:.2f} to {:.3f}".format(*free.loc["c"]),
+        f"runs up to {ml.intervals('wald').loc['c', 'high']:.2f}",
+        f"REML gives $c = {pw.fit_gss(redstart, 'reml').params['c']:.2f}$",
+        f"equilibrium of about {np.exp(ml.stationary()['mean_x']):.0f} birds",
+    )
 
 
 def test_lesson_2s_simulations():
-    explorer = shown(SECOND, "pw.LengthExplorer")
+    explorer = pw.LengthExplorer()
     kept = explorer.tables()["length"]
-    widths = (kept["upper_quartile"] - kept["lower_quartile"])["ml"]
-    assert "64\N{NO-BREAK SPACE}% of ML's fits are kept" in explorer._boxes[0].caption
+    assert "Of ML's fits, 64\N{NO-BREAK SPACE}% are kept" in explorer._boxes[0].caption
     explorer.preset = "every_fit"
-    every = explorer.tables()["length"]
-    spread = (every["upper_quartile"] - every["lower_quartile"])["ml"]
-    assert spread[100] / spread[30] < 0.5
+    ends, every = (
+        each.loc["ml", ["lower_quartile", "upper_quartile"]]
+        for each in (kept, explorer.tables()["length"])
+    )
+    shrinks = [
+        np.ptp(each.loc[100].to_numpy()) / np.ptp(each.loc[30].to_numpy()) for each in (ends, every)
+    ]
+    assert shrinks[1] < 0.5 < 2 / 3 < shrinks[0] < 0.76
+    medians = kept["median"].xs(30, level="n")
+    says(
+        "02c-uncertainty",
+        f"is {medians['reml']:.2f} and ML's is {medians['ml']:.2f}",
+        "leaves 64 %",
+    )
     says(
         SECOND,
-        f"is {kept['median']['reml', 30]:.2f}, against ML's {kept['median']['ml', 30]:.2f}",
-        f"from {widths[30]:.3f} wide to {widths[100]:.3f}",
-        "only 64 % of the fits",
-        f"median falls to {every['median']['ml', 30]:.2f}",
+        "{:.2f} to {:.2f} with 30 years, and from {:.2f} to {:.2f}".format(
+            *ends.loc[30], *ends.loc[100]
+        ),
     )
 
 
-def test_lesson_2s_verdict_and_risks(redstart):
-    assert (shown(SECOND, "pw.fit_gss(redstart, c=1)").modes["loglik"] > -28.49).all()
-    deltas = shown(SECOND, "pw.compare_gss")["delta"]
-    assert (deltas < 4).sum() == 6
-    assert deltas.index[deltas > 7].tolist() == ["exponential_process_only"]
-    explorer = shown(SECOND, "pw.RiskExplorer")
-    tables = explorer.tables()
-    allowing, ignoring = 100 * tables["risk"].loc[2025]
-    explorer.dynamics = "exponential"
+def test_lesson_2s_comparison_of_models_and_its_risks(redstart):
+    ranking = pw.compare_gss(redstart)
+    assert (ranking["delta"] < 4).sum() == 6
+    behind = ranking["loglik"]["gompertz"] - ranking["loglik"]["exponential"]
+    says(
+        "02c-uncertainty",
+        f"higher, at {pw.fit_gss(redstart, c=1).loglik:.2f}",
+        f"falls about {behind:.0f} behind",
+    )
     with pytest.warns(UserWarning, match="no process noise"):
         decline, transient = (
             100 * pw.fit_gss(redstart, **how).extinction_risk(2, 30, replicates=0)["risk"].iloc[-1]
             for how in ({"c": 1}, {"x0": "estimate"})
         )
-    says(SECOND, f"the risk {decline:.0f} %, and its transient {transient:.0f} %")
     says(
-        SECOND,
-        f"this one gives P = {shown(SECOND, 'pw.density_dependence_test').p_value:.2f}",
-        f"to {explorer.threshold:.0f} birds by 2025 is {allowing:.0f} %",
-        f"{ignoring:.0f} % against {allowing:.0f} %",
-        f"makes it {ignoring:.0f} %",
-        "{:.0f} %, and the middle 95 % of them put it anywhere from {:.0f} % to {:.0f} %".format(
-            *100 * tables["uncertainty"].loc["with_error"].iloc[-1]
-        ),
-        f"no regulation it is {100 * explorer.tables()['risk'].loc[2025, 'with_error']:.0f} %",
+        "02d-risk",
+        f"the risk is {decline:.0f} %. The best",
+        f"the risk is {transient:.0f} %. Neither",
     )
+    assert (
+        pw.fit_gss(redstart).forecast(30)["low"] > 2
+    ).all()  # the band stays above the threshold
 
 
-def test_lesson_3s_kangaroo_rats_and_optimism():
-    rats = pw.load("portal_species")["merriami"]
-    bic, caic = (pw.compare_models(rats, criterion=name) for name in ("bic", "caic"))
-    assert (bic.index[0], caic.index[0], rats.count()) == ("gompertz", "random_walk", 25)
-    recovered, right, family = (
-        100 * pw.selection_study(rats, seed=1).reliability().loc["gompertz"].iloc[:3]
-    )
-    regulated, walk = (
-        pw.OverfitExplorer(n=100, truth=truth, seed=4).tables()["optimism"]
-        for truth in ("gompertz", "random_walk")
-    )
-    opening = shown(THIRD, "pw.OverfitExplorer").tables()["optimism"]
-    assert opening["fresh"].nlargest(2).index.tolist() == ["gompertz", "ricker"]
-    lynx = pw.compare_models(pw.load("lynx"))
-    says(
-        THIRD,
-        f"by {2 * (bic['loglik']['gompertz'] - bic['loglik']['random_walk']):.1f}, so it wins",
-        f"random walk first, by {caic['delta'].iloc[1]:.1f}",
-        f"in {recovered:.0f} % of studies",
-        f"only {right:.0f} % of the time, and has the `family_right` {family:.0f} %",
-        f"the Gompertz's is {regulated['optimism']['gompertz']:.1f}",
-        f"itself by {walk['optimism']['gompertz']:.1f}, not 3",
-        f"{lynx.index[0].title()} wins, with",
-        f"the random walk only {lynx['delta']['random_walk']:.1f} behind",
-    )
-
-
-def test_lesson_3s_tally():
-    tables = shown(THIRD, "pw.TallyExplorer").tables()
-    recovered = np.diag(tables["tally"]) / 500
-    assert recovered[1] < 0.15 < 0.4 < recovered[3] < 0.6 < recovered[0]
-    family, bias = (
-        tables["lengths"][name].unstack("criterion") for name in ("family", "order_bias")
-    )
-    assert family["aic"][100] < family["aic"][35] < family["bic"][35] < family["bic"][100]
-    assert family.loc[8].max() < 0.6
-    weak = pw.TallyExplorer(preset="weak")
-    missed = weak._matrix.table().loc[["ricker", "gompertz"], "random_walk"] / 500
-    assert missed.tolist() == pytest.approx([0.75, 0.75], abs=0.05)
-    assert bias["caic"][100] < bias["bic"][100] < 0 < bias["aic"][100]
-
-
-def test_lesson_3s_survey_and_nebria(gpdd):
-    tables, nebria = pw.SurveyExplorer().tables(), pw.compare_models(pw.load_gpdd("nebria"))
-    real, walks = tables["classes"]["dependent"], 100 * tables["error"]["simulated"]
-    says(
-        THIRD,
-        f"{100 * real.mean():.0f} % of {len(real):,} series",
-        f"But {walks[0]:.0f} % of random walks",
-        f"and {walks[0.6]:.0f} % when error is 60 %",
-        "$a = {:.3f}$ and $b = {:.3f}$".format(*nebria.loc["gompertz", ["a", "b"]]),
-        f"$k = {nebria['k']['iid']:.3f}$",
-    )
-
-
-def test_the_tours_numbers_are_what_its_widgets_show(redstart):
-    text = prose("00-tour")
-    exact, noisy = (
-        pw.Explorer(tau2=tau2).tables()["bias"].xs("ls", level="estimator")["c"].mean()
-        for tau2 in (0, 0.25)
-    )
-    assert f"averages {exact:.2f} with perfect counts" in text
-    assert f"and {noisy:.2f} at" in text
-    peaks = pw.Explorer(preset="rival_peaks", replicates=1).tables()["profile"]["loglik"]
-    assert f"$c = {peaks.index[0]:.2f}$ and $c = {peaks.index[1]:.2f}$" in text
-    assert f"by only {peaks.iloc[0] - peaks.iloc[1]:.2f}" in text
-    walk = pw.Explorer(preset="random_walk").tables()["bias"].xs("ls", level="estimator")
-    assert f"About {walk['c'].mean():.1f}: strong" in text
-    rival = pw.gss_loglik(redstart, a=1.01, c=0.45, sigma2=0.39, tau2=0)
-    assert f"reach {rival:.2f}" in text
-    assert redstart[[1966, 1989, 1992]].tolist() == [18, 1, 11]
+def test_the_fair_test_would_seldom_detect_the_redstarts_regulation(redstart):
+    series = pw.simulate_many(**pw.fit_gss(redstart).params, replicates=100, seed=1)
+    tests = [
+        pw.density_dependence_test(row, "gss", replicates=19, seed=seed, progress=False)
+        for seed, row in enumerate(np.asarray(series))
+    ]
+    assert np.mean([test.p_value <= 0.05 for test in tests]) < 0.1
+    says("02c-uncertainty", "fewer than 1 study in 10")

@@ -112,7 +112,7 @@ class Explorer(Random):
     def __init__(self, **settings: Any) -> None:
         self._fits: Latest[Fitted] = Latest()
         self._profiles: Latest[Profiled] = Latest()
-        self._estimates: Latest[Estimates] = Latest()
+        self._estimates: Latest[Estimates] = Latest(keep=2)  # a lesson compares two
         delays = [lag for lag, name in enumerate(COEFFICIENTS, 1) if settings.get(name)]
         if max(delays, default=1) > 1 and "preset" not in settings:
             settings.setdefault("order", max(delays))

@@ -27,20 +27,21 @@ T = TypeVar("T")
 
 
 class Latest(Generic[T]):
-    """The last result and its key, so that a change of view repeats no work.
+    """The last `keep` results and their keys, so that a change of view repeats no work.
 
-    The loop and the worker may both use it: key and result are replaced together.
+    The loop and the worker may both use it: the entries are replaced all together.
     """
 
-    def __init__(self) -> None:
-        self._entry: tuple[object, T] | None = None
+    def __init__(self, keep: int = 1) -> None:
+        self._keep = keep
+        self._entries: list[tuple[object, T]] = []
 
     def get(self, key: object) -> T | None:
-        entry = self._entry
-        return entry[1] if entry is not None and entry[0] == key else None
+        return next((result for known, result in self._entries if known == key), None)
 
     def put(self, key: object, result: T) -> T:
-        self._entry = key, result
+        others = [entry for entry in self._entries if entry[0] != key]
+        self._entries = [(key, result), *others][: self._keep]
         return result
 
 
@@ -110,11 +111,11 @@ class Stream:
 
 
 class Filling(Generic[T]):
-    """Fills panels from a study that comes in parts, and keeps the last one that it finished."""
+    """Fills panels from a study that comes in parts, and keeps the last `keep` that it finished."""
 
-    def __init__(self, *panels: Panel) -> None:
+    def __init__(self, *panels: Panel, keep: int = 1) -> None:
         self._panels = panels
-        self._finished: Latest[list[T]] = Latest()
+        self._finished: Latest[list[T]] = Latest(keep)
         self._begun: Latest[list[T]] = Latest()
 
     def start(self, key: object, parts: Iterable[T], show: Callable[[list[T]], None]) -> Job:
