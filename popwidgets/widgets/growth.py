@@ -139,7 +139,7 @@ class _PathsPanel(Panel):
         self.y.hold(charts.LOG_ABUNDANCE, shown)
         alike = not np.ptp(shown, axis=0).any()
         charts.lines(self.others, years, shown[:0] if alike else shown[1:])
-        self.one.draw(years, shown[0])
+        self.one.draw(years, np.nan * years if alike else shown[0])
         self.skeleton.draw(years, skeleton)
         self.now.uprights(year, *self.y.limits)
         self.table = lambda: (

@@ -60,7 +60,7 @@ class _LinePanel(GrowthPanel):
         self.residuals = self.trace(theme.TRIAL.solid(0.8), "Residuals", layer="yours")
         self.yours = self.trace(theme.TRIAL, "Your line", layer="yours")
         self.picked = self.trace(
-            theme.TRIAL.points(11, "square"), "Into and out of that year", layer="year"
+            theme.TRIAL.points(11, "square"), "Rates that use the chosen count", layer="year"
         )
 
     def show(self, years: Indices, logs: Floats, fit: growth.Regression, b: float, at: int) -> None:

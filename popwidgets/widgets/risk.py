@@ -107,7 +107,10 @@ class RiskExplorer(Random, OnCounts):
         series = self._counts()
         fits, doubts = self._fit(series.logs)
         looks = {"with_error": theme.ESTIMATES[self.method], "no_error": theme.ESTIMATES["ls"]}
-        looks = {name: look for name, look in looks.items() if self.fit in (name, "both")}
+        if (
+            self.fit != "both"
+        ):  # alone, it needs no colour of its own, and blue sets off the futures
+            looks = {self.fit: looks["with_error"]}
         question = float(np.log(self.threshold + series.added)), self.years
         self._forecast.retitle(f"{self._title()}: counts, and simulated futures")
         self._forecast.show(series, fits, looks, *question, self.seed, self._source(), doubts)

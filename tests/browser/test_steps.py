@@ -187,6 +187,9 @@ def take_page(page, path):
 
     for box in page.locator("summary").all():
         box.click()
+    for gate in page.locator("[data-pw-cell=box][data-pw-gate]").all():
+        gate.scroll_into_view_if_needed()
+        gate.locator(".pw-do-skip, .pw-do-explain").click()
     read_to_the_end(page)
     expect(page.locator(".pw-stale, .pw-filling")).to_have_count(0)
     follow_the_boxes_links(page)

@@ -95,7 +95,7 @@ def test_lesson_2s_filter(redstart):
         f"That is about {np.exp(year['filtered']):.0f} birds",
         f"{{{spread:.3f}}}{{{spread:.3f} + {tau2:.3f}}} = {year['gain']:.2f}",
         f"sigma^2 = {sigma2:.3f}$",
-        "at about {:.0f}, {:.0f} and {:.0f}".format(*np.exp(steps["filtered"].loc[1983:1985])),
+        "given about {:.0f}, {:.0f} and {:.0f}".format(*np.exp(steps["filtered"].loc[1983:1985])),
     )
 
 
@@ -117,7 +117,7 @@ def test_lesson_2s_peaks_and_intervals(redstart):
     )
     says(
         "02c-uncertainty",
-        "The profile interval is {:.2f} to {:.3f}".format(*free.loc["c"]),
+        "the profile interval is {:.2f} to {:.3f}".format(*free.loc["c"]),
         f"runs up to {ml.intervals('wald').loc['c', 'high']:.2f}",
         f"REML gives $c = {pw.fit_gss(redstart, 'reml').params['c']:.2f}$",
         f"equilibrium of about {np.exp(ml.stationary()['mean_x']):.0f} birds",
@@ -167,7 +167,7 @@ def test_lesson_2s_comparison_of_models_and_its_risks(redstart):
         )
     says(
         "02d-risk",
-        f"the risk is {decline:.0f} %. The best",
+        f"the risk is {decline:.0f} %. Suppose",
         f"the risk is {transient:.0f} %. Neither",
     )
     assert (

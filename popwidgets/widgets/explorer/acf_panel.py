@@ -49,7 +49,8 @@ class AcfPanel(Panel):
         self.sample.draw(lags[first:], curves["sample"][first:])
 
         look, name = theme.ESTIMATES[scene.method], ESTIMATOR_NAMES[scene.method]
-        self.true.label, self.sample.label = scene.truth_label, "Sample"
+        self.true.restyle(theme.TRUTH, scene.truth_label)
+        self.sample.label = "Sample"
         self.fitted.restyle(look, f"{name} fit")
         self.fitted_nugget.restyle(look.solid(_BAR), "" if truth and truth.tau2 else "Nugget")
         aside = 0.016 * last
@@ -64,7 +65,9 @@ class AcfPanel(Panel):
         elif self.shows("nugget") or true_curve is None:
             self.say(_describe(scene, truth, model, curves["sample"]))
         else:
-            self.true.label, self.sample.label = "In a very long series", "In this series"
+            # In the counts' colour, or it would be taken for the true population's curve.
+            self.true.restyle(theme.DATA.solid(2), "In a very long series")
+            self.sample.label = "In this series"
             self.say(_describe_plainly(curves["sample"], true_curve))
 
     def _frame(self, last: int, partial: bool) -> None:
@@ -122,9 +125,7 @@ def _describe_plainly(sample: Floats, true: Floats) -> str:
         f"In a very long series it would be {number(true[1])}."
     )
     if true.min() < -0.05:
-        words += (
-            f" The curve is lowest at a lag of {true.argmin()}, where it is {number(true.min())}."
-        )
+        words += f" The autocorrelation is most negative at a lag of {true.argmin()} years."
     return words
 
 

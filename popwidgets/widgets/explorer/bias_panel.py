@@ -14,6 +14,7 @@ from ..kit.panel import Panel, legend_entry, legend_table
 from ..kit.parameter_axis import frame_parameter
 from .scene import Scene
 
+_TITLE = "Estimator bias"
 _BINS = 30
 _Y_LABEL = "% of series"
 _UNKNOWN = Performance(0, np.nan, np.nan, np.nan, np.nan)
@@ -21,7 +22,7 @@ _UNKNOWN = Performance(0, np.nan, np.nan, np.nan, np.nan)
 
 class BiasPanel(Panel):
     def __init__(self, options: list[widgets.Widget]) -> None:
-        super().__init__("bias", "Estimator bias", options)
+        super().__init__("bias", _TITLE, options)
         self.box.add_class("pw-tabled")
         self.truth = self.trace(theme.TRUTH, ghosted=False)
         self.curves = [
@@ -69,6 +70,7 @@ class BiasPanel(Panel):
         self.table = table
         results = performance(estimates, names.index(name), truth)
         with_ml = self.shows("ml") and not self.shows("reml")  # then there is room for both
+        self.retitle(_TITLE if self.shows("reml") else "Estimates from many simulated series")
         corner = ""
         if np.isfinite(truth):
             corner = legend_entry(theme.TRUTH, f"{scene.truth_label}: {estimate(name, truth)}")

@@ -69,7 +69,7 @@ class SeriesPanel(Panel):
 
     def _ranges(self, scene: Scene, curves: dict[str, Floats]) -> str:
         """The caption when no fit is drawn: how far the population and its counts ranged."""
-        words = [_dynamics(scene)]
+        words = [_dynamics(scene, with_sum=False)]
         subjects = {"true": "The true population was"}
         if self.shows("counts"):
             subjects["observed"] = "The counts were"
@@ -126,7 +126,7 @@ def _is_noiseless_cycle(fitted: Fitted) -> bool:
     return at_limit and model.sigma2 < 0.01 * model.tau2 and min(model.coefs) < 0
 
 
-def _dynamics(scene: Scene) -> str:
+def _dynamics(scene: Scene, with_sum: bool = True) -> str:
     if scene.is_real:
         return scene.obstacle
     model = scene.study.scenario.model
@@ -139,7 +139,7 @@ def _dynamics(scene: Scene) -> str:
     size = np.exp(model.mean)
     shown = f"{size:.2g}" if size < 1 else number(size, 1 if size < 20 else 0)
     level = f"regulated around N = {shown} (ln N = {number(model.mean, 1)})"
-    if len(model.coefs) == 1:
+    if len(model.coefs) == 1 or not with_sum:
         return f"The population is {level}."
     symbols = " + ".join(SYMBOLS[name] for name in COEFFICIENTS[: len(model.coefs)])
     return f"With {symbols} = {number(sum(model.coefs))}, the population is {level}."

@@ -18,7 +18,7 @@ class GrowthPanel(Panel):
         super().__init__("regression", "Growth against abundance")
         self.zero = self.trace(theme.GUIDE)
         self.best = self.trace(theme.ESTIMATES["ml"], "Best-fitting line")
-        self.points = self.trace(theme.DATA, "One year each")
+        self.points = self.trace(theme.DATA, "Observed growth rates")
 
     def plot(self, years: Indices, logs: Floats, fit: Regression) -> None:
         before, growth = logs[:-1], np.diff(logs)

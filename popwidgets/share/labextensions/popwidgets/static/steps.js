@@ -46,15 +46,17 @@ export class Steps {
       if (answered || this.#visited.has(cells[0].node)) held = false;
       const always = this.uncovered || cells[0].tags.includes("open");
       let box;
+      let boxHeld = false;  // a prediction in a box covers only the rest of that box
       for (const { node, tags, gate } of cells) {
         const boxed = tags.includes("box");
-        if (!boxed) box = [...node.querySelectorAll("details")].at(-1);
-        const covered = held && !always;
+        if (!boxed) [box, boxHeld] = [[...node.querySelectorAll("details")].at(-1), false];
+        const covered = (held || boxHeld) && !always;
         const closed = gate && !node.querySelector(".pw-open");
         mark(node, "pwCell", STYLED.find((tag) => tags.includes(tag)) ?? "plain");
         mark(node, "pwHidden", boxed && box && !box.open ? "box" : covered && "step");
-        mark(node, "pwGate", gate && (closed && !always ? "closed" : "open"));
-        held ||= closed;
+        mark(node, "pwGate", gate && (closed && !always && !boxed ? "closed" : "open"));
+        if (boxed) boxHeld ||= closed;
+        else held ||= closed;
       }
     }
   }
