@@ -70,7 +70,7 @@ def take_step(view, questions):
 
     expect(view.figure).to_be_visible()
     expect(view.explanation).to_be_hidden()
-    view.frame.evaluate("frame => { frame.scrollIntoView(); scrollBy(0, -40); }")
+    view.frame.evaluate("frame => frame.scrollIntoView()")
     harness.wait_until(lambda: view.figure.evaluate(DRAWN), 60, "the figure")
     panels = view.figure.locator(".pw-panel").all()
     assert len(panels) <= 2
@@ -116,7 +116,7 @@ def check_step_on_a_phone(view):
     """For each panel, there is a place to scroll to from which all that it needs can be seen."""
     controls = view.figure.locator(".pw-controls")
     for panel in view.figure.locator(".pw-panel").all():
-        room = 44 + view.instructions.bounding_box()["height"]
+        room = view.instructions.bounding_box()["height"]
         panel.evaluate("(panel, room) => { panel.scrollIntoView(); scrollBy(0, -room); }", room)
         assert all(view.in_sight(view.instructions, controls, panel)), view.step.title
 

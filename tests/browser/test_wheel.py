@@ -15,7 +15,7 @@ def test_the_wheel_serves_the_explorer_from_another_folder_without_a_network(bro
     assert "popwidgets = popwidgets.cli:main" in next(site.glob("*/entry_points.txt")).read_text()
     for path in (
         "*.data/data/share/jupyter/voila/templates/popwidgets/conf.json",
-        "*.data/data/share/jupyter/labextensions/popwidgets/static/remoteEntry.js",
+        "*.data/data/share/jupyter/labextensions/popwidgets/static/start.js",
         "*.data/data/etc/jupyter/jupyter_server_config.d/popwidgets.json",
         "*.data/data/share/jupyter/labextensions/popwidgets/static/player.js",
         "popwidgets/lessons/pictures/state-space.svg",

@@ -1,11 +1,13 @@
 """What a Voila page is told about its lesson."""
 
+import re
 from base64 import b64encode
 
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from popwidgets.hosting.player import prepare
+from popwidgets.paths import PACKAGE
 
 
 def prepared(folder, *cells, metadata=None):
@@ -38,6 +40,13 @@ def test_the_folders_own_glossary_is_used_unless_it_is_damaged(tmp_path):
     for damaged in "{", "[]", "{}":
         (tmp_path / "glossary.ipynb").write_text(damaged)
         assert "### Carry-over" in glossary()
+
+
+def test_jupyterlab_checks_every_file_that_it_uses_for_a_newer_version():
+    folder = PACKAGE / "share" / "labextensions" / "popwidgets" / "static"
+    listed = re.search(r"(?s)const FILES = \[(.*?)\]", (folder / "start.js").read_text("utf-8"))[1]
+    only_in_voila = {"voila.js", "waiting.js"}
+    assert set(re.findall('"(.*?)"', listed)) == {p.name for p in folder.iterdir()} - only_in_voila
 
 
 def test_a_notebook_that_is_no_lesson_gets_no_player(tmp_path):

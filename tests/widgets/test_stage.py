@@ -100,19 +100,17 @@ def test_other_counts_get_fresh_axes_and_no_ghost(redstart):
 def test_a_still_axis_frames_its_data_and_moves_only_to_do_so(frames):
     axis = SteadyAxis("left")
     axis.keep_still(True, (0, 1))
-    before = 0, 1
     for values in frames:
+        before = axis.limits
         axis.release()
         axis.hold("y", values)
-        axis.settle()
         low, high = axis.limits
-        assert low <= min(*values, before[0]) <= max(*values, before[1]) <= high
-        if (
-            before[0] + 0.5 <= min(values) <= max(values) <= before[1] - 0.5
-            and max(map(abs, values)) < 1e5
-        ):
+        assert low <= min(*values, 0) <= max(*values, 1) <= high
+        if before[0] + 1 <= min(values) <= max(values) <= before[1] - 1:
             assert axis.limits == before
-        before = axis.limits
+    axis.hold("y", [0.2, 0.8])
+    axis.settle()
+    assert axis.limits == (0, 1)
 
 
 def test_knowing_tau2_narrows_the_profile_on_an_axis_that_does_not_hide_it():

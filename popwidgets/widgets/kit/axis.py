@@ -21,7 +21,7 @@ class SteadyAxis:
 
     `fix` sets the limits outright. `hold` keeps them unless the data would leave the frame,
     and `settle`, called when the dragging is over, takes up the slack. After `keep_still`, the
-    frame never shrinks or slides: it only grows, and only when it would hide some of the data.
+    frame grows only when it would hide some of the data, and `settle` takes it back once they fit.
     """
 
     def __init__(self, side: Literal["bottom", "left"]) -> None:
@@ -50,13 +50,13 @@ class SteadyAxis:
 
     def fix(self, label: str, low: float, high: float, whole: bool = False) -> None:
         """Show `low` to `high`, with ticks on whole numbers only if `whole`."""
-        self._needed = None
+        self._needed = (low, high) if self._still else None
         self._show(label, low, high, whole)
 
     def keep_still(self, wanted: bool, frame: tuple[float, float] | None = None) -> None:
         """Keep `frame` in view from now on; or if it is None, the next frame that is drawn."""
         self._still = wanted
-        self._kept = frame if wanted else None
+        self._kept = self._usual = frame if wanted else None
         self._kept_for: str | None = None
 
     def name_places(self, names: Sequence[str]) -> None:
@@ -92,11 +92,16 @@ class SteadyAxis:
             self._show_held(label, start, start + span)
 
     def settle(self) -> None:
-        """Tighten the frame if the data now fill little of it."""
-        if self._needed is not None and not self._still:
-            (low, high), (old_low, old_high) = self._needed, self.limits
-            if high - low < _LOOSE * (old_high - old_low):
-                self._frame(self.axis.label, low, high)
+        """Tighten the frame if the data now fill little of it; a still one, to its usual range."""
+        if self._needed is None:
+            return
+        (low, high), (old_low, old_high) = self._needed, self.limits
+        if self._still:
+            if self._usual and self._usual[0] <= low and high <= self._usual[1]:
+                self._kept = self._usual
+                self._show(self.axis.label, *self._usual, whole=self.axis.tick_format == "d")
+        elif high - low < _LOOSE * (old_high - old_low):
+            self._frame(self.axis.label, low, high)
 
     def release(self) -> None:
         """Let the next `hold` frame afresh."""
@@ -119,6 +124,8 @@ class SteadyAxis:
         if self._still:
             start, end = self._kept_frame(label) or (low, high)
             low, high = min(low, start), max(high, end)
+            if self._usual is None or self._kept_for not in (None, label):
+                self._usual = low, high
             self._kept, self._kept_for = (low, high), label
         if (label, low, high) == (self.axis.label, *self.limits):
             return

@@ -7,10 +7,19 @@
   const here = document.currentScript.src;
   const load = (name) => import(new URL(name, here));
 
+  // JupyterLab tells browsers to keep an extension's files for a year. These files keep their names
+  // from one release to the next, so the browser must be made to check them before they are used.
+  const FILES = [
+    "contents.js", "figure-links.js", "glossary.js", "keyboard.js", "lab.js", "launcher.js",
+    "note.js", "player.css", "player.js", "start.js", "steps.js", "watch.js",
+  ];
+  const check = (name) => fetch(new URL(name, here), { cache: "no-cache" }).then((got) => got.text());
+
   let offered;
   const shared = async (name) => (await Object.values(offered[name])[0].get())();
 
   async function plugins() {
+    if (!document.body.dataset.voila) await Promise.allSettled(FILES.map(check));
     const { startKeyboard } = await load("keyboard.js");
     const keyboard = {
       id: "popwidgets:pages",
