@@ -95,7 +95,7 @@ def test_lesson_2s_filter(redstart):
         f"That is about {np.exp(year['filtered']):.0f} birds",
         f"{{{spread:.3f}}}{{{spread:.3f} + {tau2:.3f}}} = {year['gain']:.2f}",
         f"sigma^2 = {sigma2:.3f}$",
-        "given about {:.0f}, {:.0f} and {:.0f}".format(*np.exp(steps["filtered"].loc[1983:1985])),
+        "at about {:.0f}, {:.0f} and {:.0f}".format(*np.exp(steps["filtered"].loc[1983:1985])),
     )
 
 

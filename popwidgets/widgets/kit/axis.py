@@ -74,13 +74,13 @@ class SteadyAxis:
         if high - low <= 1e-9 * max(abs(low), 1):
             pad = max(0.5, 1e-6 * abs(low))
             low, high = low if from_zero else low - pad, high + pad
+        fresh = self._still or self._needed is None or label != self.axis.label
+        self._needed, self._from_zero = (low, high), from_zero
         if kept := self._kept_frame(label):
             room = _MARGIN * (high - low)
             start = low - room if low < kept[0] else kept[0]
             self._show(label, start, high + room if high > kept[1] else kept[1])
             return
-        fresh = self._still or self._needed is None or label != self.axis.label
-        self._needed, self._from_zero = (low, high), from_zero
         old_low, old_high = self.limits
         if fresh or high - low < _LOST * (old_high - old_low):
             self._frame(label, low, high)
