@@ -45,7 +45,7 @@ STOPWATCH = """() => {
 REDRAWN = (
     "watch.parts.size === 3 && watch.painted > watch.last && performance.now() - watch.last > 80"
 )
-FILLING = r"In [\d,]+ of 2,000"
+FILLING = "Still simulating"
 FULL = "In 2,000 simulated"
 
 
@@ -88,7 +88,7 @@ def main() -> None:
                 wait_for_bias(ours, FULL)
                 times["peer"].append(press(peer, key)[0])
                 times["idle"].append(press(ours, key)[0])
-                wait_for_bias(ours, "^In ")
+                wait_for_bias(ours, f"{FILLING}|{FULL}")
                 ours.wait_for_timeout(round_ * 37 % 150)  # so as to land all through the filling
                 elapsed, bias = press(ours, key)
                 if re.match(FILLING, bias):

@@ -153,7 +153,7 @@ class _BoxPanel(Panel):
 
 class _TrendPanel(Panel):
     def __init__(self, option: widgets.Widget) -> None:
-        super().__init__("length", "Estimates from simulated studies", [option], wide=True)
+        super().__init__("length", "As the series grows", [option], wide=True)
         looks = {method: theme.ESTIMATES[method] for method in METHODS[::-1]}
         self.bands = {method: self.trace(look.shaded()) for method, look in looks.items()}
         self.now, self.truth = (

@@ -1,6 +1,6 @@
 """The landing page's explorer, in Voila and in JupyterLab."""
 
-import shutil
+import re
 from xml.etree import ElementTree
 
 import numpy as np
@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 import popwidgets as pw
-from popwidgets.paths import lessons_folder
+from popwidgets.teaching.copies import copy_lessons
 
 from . import harness
 from .pages import PANELS, ExplorerView, run_in_lab, visit
@@ -21,7 +21,7 @@ def opened(request, browser, tmp_path_factory):
         server, path = harness.popwidgets(), "/"
     else:
         folder = tmp_path_factory.mktemp("lab")
-        shutil.copy(lessons_folder() / "index.ipynb", folder)
+        copy_lessons(folder)
         server, path = harness.jupyterlab(folder), "/lab/tree/index.ipynb"
     with server as running, visit(browser, running.url + path) as page:
         if request.param == "lab":
@@ -95,7 +95,7 @@ def test_every_control_changes_the_drawing(view, name):
         expect(view.find(f".pw-set-{name}")).to_be_visible()
         # Let that change finish, so that it cannot pass for the one under test.
         view.page.wait_for_timeout(500)
-        expect(view.words("bias")).to_contain_text("In ")
+        expect(view.words("bias")).to_contain_text(re.compile("Still simulating|In "))
         view.page.wait_for_timeout(1200)
     if name in SLIDERS:
         changes(view, panel, lambda: view.press(name, "ArrowLeft"))
@@ -122,7 +122,7 @@ def expect_to_show(view, **settings):
         expect(view.words(panel.name)).to_have_text(panel.caption)
     view.page.wait_for_timeout(1200)  # nothing stale may follow
     for panel in reference._panels:
-        assert view.words(panel.name).text_content().strip() == panel.caption
+        assert view.words(panel.name).text_content().split() == panel.caption.split()
 
 
 def test_the_last_of_many_quick_key_presses_wins(view):
@@ -177,7 +177,7 @@ def test_real_data_keep_exact_estimates_and_can_be_saved(view, redstart):
     expect(view.words("profile")).to_contain_text("A rival peak at 0.45")
     view.press("c", "ArrowLeft", 5)
     last = pw.gss_loglik(redstart, **pw.fit_gss(redstart).params.to_dict() | {"c": 0.74})
-    expect(view.words("series")).to_contain_text(f"{-last:.2f} at the sliders")
+    expect(view.words("series")).to_contain_text(f"the sliders' is −{-last:.2f}")
     view.click("refit")
     expect(view.words("series")).to_contain_text("fit equally well")
     view.wait_until_filled()

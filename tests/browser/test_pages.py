@@ -18,6 +18,7 @@ def test_the_explorer_fits_a_laptop_screen_with_every_control_out(browser, serve
     with visit(browser, server.url) as page:
         view = ExplorerView(page)
         view.wait_until_filled()
+        view.choose("replicates", "200")  # so that the longest caption comes soon
         view.choose("order", "3: last three years")
         view.choose("noise", "Autocorrelated")
         view.choose("observation", "Poisson")

@@ -90,7 +90,7 @@ def jump_to_a_box(page):
     expect(inside).to_be_hidden()
     box.click()
     page.locator("[data-pw-cell=box]").scroll_into_view_if_needed()
-    expect(inside).to_contain_text("A rival peak")
+    expect(inside).to_contain_text("The ML estimate of c is 0.71")
     expect(inside).to_be_visible()
 
 

@@ -2,13 +2,24 @@
 import { onChange } from "./watch.js";
 
 const WAITING = ".pw-later > button";
-const BUSY = ".pw-later > button[data-pressed], .pw-stale:not(.pw-reason + *), .pw-filling";
+const BUSY = ".pw-later > button[data-wanted], .pw-stale:not(.pw-reason + *), .pw-filling";
+const FIGURE = ".pw-later-figure > button";
 
+/** Ask for a cell to be run. Only one figure is fetched at a time: each takes over a hundred
+ * messages, and a busy server loses some if too many pile up. */
 function press(button) {
-  if ("pressed" in button.dataset) return;
-  button.dataset.pressed = "";
-  button.click();
+  button.dataset.wanted = "";
+  pressWanted();
 }
+
+function pressWanted() {
+  for (const button of document.querySelectorAll(`${WAITING}[data-wanted]:not([data-pressed])`)) {
+    if (document.querySelector(`${FIGURE}[data-pressed]`)) return;
+    button.dataset.pressed = "";
+    button.click();
+  }
+}
+onChange(pressWanted);
 
 const pause = (milliseconds) => new Promise((done) => setTimeout(done, milliseconds));
 
@@ -37,6 +48,8 @@ export function loadAhead() {
 
 /** Run every cell, and wait until all the figures are drawn. */
 export async function loadAll() {
-  document.querySelectorAll(WAITING).forEach(press);
-  for (let quiet = 0; quiet < 4; await pause(250)) quiet = document.querySelector(BUSY) ? 0 : quiet + 1;
+  for (let quiet = 0; quiet < 4; await pause(250)) {
+    document.querySelectorAll(WAITING).forEach(press);
+    quiet = document.querySelector(BUSY) ? 0 : quiet + 1;
+  }
 }
