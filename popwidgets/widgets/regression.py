@@ -57,7 +57,7 @@ class _LinePanel(GrowthPanel):
     def __init__(self) -> None:
         super().__init__()
         self.box.add_class("pw-keyed")
-        self.residuals = self.trace(theme.TRIAL.solid(0.8), "Residuals", layer="yours")
+        self.residuals = self.trace(theme.DATA.solid(1), "Residuals", layer="yours")
         self.yours = self.trace(theme.TRIAL, "Your line", layer="yours")
         self.picked = self.trace(
             theme.TRIAL.points(11, "square"), "Rates that use the chosen count", layer="year"

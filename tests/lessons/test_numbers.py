@@ -61,8 +61,8 @@ def test_lesson_1s_growth_and_regressions(redstart):
     logs = np.log(redstart)
     line = stats.linregress(logs.iloc[:-1], np.diff(logs), alternative="less")
     statistic = pw.density_dependence_test(redstart, seed=1).statistic
-    says("01b-regression", f"P = {line.pvalue:.3f}", f"approx {statistic:.2f}")
-    says("01c-testing", f"P = {line.pvalue:.3f}", f"it is {statistic:.2f}")
+    says("01b-regression", f"P = {line.pvalue:.3f}", f"approx {statistic:.1f}")
+    says("01c-testing", f"P = {line.pvalue:.3f}", f"it is about {statistic:.1f}")
     short, long = (pw.RandomWalkExplorer(seed=7, n=n).tables()["statistics"] for n in (30, 200))
     wrong, still_wrong = ((each["p_value"] < 0.05).mean() for each in (short, long))
     assert still_wrong >= wrong

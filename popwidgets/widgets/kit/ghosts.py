@@ -41,7 +41,7 @@ class Ghosts:
                 ghost.draw(x, y)
                 drawn.append(ghost)
         if drawn:  # one entry in the legend serves them all
-            drawn[0].label = self._label + (", for all pale lines" if len(drawn) > 1 else "")
+            drawn[0].label = f"Pale lines: {self._label}" if len(drawn) > 1 else self._label
 
 
 def _is_main(trace: Trace) -> bool:
