@@ -9,6 +9,7 @@ from pandas.testing import assert_frame_equal
 
 import popwidgets as pw
 from popwidgets.widgets.kit.axis import SteadyAxis
+from popwidgets.widgets.kit.panel import Panel
 
 from .parts import assert_panels_drawable, by_class, controls, on_show
 from .test_topics import QUICK, make
@@ -169,3 +170,17 @@ def test_the_equilibrium_stays_put_until_a_is_set(series):
     series.a = 1
     series.c = 0.5
     assert (series.a, series.equilibrium) == (1, None)
+
+
+def test_a_passing_caption_is_never_on_a_panel_that_looks_finished():
+    panel, seen = Panel("study", "A study"), []
+    for part in panel._legend, panel._words:
+        part.observe(lambda _: seen.append(panel._legend.value + panel._words.value), "value")
+    panel.say("The first result.")
+    panel.wait("Working this out…")
+    panel.say("The second result.")
+    panel.say("The third result.", progress=(1, 2))
+    panel.say("The third result.")
+    passing = [each for each in seen if "Working" in each or "Still simulating" in each]
+    assert len(passing) >= 2
+    assert all("pw-stale" in each or "pw-filling" in each for each in passing)

@@ -155,10 +155,14 @@ class Panel:
         self.caption = caption
         if legend is None:
             legend = self.keys()
-        state = "pw-stale" if stale else "pw-filling"
-        self._legend.value = legend if self._finished else f'{legend}<i class="{state}"></i>'
+        # The legend marks a panel as unfinished. The legend and the caption are separate messages,
+        # so the mark is put on before the caption changes, and is taken off only after it has.
+        if not self._finished:
+            self._legend.value = f'{legend}<i class="pw-{"stale" if stale else "filling"}"></i>'
         unbroken = escape(caption).replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
         self._words.value = f'<p role="status">{unbroken}</p>'
+        if self._finished:
+            self._legend.value = legend
 
     def keys(self) -> str:
         """The usual legend, as HTML."""
