@@ -155,7 +155,7 @@ class _CovariancePanel(Panel):
         self.y.hold("Autocovariance", list(curves.values()))
         look = theme.ESTIMATES[fit.method]
         self.fitted.restyle(look, "The fit")
-        self.nugget.restyle(look.solid(6), "")
+        self.nugget.restyle(look.solid(6), "Nugget, τ²" if model.tau2 else "")
         self.sample.draw(lags, curves["sample"])
         self.fitted.draw(lags, model.autocovariance(lags[-1]))
         self.nugget.uprights(0, curves["fitted"][0] - model.tau2, curves["fitted"][0])

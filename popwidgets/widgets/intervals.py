@@ -180,7 +180,7 @@ class _CoveragePanel(Panel):
         super().__init__("coverage", "Coverage", wide=True)
         self.box.add_class("pw-tabled")
         self.hits = self.trace(theme.ESTIMATES["ml"].solid(1.2), "Contains the truth")
-        self.misses = self.trace(theme.TRIAL.solid(3.2), "Misses it")
+        self.misses = self.trace(theme.TRIAL.solid(3.2), "Misses the truth")
         self.longer = self.trace(theme.DATA.points(6, "square"), "Continues off the figure")
         self.truth = self.trace(theme.TRUTH, "Truth")
         self.layers.append("table")
@@ -224,7 +224,7 @@ class _CoveragePanel(Panel):
         least, most = np.clip(100 * (adjusted + np.array([-margin, margin])), 0, 100)
         words = f"The interval contains the true value in {percent(share)} of these studies."
         if none := table["no_interval"].loc[kind].iloc[0]:
-            words += f" In {percent(none)} no interval could be calculated."
+            words += f" In {percent(none)} the method gave no interval, which counts as a miss."
         if self.shows("table"):
             words += f" Thick bars miss. The long-run rate is about {least:.0f} to {most:.0f} %."
         self.say(words, legend=legend, progress=(tried, wanted))

@@ -59,6 +59,7 @@ class RandomWalkExplorer(Random):
             group("Population, with no regulation", population),
             group("Counting", counting),
         ]
+        self._after_ends = self._line.trace(theme.TRIAL.points(11, "square"), "Highest and lowest")
         return controls, [self._walk, self._line, self._many]
 
     def _show(self) -> Job:
@@ -68,6 +69,8 @@ class RandomWalkExplorer(Random):
         one = growth.Regression._make(column[0] for column in fits)
         self._walk.show(logs[0])
         self._line.plot(np.arange(self.n), logs[0], one)
+        ends = [logs[0].argmax(), logs[0].argmin()]
+        self._after_ends.draw(logs[0, ends], np.append(np.diff(logs[0]), np.nan)[ends])
         chance = float(one.naive_p_value())
         words = f"The true slope is 0. The regression estimates it as b = {number(one.b)}."
         if self._line.shows("test"):

@@ -194,7 +194,8 @@ class _ForecastPanel(_PairPanel):
         charts.lines(self.fallen, ahead, paths[fell])
         self.arrivals.draw(ahead[arrived.nonzero()[1]], paths[arrived])
         self.floor.draw(self.x.limits, [floor] * 2)
-        self.floor.label = f"Threshold (N = {abundance(np.exp(floor) - series.added)})"
+        threshold = abundance(np.exp(floor) - series.added)
+        self.floor.label = f"Threshold (N = {threshold}, ln N = {number(floor)})"
         self.counts.draw(series.years, series.logs)
         self.table = lambda: table.add_prefix("ln_")
         model = fits[first].model
