@@ -76,7 +76,14 @@ def title_of(counts: pd.Series) -> str:
     """What to call a series on the page."""
     if name := recognise(counts):
         counts = populations()[name]
-    return str(counts.attrs.get("title") or counts.name or "Your counts")
+    title = str(counts.attrs.get("title") or counts.name or "Your counts")
+    return f"{title} (simulated)" if counts.attrs.get("simulated") else title
+
+
+def headline_of(counts: pd.Series) -> str:
+    """The title of a panel that draws this series. It says whether the counts are real."""
+    title = title_of(counts)
+    return title if counts.attrs.get("simulated") else f"{title}: real counts"
 
 
 def name_of(counts: pd.Series | pd.DataFrame) -> str:

@@ -6,6 +6,10 @@ from pathlib import Path
 import pandas as pd
 
 from ..core import checks
+from ..core.counts import as_series
+from ..data.download import is_cached
+from ..data.gpdd import load_gpdd
+from ..data.paper_series import NAMED
 from ..paths import lessons_folder
 from ..widgets.kit.parts import in_voila
 from . import exercises
@@ -75,6 +79,21 @@ class Lesson:
         τ², observation variance   0.23
         """
         return Table(table, caption, digits)
+
+    def counts(self, name: str, otherwise: pd.Series) -> pd.Series:
+        """One of the papers' series, if the database is on this computer; or else a stand-in.
+
+        `name` is as in `load_gpdd`, and `otherwise` is a simulated series. Explorers label the
+        stand-in as simulated. Nothing is downloaded, so the lesson also opens with no network.
+        """
+        _, title = NAMED[checks.choice("The series", name, NAMED)]
+        if is_cached():
+            real: pd.Series = load_gpdd(name)
+            return real
+        stand_in = as_series(otherwise).copy()
+        credit = "a simulation, because the database of real counts is not on this computer"
+        stand_in.attrs = {"title": title, "simulated": True, "credit": credit}
+        return stand_in
 
     def check(self, key: str, function: exercises.Function) -> Card:
         """Check the learner's function for a coding exercise, and show what is wrong with it.

@@ -11,8 +11,11 @@ from .kit import charts, theme
 from .kit.controls import group
 from .kit.notation import abundance, number
 from .kit.panel import Panel
+from .kit.settings import Setting, one_of
 from .kit.streaming import Job
 from .kit.topic import AtYear
+
+_SCALES = {"linear": "Ordinary", "log": "Logarithmic"}
 
 
 class CountsExplorer(AtYear):
@@ -24,10 +27,16 @@ class CountsExplorer(AtYear):
         The counts, by default the Redstart's, and what to do with zeros, as in `fit_gss`.
     year : int
         The year that is picked out. New data move it to the year of their lowest count.
+    scale : {"linear", "log"}
+        Whether the counts themselves are drawn, or their natural logarithms.
     """
 
+    scale = Setting("linear", one_of(_SCALES), "The scale on which the counts are drawn")
+
     def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
-        controls = [self._form.data(), self._form.slider("year", "Year", (0, 1), 1)]
+        form = self._form
+        year, scale = form.slider("year", "Year", (0, 1), 1), form.choice("scale", "Scale", _SCALES)
+        controls = [form.data(), year, scale]
         self._series, self._growth = _CountsPanel(), _GrowthPanel()
         return [group("", controls)], [self._series, self._growth]
 
@@ -37,8 +46,11 @@ class CountsExplorer(AtYear):
     def _show(self) -> Job:
         series = self._counts()
         counts = pd.Series(np.exp(series.logs), series.index, name="count")
-        self._series.retitle(f"{self._title()}: real counts")
-        self._series.show(counts, self.year, self._source())
+        self._series.retitle(self._headline())
+        # Counts that are not whole numbers are an index, such as captures per night.
+        whole = (self.data.dropna() % 1 == 0).all()
+        units = None if whole else self.data.attrs.get("units", "")
+        self._series.show(counts, self.year, self.scale == "log", units, self._source())
         self._growth.show(counts, self.year)
         return iter(())
 
@@ -49,17 +61,24 @@ class _CountsPanel(Panel):
         self.counts = charts.Counts(self, width=1.2, size=7)
         self.picked = self.trace(theme.TRIAL.points(13))
 
-    def show(self, counts: pd.Series, year: int, source: str) -> None:
+    def show(self, counts: pd.Series, year: int, log: bool, units: str | None, source: str) -> None:
+        """`units` is None for a count of whole animals, and otherwise says what the index is."""
+        drawn = pd.Series(np.log(counts)) if log else counts
+        plain = "Number counted" if units is None else "Index of abundance"
         charts.frame_years(self, counts.index.to_numpy())
-        self.y.hold("Number counted", counts, from_zero=True)
-        self.counts.draw(counts.index, counts)
-        self.picked.draw([year], [counts[year]])
+        self.y.hold(charts.LOG_ABUNDANCE if log else plain, drawn, from_zero=not log)
+        self.counts.draw(counts.index, drawn)
+        self.picked.draw([year], [drawn[year]])
         self.picked.label = f"Count in {year}"
         self.table = counts.to_frame
         if np.isnan(counts[year]):
             self.say(f"There is no count for {year}. {source}")
-        else:
-            self.say(f"In {year} the count was {abundance(counts[year])}. {source}")
+            return
+        words = f"In {year} the {'count' if units is None else 'index'} was "
+        words += abundance(counts[year]) + (f" ({units})" if units else "")
+        if log:
+            words += f", so ln N was {number(drawn[year])}"
+        self.say(f"{words}. {source}")
 
 
 class _GrowthPanel(Panel):

@@ -80,7 +80,7 @@ class KalmanExplorer(AtYear):
             raise ValueError("With σ² and τ² both 0 the counts could not vary. Raise one of them.")
         model, series = Parameters(self.a, (self.c,), self.sigma2, self.tau2), self._counts()
         steps = evaluate.steps_table(model, series)
-        self._series.retitle(f"{self._title()}: real counts")
+        self._series.retitle(self._headline())
         self._series.show(steps, self.year, self._source())
         self._update.show(steps.loc[self.year], self.year, self.tau2)
         self._score.show(steps, self.year)

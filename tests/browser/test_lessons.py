@@ -12,71 +12,14 @@ from tests.teaching.cards import QUESTIONS
 
 from . import harness
 from .access import check_access, check_phone
-from .pages import CLIPPED, DRAWN, ExplorerView, check_equations, read_to_the_end, run_in_lab, visit
+from .pages import CLIPPED, DRAWN, check_equations, read_to_the_end, run_in_lab, visit
+from .uses import USES
 
 
 @pytest.fixture(scope="module")
 def server(browser):
     with harness.popwidgets() as running:
         yield running
-
-
-def change_the_criterion(page):
-    view = ExplorerView(page, 1)
-    expect(view.words("ranking")).to_contain_text("Gompertz leads Random walk")
-    view.choose("criterion", "CAIC")
-    expect(view.words("ranking")).to_contain_text("Random walk leads Gompertz")
-
-
-def drag_the_lags_and_click_a_model(page):
-    view = ExplorerView(page, 0)
-    view.root.scroll_into_view_if_needed()
-    expect(view.words("plane")).to_contain_text("Cycles of about 9.7 years")
-    dot, frame = (
-        view.find(f".pw-plane {part}").bounding_box() for part in (".dot", ".plotarea_events")
-    )
-    page.mouse.move(dot["x"] + dot["width"] / 2, dot["y"] + dot["height"] / 2)
-    page.mouse.down()
-    page.mouse.move(frame["x"] + 0.55 * frame["width"], frame["y"] + 0.4 * frame["height"], steps=5)
-    expect(view.words("plane")).to_contain_text("Stable, with no cycle")
-    page.mouse.up()
-    expect(view.readout("b1")).to_contain_text("−0.7")
-    expect(view.readout("b2")).to_contain_text("0.2")
-
-    view = ExplorerView(page, 2)
-    expect(view.find(".pw-league option")).to_have_count(50)
-    view.find(".pw-league option").nth(3).click()
-    expect(view.find(".pw-fit h2")).to_have_text("Fit of CpArA-G")
-    page.keyboard.press("ArrowUp")
-    expect(view.find(".pw-about")).to_contain_text("ArCpA-G.")
-
-
-def tick_a_population(page):
-    view = ExplorerView(page, 1)
-    expect(view.words("ranking")).to_contain_text("The best of 48")
-    view.root.get_by_label("plot_12").check()
-    expect(view.words("ranking")).to_contain_text("The best of 96")
-    view.choose("data", "Hare and lynx pelts (real)")
-    expect(view.words("null")).to_contain_text("G² = 19.3")
-    view.root.get_by_label("hare").uncheck()
-    expect(view.find(".pw-null")).to_contain_text("Tick from 2 to 10")
-
-
-def strengthen_regulation(page):
-    view = ExplorerView(page, 0)
-    expect(view.words("spectrum")).to_contain_text("It peaks at 0")
-    view.choose("preset", "Fig. 1, D = 8")
-    expect(view.words("spectrum")).to_contain_text("cycles of 14.2 years")
-    view.press("D", "End")
-    expect(view.find(".pw-spectrum")).to_contain_text("stable up to D = 10.3. The theory")
-
-
-USES = {
-    "03-information-criteria": change_the_criterion,
-    "04-time-varying": drag_the_lags_and_click_a_model,
-    "05-joint-dependence": tick_a_population,
-    "06-life-history": strengthen_regulation,
-}
 
 
 @pytest.mark.parametrize("name", [path.stem for path in LESSONS if path not in PLAYED])

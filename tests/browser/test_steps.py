@@ -8,11 +8,12 @@ from playwright.sync_api import expect
 from popwidgets.paths import lessons_folder
 from popwidgets.teaching.questions import read_questions
 from tests.lessons.reading import cells
-from tests.lessons.steps import PLAYED, plain, shows, steps
+from tests.lessons.steps import PLAYED, last_questions, plain, shows, steps
 
 from . import harness
 from .access import check_access, check_phone
 from .pages import CLIPPED, DRAWN, ExplorerView, check_equations, read_to_the_end, visit
+from .uses import USES
 
 # Whether all of each element is on the screen, with nothing lying over its top or its bottom.
 IN_SIGHT = """elements => elements.map(element => {
@@ -89,8 +90,12 @@ def take_step(view, questions):
         view.explanation.locator(f'a[href="#{link.order}"]', has_text=link.words).first.click()
         harness.wait_until(lambda link=link: shows(view.finished_words(), link.words), 60, link)
 
-    check, right = page.locator(f".pw-question-{step.key('ask')}"), questions[step.key("ask")].right
     view.explanation.evaluate("text => text.nextElementSibling.scrollIntoView()")
+    answer_rightly(page, step.key("ask"), questions)
+
+
+def answer_rightly(page, key, questions):
+    check, right = page.locator(f".pw-question-{key}"), questions[key].right
     if isinstance(right.answer, str):
         check.get_by_label(right.answer, exact=True).check()
     else:
@@ -121,48 +126,6 @@ def check_step_on_a_phone(view):
         assert all(view.in_sight(view.instructions, controls, panel)), view.step.title
 
 
-def drag_a_count(page):
-    view = ExplorerView(page, 2)
-    view.click("reset")
-    expect(view.words("regression")).to_contain_text("b = −0.57")
-    page.wait_for_timeout(600)  # the point glides back
-    box = view.find(".pw-series .dot").nth(23).bounding_box()  # 1989, the lowest
-    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-    page.mouse.move(x, y)
-    page.mouse.down()
-    page.mouse.move(x, y - 72, steps=5)
-    expect(view.words("series")).to_contain_text("You changed the count for 1989 from 1 to")
-    expect(view.words("regression")).to_contain_text("b = −0.7")  # before the point is let go
-    page.mouse.up()
-    view.click("reset")
-    expect(view.words("regression")).to_contain_text("b = −0.57")
-    harness.wait_until(lambda: view.find(".pw-series .dot").nth(23).bounding_box() == box, 20)
-
-
-def answer_an_exercise(page):
-    card = page.locator(".pw-question-growth-rates")
-    card.get_by_label("np.diff(np.log(counts))").check()
-    card.locator(".pw-do-check").click()
-    expect(card).to_contain_text("Right.")
-
-
-def click_a_start(page):
-    view = ExplorerView(page, 3)
-    view.root.scroll_into_view_if_needed()
-    box = view.find(".pw-landscape .plotarea_events").bounding_box()
-    for across, down, ending in (0.6, 0.5, "an interior peak"), (0.1, 0.9, "no process noise"):
-        page.mouse.click(box["x"] + across * box["width"], box["y"] + down * box["height"])
-        expect(view.words("landscape")).to_contain_text(ending)
-    expect(view.readout("c")).to_contain_text("−0.8")
-
-
-USES = {
-    "01-density-dependence": answer_an_exercise,
-    "01b-regression": drag_a_count,
-    "02b-fitting": click_a_start,
-}
-
-
 @pytest.mark.parametrize("path", PLAYED, ids=lambda path: path.stem)
 def test_a_student_can_follow_every_step(browser, server, path, thorough):
     themes = ["light", "dark"]
@@ -176,8 +139,8 @@ def take_page(page, path):
     lesson = re.search(r'Lesson\(\\"(.*?)\\"', path.read_text("utf-8"))[1]
     questions = read_questions(lessons_folder() / "questions" / f"{lesson}.toml")
     counts = ExplorerView(page)
-    harness.wait_until(lambda: counts.is_drawn("counts"))
-    expect(counts.find(".pw-counts")).to_be_in_viewport(ratio=1)
+    harness.wait_until(lambda: counts.root.count() and counts.root.evaluate(DRAWN))
+    expect(counts.find(".pw-panel").first).to_be_in_viewport(ratio=1)
     expect(page.get_by_role("heading", name="Summary")).to_be_hidden()
 
     views = [StepView(page, step, number) for number, step in enumerate(steps(path))]
@@ -192,6 +155,8 @@ def take_page(page, path):
         gate.locator(".pw-do-skip, .pw-do-explain").click()
     read_to_the_end(page)
     expect(page.locator(".pw-stale, .pw-filling")).to_have_count(0)
+    for key in last_questions(path):
+        answer_rightly(page, key, questions)
     follow_the_boxes_links(page)
     assert page.evaluate(CLIPPED) == []
     check_equations(page, path.stem)

@@ -60,15 +60,29 @@ class Step(NamedTuple):
         return [link for link in links(self.source("text")) if link.quotes]
 
 
-def steps(path):
-    """The numbered sections of a page."""
+def sections(path):
     found = []
     for cell in nbformat.read(path, 4).cells:
         if heading := re.match(r"## (.*)", cell.source):
             found.append(Step(heading[1], []))
         if found:
             found[-1].cells.append(cell)
-    return [step for step in found if step.title[0].isdigit()]
+    return found
+
+
+def steps(path):
+    """The numbered sections of a page."""
+    return [step for step in sections(path) if step.title[0].isdigit()]
+
+
+def last_cells(path):
+    """The cells of the section that ends a lesson with questions, if it is on this page."""
+    return [cell for each in sections(path) if each.title == "Test yourself" for cell in each.cells]
+
+
+def last_questions(path):
+    asked = (cell.source for cell in last_cells(path) if role(cell) == "ask")
+    return [re.search(r'"(.*?)"', source)[1] for source in asked]
 
 
 def shows(text, words):

@@ -11,7 +11,7 @@ from scripts import timing
 from tests.widgets.parts import by_class, on_show
 
 from .reading import LESSONS, NOTEBOOKS, cells, prose, run
-from .steps import PLAYED, links, role, shows, steps
+from .steps import PLAYED, last_cells, last_questions, links, role, shows, steps
 
 each_page = pytest.mark.parametrize("path", PLAYED, ids=lambda path: path.stem)
 pytestmark = pytest.mark.usefixtures("no_progress")
@@ -109,6 +109,27 @@ def test_the_boxes_figures_show_what_their_text_quotes_and_their_tables_are_in_w
                 assert not re.search(r"_|\b(nan|sigma2|tau2|loglik)\b", repr(shown), re.I)
             else:
                 assert "Explorer(" in cell.source or "lesson." in cell.source
+
+
+@pytest.mark.parametrize("number", ["03", "04", "05", "06"])
+def test_a_lesson_ends_with_six_marked_questions_and_a_mystery_population(number):
+    path = [path for path in LESSONS if path.stem.startswith(number)][-1]
+    names = opened(path)
+    questions = [names["lesson"]._questions[key] for key in last_questions(path)]
+    assert len(questions) >= 6
+    assert {question.kind for question in questions} <= {"choice", "number"}
+    (mystery,) = [cell for cell in last_cells(path) if role(cell) == "figure"]
+    assert mystery.metadata["jupyter"]["source_hidden"]
+    explorer = run(mystery.source, names)
+    assert any("(simulated)" in panel.title for panel in explorer._on_show())
+    assert not any("real counts" in panel.title for panel in explorer._panels)
+
+
+@pytest.mark.parametrize("number", ["03", "04", "05", "06"])
+def test_we_cannot_tell_is_right_only_some_of_the_time(number):
+    (path,) = (lessons_folder() / "questions").glob(f"{number}-*.toml")
+    options = [each for asked in read_questions(path).values() for each in asked.options.values()]
+    assert {each.correct for each in options if "cannot tell" in str(each.answer)} == {True, False}
 
 
 def test_a_number_is_not_found_inside_a_longer_one():

@@ -184,3 +184,17 @@ def test_a_passing_caption_is_never_on_a_panel_that_looks_finished():
     passing = [each for each in seen if "Working" in each or "Still simulating" in each]
     assert len(passing) >= 2
     assert all("pw-stale" in each or "pw-filling" in each for each in passing)
+
+
+@pytest.mark.parametrize("name", ["Explorer", "CountsExplorer", "RegressionExplorer"])
+def test_counts_that_are_marked_as_simulated_are_never_called_real(name, redstart):
+    assert getattr(pw, name)(data=redstart)._panels[0].title.endswith(": real counts")
+    made = pw.Lesson("00-tour").counts("heron", otherwise=redstart * 2)
+    assert getattr(pw, name)(data=made)._panels[0].title == "Grey heron (simulated)"
+
+
+def test_an_index_is_given_with_its_units_on_either_scale():
+    rats = pw.load("portal_species")["merriami"]
+    panel = pw.CountsExplorer(rats, year=1990, scale="log")._panels[0]
+    assert f"was {rats[1990]:.1f} (captures per plot per night" in panel.caption
+    assert_allclose(panel.picked.y, np.log(rats[1990]))

@@ -16,7 +16,7 @@ from ...core.gss.peaks import Peaks
 from ...core.gss.simulate import Draws, Scenario, draw, draw_lot
 from ...core.gss.variant import Variant
 from ...core.replicates import lots
-from ...data.bundled import title_of
+from ...data.bundled import headline_of, title_of
 
 #: Beyond this a log abundance has too few decimals left for its noise.
 _LARGEST_LOG = 1e8
@@ -96,6 +96,8 @@ class Scene:
     title: str
     credit: str
     zeros_note: str
+    #: The title of the panel that draws it.
+    headline: str = "Simulated series"
 
     @classmethod
     def of(cls, settings: dict[str, Any]) -> "Scene":
@@ -111,7 +113,8 @@ class Scene:
             study = replace(study, years=len(series.logs), gaps=gaps)
             title = title_of(data)
             credit = str(data.attrs.get("credit", ""))
-            return cls(study, method, series.years, series.logs, None, title, credit, series.note)
+            about = title, credit, series.note, headline_of(data)
+            return cls(study, method, series.years, series.logs, None, *about)
         (true,), (observed,) = study.simulate(draw(study.seed, 1, study.years))
         note = ""
         if scenario.observation == "poisson":

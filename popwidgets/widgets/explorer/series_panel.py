@@ -59,7 +59,7 @@ class SeriesPanel(Panel):
         self.band.restyle(look.shaded(), "95 % band")
         self.band.between(years, shown.get("low95", nothing), shown.get("high95", nothing))
 
-        self.retitle(f"{scene.title}: real counts" if scene.is_real else "Simulated series")
+        self.retitle(scene.headline)
         self.table = lambda: pd.DataFrame(
             {f"ln_{name}": values for name, values in curves.items()} | {"source": source},
             pd.Index(years, name="year"),

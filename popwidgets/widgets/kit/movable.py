@@ -82,8 +82,10 @@ class Movable(OnCounts):
         series, real = self._unmoved(self._values()), self.data is not None
         logs = _with_moves(series, self.moved)
         self._handles.show(series.years.astype(float), logs)
-        state = "changed by you" if self.moved else "real counts" if real else "as drawn"
-        self._series.retitle(f"{self._title() if real else 'Simulated series'}: {state}")
+        if self.moved:
+            self._series.retitle(f"{self._title() if real else 'Simulated series'}: changed by you")
+        else:
+            self._series.retitle(self._headline() if real else "Simulated series")
         self._series.show(series, logs, self.year - series.years[0], self._source() if real else "")
         return replace(series, logs=logs)
 

@@ -7,7 +7,7 @@ import ipywidgets as widgets
 
 from ...core import checks
 from ...core.counts import LogCounts, log_counts, require_usable
-from ...data.bundled import populations, title_of
+from ...data.bundled import headline_of, populations, title_of
 from .base import BaseExplorer, Settings
 from .controls import Control, button
 from .settings import Setting, counts, dragged, one_of, optional, whole, zero_rule
@@ -131,6 +131,9 @@ class OnCounts(TopicExplorer):
 
     def _title(self) -> str:
         return title_of(self.data)
+
+    def _headline(self) -> str:
+        return headline_of(self.data)
 
     def _source(self) -> str:
         """Where the counts are from and what was done with their zeros, to end a caption."""

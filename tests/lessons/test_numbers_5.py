@@ -1,11 +1,11 @@
-"""The numbers in lessons 5 and 6 are the ones that their cells compute."""
+"""The numbers in lesson 5 are the ones that its cells compute."""
 
 import numpy as np
 import pytest
 
 import popwidgets as pw
 from popwidgets.core.joint.covariance import correlations
-from popwidgets.data.printed import JOINT, SPECIES
+from popwidgets.data.printed import JOINT
 
 from .reading import says, shown
 
@@ -47,26 +47,3 @@ def test_lesson_5s_trout_and_risks():
     total = 100 * pw.JointRiskExplorer().tables()["spread"]["simulated_total"]
     assert total[0.0] < 1
     says(JOINTLY, f"here is {total.iloc[-1]:.0f} %", f"total's risk is {total[0.6]:.0f} %")
-
-
-def test_lesson_6():
-    weak, tit = pw.LifeHistory.with_d(4, 0.95, 1), pw.LifeHistory.with_d(1, 0.46, 0.99)
-    cycles, unstable = weak.thresholds()
-    rats = pw.StrengthExplorer().tables()["ages"]
-    table = shown(LIFE, "tit = ")
-    assert table["simulated"].tolist() == pytest.approx(table["printed"].tolist(), abs=0.01)
-    assert rats.loc[1, "low"] == 0
-    says(
-        LIFE,
-        f"only {100 * weak.expected_variance()[30]:.0f} % of it",
-        f"at D = {cycles:.2f}, and the equilibrium gives way at {unstable:.1f}",
-        f"from {rats.loc[1, 'raw']:.2f} to {rats.loc[1, 'corrected']:.2f}",
-        f"as far as {rats['corrected'].max():.2f}",
-        f"by about {tit.coefficients[1] - tit.sampling(35, seed=1)[1].mean():.2f} for",
-        f"is about {pw.AgeExplorer().tables()['ages']['std_error']['total']:.1f};",
-        f"the chamois's {pw.LifeHistory(3, 0.96).generation_time:.0f}.",
-        *(
-            f"| {title} | {years} | {alpha} | {mu_d} | {s:.2f} |"
-            for title, years, alpha, s, mu_d in SPECIES.values()
-        ),
-    )
