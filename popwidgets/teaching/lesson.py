@@ -8,7 +8,7 @@ import pandas as pd
 from ..core import checks
 from ..core.counts import as_series
 from ..data.download import is_cached
-from ..data.gpdd import load_gpdd
+from ..data.excerpt import paper_series
 from ..data.paper_series import NAMED
 from ..paths import lessons_folder
 from ..widgets.kit.parts import in_voila
@@ -88,8 +88,7 @@ class Lesson:
         """
         _, title = NAMED[checks.choice("The series", name, NAMED)]
         if is_cached():
-            real: pd.Series = load_gpdd(name)
-            return real
+            return paper_series(name)
         stand_in = as_series(otherwise).copy()
         credit = "a simulation, because the database of real counts is not on this computer"
         stand_in.attrs = {"title": title, "simulated": True, "credit": credit}
