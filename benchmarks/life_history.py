@@ -10,7 +10,7 @@ from statsmodels.tsa.ar_model import AutoReg
 from statsmodels.tsa.arima_process import arma_generate_sample
 
 import popwidgets as pw
-from popwidgets.data.printed import SPECIES
+from popwidgets.data.printed.lande import SPECIES
 
 from .report import Report, peak_memory, seconds
 

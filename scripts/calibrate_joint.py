@@ -9,7 +9,7 @@ from scipy import stats
 
 import popwidgets as pw
 from popwidgets.core.joint.covariance import correlations
-from popwidgets.data.printed import JOINT
+from popwidgets.data.printed.joint import JOINT
 
 SERIES, REPLICATES = 1000, 199
 

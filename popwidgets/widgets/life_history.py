@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.life.stages import LifeHistory
-from ..data.printed import SPECIES, Species
+from ..data.printed.lande import SPECIES, Species
 from .kit import charts, theme
 from .kit.controls import group
 from .kit.notation import number, percent

@@ -11,7 +11,7 @@ import pandas as pd
 from ..core import checks
 from ..core.counts import LogCounts
 from ..core.life.result import LifeHistoryFit, fit_life_history
-from ..data.printed import SPECIES
+from ..data.printed.lande import SPECIES
 from .kit import charts, theme
 from .kit.base import Settings
 from .kit.controls import group

@@ -11,7 +11,7 @@ from ..core import growth
 from ..core.arrays import Floats
 from ..core.joint.covariance import correlations
 from ..core.joint.model import Model
-from ..data.printed import JOINT
+from ..data.printed.joint import JOINT
 from .kit import charts, theme
 from .kit.controls import group
 from .kit.notation import number, percent

@@ -5,7 +5,7 @@ import pytest
 
 import popwidgets as pw
 from popwidgets.core.joint.covariance import correlations
-from popwidgets.data.printed import JOINT
+from popwidgets.data.printed.joint import JOINT
 
 from .reading import says, shown
 

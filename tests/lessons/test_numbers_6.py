@@ -3,7 +3,7 @@
 import pytest
 
 import popwidgets as pw
-from popwidgets.data.printed import SPECIES
+from popwidgets.data.printed.lande import SPECIES
 
 from .reading import says, shown
 

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import popwidgets as pw
-from popwidgets.data.printed import JOINT
+from popwidgets.data.printed.joint import JOINT
 
 from .parts import assert_panels_drawable, by_class, captions, controls
 

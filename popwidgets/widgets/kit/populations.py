@@ -10,7 +10,7 @@ import pandas as pd
 from ...core.arrays import Floats, Indices
 from ...core.joint.covariance import correlations
 from ...core.joint.model import Model, covariance
-from ...data.printed import JOINT
+from ...data.printed.joint import JOINT
 from . import charts, theme
 from .base import Settings
 from .controls import group

@@ -13,7 +13,7 @@ from statsmodels.tsa.stattools import acf
 import popwidgets as pw
 from popwidgets.core.criteria import score
 from popwidgets.core.diagnostics import lin_mudholkar
-from popwidgets.data.printed import JOINT
+from popwidgets.data.printed.joint import JOINT
 
 from .peer import sur
 

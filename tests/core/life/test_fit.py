@@ -13,7 +13,7 @@ from statsmodels.tsa.arima_process import ArmaProcess
 import popwidgets as pw
 from popwidgets.core.autoregression import from_partials, least_squares
 from popwidgets.core.life import inference, sampling
-from popwidgets.data.printed import SPECIES
+from popwidgets.data.printed.lande import SPECIES
 
 RATS = pw.load("portal_species")["merriami"]
 PARTIALS = st.lists(st.floats(-0.9, 0.9), min_size=1, max_size=5)

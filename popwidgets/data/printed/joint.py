@@ -1,4 +1,4 @@
-"""Estimates that the papers print for counts which are not to be had. They are for simulation."""
+"""Estimates that Dennis, Kemp and Taper (1998) print. The paper does not tabulate its counts."""
 
 from typing import NamedTuple
 
@@ -36,25 +36,4 @@ JOINT = {
             (0.132, 0.0823, 0.0408, 0.140),
         ),
     ),
-}
-
-
-class Species(NamedTuple):
-    title: str
-    years: int
-    alpha: int
-    survival: float
-    mu_d: float
-
-
-#: Tables 1 and 2 of Lande et al. (2002), with the adult survival that its Discussion divides by.
-#: Where the database has the population, the key is its name there.
-SPECIES = {
-    "great_tit": Species("Great tit", 35, 1, 0.46, 0.535),
-    "blue_tit": Species("Blue tit", 35, 1, 0.49, 0.507),
-    "tufted_duck": Species("Tufted duck", 36, 1, 0.65, 0.564),
-    "heron": Species("Grey heron", 71, 2, 0.70, 0.081),
-    "chamois": Species("Chamois", 69, 3, 0.96, 0.283),
-    "mute_swan": Species("Mute swan", 116, 4, 0.85, 0.062),
-    "skua": Species("South Polar skua", 35, 5, 0.85, 0.397),
 }

@@ -1,0 +1,1 @@
+"""Numbers that the papers print, with a module for each paper."""
