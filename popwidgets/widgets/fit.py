@@ -135,6 +135,7 @@ class _SeriesPanel(Panel):
 class _CovariancePanel(Panel):
     def __init__(self) -> None:
         super().__init__("autocovariance", "Autocovariance of the log counts")
+        self.box.add_class("pw-keyed")
         self.no_process = self.trace(theme.GUIDE, "Observation only", layer="others")
         self.no_error = self.trace(theme.ESTIMATES["ls"], "Process only", layer="others")
         self.nugget = self.trace(theme.ESTIMATES["ml"].solid(6))

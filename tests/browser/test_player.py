@@ -79,7 +79,7 @@ def jump_to_a_box(page):
     expect(page.locator(".pw-opener")).to_contain_text("5. What do the real")
     expect(page.locator(".pw-contents [aria-current]")).to_contain_text("5. What do the real")
     expect(page.get_by_role("heading", name="4. Does a longer")).to_be_hidden()
-    box = page.locator("summary", has_text="why is the left part")
+    box = page.locator("summary", has_text="the two ends of the profile")
     expect(box).to_be_hidden()
 
     page.locator(".pw-opener").click()
