@@ -12,7 +12,7 @@ from ..core.arrays import Floats
 from ..core.life.ages import AgeStructure
 from ..core.life.inference import correct
 from ..core.life.result import least_squares
-from ..core.life.sampling import Sampler, require_windows, stationary_paths
+from ..core.life.sampling import SPARE, Sampler, stationary_paths
 from .kit import theme
 from .kit.controls import group
 from .kit.notation import number
@@ -20,14 +20,16 @@ from .kit.panel import Panel
 from .kit.settings import Setting, dragged, whole, within
 from .kit.streaming import Filling, Job
 from .kit.topic import Preset, Random, presets
+from .kit.vital_rates import STRENGTH
 
 _MULTIPLES = (4, 5, 7, 10, 14, 20, 30, 40)  # of the lifespan
 
 
 class AgeExplorer(Random):
-    """Age-specific density dependence, estimated from a simulated series of yearlings.
+    """The density dependence that each age causes, estimated from simulated counts of yearlings.
 
-    Every animal competes alike, and breeds alike from a fifth of the lifespan on.
+    Every animal adds equally to the crowding. Breeding starts at a fifth of the lifespan, and
+    fecundity does not change with age after that.
 
     Parameters
     ----------
@@ -40,6 +42,7 @@ class AgeExplorer(Random):
     n, replicates, seed
         The years counted, and how many series are simulated for each correction and length.
     preset : {"tit", "long", "swan"}
+        Like the paper's blue tits; the same for 500 years; and like its mute swans.
     """
 
     LAYOUT = "pw-tall"
@@ -59,9 +62,9 @@ class AgeExplorer(Random):
     def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
         form = self._form
         truth = [
-            form.slider("lifespan", "ω lifespan", (2, 26), 1),
+            form.slider("lifespan", "Lifespan in years", (2, 26), 1),
             form.slider("survival", "s annual survival", (0.3, 0.95), 0.01),
-            form.slider("D", "D total strength", (0.1, 1.5), 0.02),
+            form.slider("D", STRENGTH, (0.1, 1.5), 0.02),
             form.slider("n", "n years counted", (20, 500), 1),
         ]
         self._ages, self._lengths = _AgesPanel(), _LengthsPanel()
@@ -78,8 +81,15 @@ class AgeExplorer(Random):
             (mothers / mothers.sum()).tolist(), (self.D * alive / alive.sum()).tolist()
         )
         if not model.stable:
-            raise ValueError("With so strong a D this population's equilibrium is not stable.")
-        require_windows(np.ones(self.n, bool), self.lifespan)
+            raise ValueError(
+                "With these settings the population overshoots so far that its swings never die "
+                "away. Lower D, or raise the survival."
+            )
+        if self.n < (fewest := 2 * self.lifespan + SPARE):
+            raise ValueError(
+                f"A lifespan of {self.lifespan} years gives a regression with {self.lifespan} "
+                f"lags, which needs at least {fewest} years of counts. Raise n."
+            )
         how = self.replicates, self.seed
         show = partial(self._lengths.show, model, self.n)
         return chain(
@@ -105,7 +115,7 @@ def _estimated(model: AgeStructure, n: int, replicates: int, seed: int) -> Itera
 
 def _by_length(model: AgeStructure, replicates: int, seed: int) -> Iterator[Floats]:
     for multiple in _MULTIPLES:
-        years = max(multiple * len(model.maternity), 2 * len(model.maternity) + 5)
+        years = max(multiple * len(model.maternity), 2 * len(model.maternity) + SPARE)
         totals = 1 - model.sampling(years, replicates, seed=seed).sum(axis=1)
         yield np.append(years, np.quantile(totals, [0.025, 0.5, 0.975]))
 
@@ -115,17 +125,21 @@ class _AgesPanel(Panel):
         super().__init__("ages", "One simulated study, age by age")
         self.zero = self.trace(theme.GUIDE)
         self.truth = self.trace(theme.TRUTH, "Truth")
-        self.errors = self.trace(theme.ESTIMATES["ml"].solid(1.5))
-        self.raw = self.trace(theme.ESTIMATES["ls"].points(6, "square"), "Raw")
-        self.corrected = self.trace(theme.ESTIMATES["ml"].points(8), "Corrected ± 2 errors")
+        self.errors = self.trace(theme.ESTIMATES["ml"].solid(1.5), ghosted=False)
+        self.raw = self.trace(
+            theme.ESTIMATES["ls"].points(6, "square"), "Least squares", layer="raw"
+        )
+        self.corrected = self.trace(
+            theme.ESTIMATES["ml"].points(8), "Corrected estimate ± 2 standard errors"
+        )
 
     def show(self, parts: list[pd.DataFrame]) -> None:
         (table,) = parts
         true, raw, corrected, errors = table.to_numpy()[:-1].T
         ages, low, high = np.arange(1, len(table)), corrected - 2 * errors, corrected + 2 * errors
-        self.x.fix("Age", 0.5, len(ages) + 0.5, whole=True)
-        self.y.hold("Dependence on this age", [true, raw, low, high])
-        self.zero.draw(self.x.limits, [0, 0])
+        self.x.fix("Age (years)", 0.5, len(ages) + 0.5, whole=True)
+        self.y.hold("This age's part of D", [true, raw, low, high])
+        self.zero.draw(np.linspace(*self.x.limits, 9), np.zeros(9))
         self.truth.draw(ages, true)
         self.errors.uprights(ages, low, high)
         self.raw.draw(ages, raw)
@@ -133,23 +147,23 @@ class _AgesPanel(Panel):
         self.table = lambda: table.assign(source="simulated")
         total = table.iloc[-1].map(number)
         self.say(
-            f"Ages that are clearly above 0: {(low > 0).sum()} of {len(ages)}. The total is "
-            f"{total['corrected']}, with a standard error of {total['std_error']}; the truth is "
-            f"{total['true']}."
+            f"The estimate is clearly above 0 for {(low > 0).sum()} of the {len(ages)} ages. The "
+            f"estimates add up to D = {total['corrected']}, with a standard error of "
+            f"{total['std_error']}. The true D is {total['true']}."
             if np.isfinite(corrected).all()
-            else "The correction for bias did not converge, as happened in the paper. There are "
-            "only the raw estimates."
+            else "The correction for bias found no answer for this series, as also happened for "
+            "the paper's great tits. Try a new draw, or more years."
         )
 
 
 class _LengthsPanel(Panel):
     def __init__(self) -> None:
-        super().__init__("lengths", "The total, against the length of the study")
-        self.band = self.trace(theme.ESTIMATES["ls"].shaded(), "95 % of raw estimates")
-        self.now = self.trace(theme.GUIDE, "n now")
+        super().__init__("lengths", "Estimates of D in many simulated studies")
+        self.band = self.trace(theme.ESTIMATES["ls"].shaded(), "95 % of least-squares estimates")
+        self.now = self.trace(theme.GUIDE, "The chosen length")
         self.truth = self.trace(theme.TRUTH, "Truth")
-        self.median = self.trace(theme.ESTIMATES["ls"], "Their median")
-        self.x.fix("Years counted ÷ lifespan", 0, _MULTIPLES[-1] + 1, whole=True)
+        self.median = self.trace(theme.ESTIMATES["ls"], "Median estimate")
+        self.x.fix("Length of the study, in lifespans", 0, _MULTIPLES[-1] + 1, whole=True)
 
     def show(self, model: AgeStructure, n: int, parts: list[Floats]) -> None:
         table = pd.DataFrame(parts, columns=["years", "low", "median", "high"]).set_index("years")
@@ -161,9 +175,9 @@ class _LengthsPanel(Panel):
         self.now.uprights(min(n / len(model.maternity), _MULTIPLES[-1] + 0.9), *self.y.limits)
         self.table = lambda: table.assign(source="simulated")
         spans = [
-            f"with {table.index[at]:.0f} years, from {number(table['low'].iloc[at])} to "
-            f"{number(table['high'].iloc[at])}"
+            f"With {table.index[at]:.0f} years, 95 % of the estimates lie between "
+            f"{number(table['low'].iloc[at])} and {number(table['high'].iloc[at])}."
             for at in (2, len(_MULTIPLES) - 1)
             if at < len(table)
         ]
-        self.say(f"Simulated studies put D, {'; '.join(spans)}." if spans else "Working this out…")
+        self.say(" ".join(spans), progress=(len(table), len(_MULTIPLES)))

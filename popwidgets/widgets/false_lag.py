@@ -9,7 +9,7 @@ import pandas as pd
 from ..core.arrays import Floats
 from ..core.life import linear
 from ..core.life.result import least_squares
-from ..core.life.stages import RATES, LifeHistory
+from ..core.life.stages import LifeHistory
 from .kit import theme
 from .kit.controls import group
 from .kit.notation import number, percent, subscript
@@ -17,13 +17,15 @@ from .kit.panel import Panel
 from .kit.settings import Setting, dragged, one_of, whole, within
 from .kit.streaming import Job
 from .kit.topic import Preset, presets
-from .kit.vital_rates import VitalRates
+from .kit.vital_rates import TARGETS, VitalRates, why_unstable
 
 _NOISE = 0.15
 
 
 class FalseLagExplorer(VitalRates):
-    """Each coefficient split into life history and density dependence, with its estimate.
+    """The two parts of each coefficient of an autoregression: life history and crowding.
+
+    It also shows the estimates from a simulated series, and how R² changes with D.
 
     Parameters
     ----------
@@ -32,17 +34,19 @@ class FalseLagExplorer(VitalRates):
     n, seed
         The length and the random draws of the simulated series.
     preset : {"false_lag", "hidden_lag", "no_memory", "weak"}
+        A coefficient at lag 3 with no delayed density dependence; delayed density dependence with
+        no such coefficient; regulation so strong that R² is 0; and weak regulation with a high R².
     """
 
     alpha = dragged(3, whole(1, 20), "Age at first breeding")
     mortality = dragged(0.5, within(0.001, 1), "Adult annual mortality")
     D = dragged(0.5, within(0, 1000), "Total density dependence")
-    acts_on = Setting("adult", one_of(RATES), "The vital rate that density affects")
+    acts_on = Setting("adult", one_of(TARGETS), "The vital rate that density affects")
     n = dragged(100, whole(50, 2000), "Years counted")
     preset = presets(
-        false_lag=Preset("A lag, but no delay", {}),
-        hidden_lag=Preset("A delay, but no lag", {"D": 1.0, "acts_on": "fecundity"}),
-        no_memory=Preset("No memory at all", {"alpha": 1, "D": 2.0, "acts_on": "fecundity"}),
+        false_lag=Preset("Crowding acts at once", {}),
+        hidden_lag=Preset("Crowding acts late", {"D": 1.0, "acts_on": "fecundity"}),
+        no_memory=Preset("Strong regulation", {"alpha": 1, "D": 2.0, "acts_on": "fecundity"}),
         weak=Preset("Weak regulation", {"alpha": 1, "D": 0.15, "acts_on": "fecundity"}),
     )
 
@@ -55,39 +59,42 @@ class FalseLagExplorer(VitalRates):
 
     def _show(self) -> Job:
         life = self._life()
-        unstable = life.thresholds()["instability"]
         if not life.stable:
-            raise ValueError(
-                f"The equilibrium is stable only for D between 0 and {number(unstable)}."
-            )
+            raise ValueError(why_unstable(life))
         counts = life.simulate(self.n, noise=_NOISE, equilibrium=100, linear=True, seed=self.seed)
         estimates = least_squares(counts.to_numpy(), self.alpha)[1:]
         errors = life.sampling(self.n, 300, seed=self.seed).std().to_numpy()
         self._lags.show(life, estimates, errors)
         self._scatter.show(counts)
-        strengths = np.linspace(0.002, 0.998, 100) * unstable
-        shares = [linear.explained(self._life(D).coefficients.to_numpy()) for D in strengths]
-        self._fit.show(life, pd.Series(shares, pd.Index(strengths, name="D"), name="r_squared"))
+        if self._fit.on_show:
+            strengths = np.linspace(0.002, 0.998, 100) * life.thresholds()["instability"]
+            shares = [linear.explained(self._life(D).coefficients.to_numpy()) for D in strengths]
+            self._fit.show(life, pd.Series(shares, pd.Index(strengths, name="D"), name="r_squared"))
         return iter(())
 
 
 class _LagsPanel(Panel):
     def __init__(self) -> None:
-        super().__init__("lags", "What each lag's coefficient is made of", wide=True)
+        super().__init__("lags", "The two parts of each coefficient", wide=True)
+        estimated = theme.ESTIMATES["ml"]
         self.zero = self.trace(theme.GUIDE)
-        self.errors = self.trace(theme.ESTIMATES["ml"].solid(1.5))
-        self.estimates = self.trace(theme.ESTIMATES["ml"].points(9), "Estimate ± 2 errors")
-        self.truth = self.trace(theme.TRUTH.points(13, "square"), "Their sum, the true b")
-        self.density = self.trace(theme.TRIAL.solid(9), "Density dependence")
-        self.history = self.trace(theme.DATA.solid(16), "Life history")
+        self.errors = self.trace(estimated.solid(1.5), layer="estimate", ghosted=False)
+        self.estimates = self.trace(
+            estimated.points(9), "Estimate ± 2 standard errors", layer="estimate"
+        )
+        self.truth = self.trace(theme.TRUTH.points(13, "square"), "Their sum, the coefficient")
+        self.density = self.trace(theme.TRIAL.solid(10), "Part from crowding")
+        self.history = self.trace(theme.DATA.solid(16), "Part from life history")
 
     def show(self, life: LifeHistory, estimates: Floats, errors: Floats) -> None:
         b, bare = life.coefficients, LifeHistory(life.alpha, life.survival).coefficients
         lags, density = b.index.to_numpy(), b - bare
         self.x.fix("Lag (years)", 0.5, life.alpha + 0.5, whole=True)
-        self.y.hold("Coefficient", [*b, *density, *(estimates + 2 * errors), -0.5, 1])
-        aside = 0.035 * life.alpha
-        self.zero.draw(self.x.limits, [0, 0])
+        ends = [*(estimates - 2 * errors), *(estimates + 2 * errors)] * self.shows("estimate")
+        self.y.hold("Coefficient", [*b, *density, *bare, *ends, -0.5, 0.5])
+        aside = min(0.055 * life.alpha, 0.24)
+        self.zero.draw(np.linspace(*self.x.limits, 9), np.zeros(9))
+        lags = lags + 0.5 * aside * (not self.shows("estimate"))  # centres what is left
         self.history.uprights(lags - 1.5 * aside, 0, bare)
         self.density.uprights(lags - 0.5 * aside, 0, density)
         self.truth.draw(lags + 0.5 * aside, b)
@@ -100,48 +107,53 @@ class _LagsPanel(Panel):
             "simulated_estimate": estimates,
         }
         self.table = lambda: pd.DataFrame(columns).assign(std_error=errors)
-        last, name = life.alpha, f"b{subscript(life.alpha)}"
-        clear = (
-            "clearly not 0"
-            if abs(estimates[-1]) > 2 * errors[-1]
-            else "not clearly different from 0"
-        )
-        self.say(
-            f"The true {name} is {number(b[last])}: {number(bare[last])} from the life history, "
-            f"and {number(density[last])} from density. In a simulated series its estimate, "
-            f"{number(estimates[-1])}, is {clear}."
-        )
+        parts = [
+            f"At lag {lag}, life history gives {number(bare[lag])} and crowding gives "
+            f"{number(density[lag])}, so c{subscript(lag)} = {number(b[lag])}."
+            for lag in sorted({1, life.alpha})
+        ]
+        if self.shows("estimate"):
+            clear = abs(estimates[-1]) > 2 * errors[-1]
+            parts.append(
+                f"One simulated series estimates c{subscript(life.alpha)} as "
+                f"{number(estimates[-1])}, which is "
+                f"{'clearly not 0' if clear else 'not clearly different from 0'}."
+            )
+        self.say(" ".join(parts))
 
 
 class _ScatterPanel(Panel):
     def __init__(self) -> None:
-        super().__init__("scatter", "Simulated: next year against this")
+        super().__init__("scatter", "Next year against this year (simulated)")
         self.same = self.trace(theme.GUIDE, "No change")
-        self.points = self.trace(theme.DATA.points(5), "Years")
+        self.points = self.trace(theme.DATA.points(5), "A pair of years")
 
     def show(self, counts: pd.Series) -> None:
-        for axis, when in (self.x, "this"), (self.y, "next"):
-            axis.hold(f"Adults {when} year, % of equilibrium", counts)
+        for axis, when in (self.x, "This"), (self.y, "Next"):
+            axis.hold(f"{when} year (% of equilibrium)", counts)
         self.same.draw(self.x.limits, self.x.limits)
         self.points.draw(counts.iloc[:-1], counts.iloc[1:])
         self.table = counts.to_frame
-        self.say(f"One year's count correlates with the next at {number(counts.autocorr())}.")
+        self.say(
+            f"In these {len(counts)} simulated years, the correlation between one year's count and "
+            f"the next is {number(counts.autocorr())}."
+        )
 
 
 class _ExplainedPanel(Panel):
     def __init__(self) -> None:
-        super().__init__("explained", "R² against the strength of regulation")
-        self.curve = self.trace(theme.TRUTH, "Theory")
-        self.now = self.trace(theme.TRIAL.points(11), "D now")
-        self.y.fix("R², % of variance explained", -3, 103)
+        super().__init__("explained", "How much of the variance past counts explain")
+        self.curve = self.trace(theme.TRUTH, "R² in a very long series")
+        self.now = self.trace(theme.TRIAL.points(11), "The chosen D")
+        self.y.fix("R² (%)", -3, 103)
 
     def show(self, life: LifeHistory, curve: pd.Series) -> None:
         now = linear.explained(life.coefficients.to_numpy())
-        self.x.fix("D total strength", 0, 1.01 * curve.index[-1])
+        self.x.fix("Total density dependence, D", 0, 1.01 * curve.index[-1])
         self.curve.draw(curve.index, 100 * curve)
         self.now.draw([life.D], [100 * now])
         self.table = curve.to_frame
         self.say(
-            f"At D = {number(life.D)}, past counts explain {percent(now)} of the variance. They "
-            f"explain least at about D = {number(curve.idxmin(), 1)}."
+            f"With D = {number(life.D)}, past counts explain {percent(now)} of the variance. "
+            f"R² is lowest at about D = {number(curve.idxmin(), 1)}."
         )

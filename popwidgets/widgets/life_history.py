@@ -1,98 +1,133 @@
 """Fig. 1 of Lande et al. (2002), live: what a life history does to a population's fluctuations."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
 from ..core.life.stages import LifeHistory
-from ..data.printed.lande import SPECIES, Species
+from ..data.printed.lande import SPECIES
 from .kit import charts, theme
 from .kit.controls import group
+from .kit.marks import Trace
 from .kit.notation import number, percent
 from .kit.panel import Panel
-from .kit.settings import dragged, within
-from .kit.spectrum import SpectrumPanel
+from .kit.settings import Setting, dragged, flag, within
+from .kit.spectrum import SLOW, SpectrumPanel, log_power
 from .kit.streaming import Job
 from .kit.topic import Preset, presets
-from .kit.vital_rates import VitalRates
+from .kit.vital_rates import SHARED, VitalRates, why_unstable
 
 _YEARS, _LAGS, _STUDY = 200, 60, 30
+#: The values of D in the paper's Fig. 1, each with its look.
+_FIGURE_1 = {D: theme.POPULATIONS[at] for D, at in ((1, 0), (2, 1), (4, 3))}
+_FIGURE_1[8] = replace(theme.POPULATIONS[4], dash="3 3")
+_CHOSEN = theme.TRUTH.solid(3)
+
+Others = Mapping[int, LifeHistory]
 
 
-def _like(species: Species) -> Preset:
+def _like(name: str) -> Preset:
+    species = SPECIES[name]
     mortality = round(1 - species.survival, 2)
-    settings = {"alpha": species.alpha, "mortality": mortality}
-    return Preset(
-        f"{species.title} (simulated)", settings | {"D": round(species.mu_d / mortality, 2)}
-    )
+    D = round(species.mu_d / mortality, 2)
+    settings = {"alpha": species.alpha, "mortality": mortality, "D": D}
+    shares = {"acts_on": name} if name in SHARED else {}
+    return Preset(f"{species.title} (simulated)", settings | shares)
 
 
 class LifeHistoryExplorer(VitalRates):
-    """A simulated population, and its theoretical correlogram, spectrum and growth of variance.
+    """A simulated population, with the correlogram, spectrum and variance that theory expects.
 
     Parameters
     ----------
-    alpha, D, acts_on
-        As in `LifeHistory.with_d`.
+    alpha, D
+        The age at first breeding and the total density dependence, as in `LifeHistory.with_d`.
     mortality : float
         An adult's chance of dying in a year.
+    acts_on : str
+        The rate that crowding lowers: "fecundity", "juvenile" or "adult". Or "heron", "chamois",
+        "mute_swan" or "skua", to share D among the lags as the paper's coefficients for that
+        species do. That also sets `alpha`, and another `alpha` brings back "fecundity".
+    overlay : bool
+        Also draw the curves for D = 1, 2, 4 and 8, as the paper's Fig. 1 does. One with no stable
+        equilibrium is left out.
     noise, seed
         As in `LifeHistory.simulate`.
     preset : str
-        "d1", "d2", "d4" or "d8" for the paper's Fig. 1; or one of its species: "great_tit",
-        "blue_tit", "tufted_duck", "heron", "chamois", "mute_swan" or "skua". The paper does not
-        say which rate D acts on in those, and the presets choose fecundity.
+        "d1", "d2", "d4" or "d8" for the paper's Fig. 1; or one of its species, with the printed
+        coefficients: "great_tit", "blue_tit", "tufted_duck", "heron", "chamois", "mute_swan" or
+        "skua".
     """
 
     noise = dragged(0.2, within(0.001, 2), "Fecundity's coefficient of variation")
+    overlay = Setting(True, flag, "Whether the curves for D = 1, 2, 4 and 8 are drawn too")
     preset = presets(
-        **{f"d{D}": Preset(f"Fig. 1, D = {D}", {"D": float(D)}) for D in (1, 2, 4, 8)},
-        **{name: _like(species) for name, species in SPECIES.items()},
+        **{f"d{D}": Preset(f"Fig. 1, D = {D}", {"D": float(D)}) for D in _FIGURE_1},
+        **{name: _like(name) for name in SPECIES},
     )
 
     def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
-        controls = self._rate_controls()
-        noise = self._form.slider("noise", "Its coefficient of variation", (0.05, 1.0), 0.05)
-        self._paths, self._acf, self._variance = (
-            _PathsPanel(),
-            _CorrelogramPanel(),
-            _VariancePanel(),
-        )
-        self._spectrum = SpectrumPanel(theme.TRUTH, "Theory")
+        controls, form = self._rate_controls(), self._form
+        meaning = "The standard deviation of fecundity from year to year, divided by its mean"
+        noise = form.slider("noise", "Variation in fecundity", (0.05, 1.0), 0.05, meaning)
+        overlay = form.choice("overlay", "Curves", {True: "Also D = 1, 2, 4, 8", False: "One D"})
+        self._paths, self._acf = _PathsPanel(), _CorrelogramPanel()
+        self._spectrum, self._variance = _SpectrumPanel(), _VariancePanel()
         panels = [self._paths, self._acf, self._spectrum, self._variance]
-        return [*controls, group("Noise in fecundity", [noise])], panels
+        return [*controls, group("", [noise, overlay])], panels
 
     def _show(self) -> Job:
         life = self._life()
-        cycles, unstable = life.thresholds()
-        self._paths.show(life, self.noise, self.seed)
-        limit = f"The equilibrium is stable up to D = {number(unstable, 1)}."
-        if not life.stable:
-            why = limit if life.D else "With D = 0 nothing pulls the population back."
-            for panel in self._acf, self._spectrum, self._variance:
-                panel.explain(f"{why} The theory of small fluctuations does not apply here.")
-            return iter(())
-        self._acf.show(life)
-        self._variance.show(life)
-        self._spectrum.plot(life.spectrum())
-        if np.isfinite(life.period):
-            shape = f"It peaks at cycles of {number(life.period, 1)} years."
-        else:
-            slow = life.spectrum()[0] > 20  # ten times white noise's
-            shape = f"It peaks at 0, and is {'strongly' if slow else 'only slightly'} “red”."
-        leaves = f" The peak leaves 0 at D = {number(cycles)}." * bool(np.isfinite(cycles))
-        self._spectrum.say(f"{shape}{leaves} {limit}")
+        if self._paths.on_show:
+            self._paths.show(life, self.noise, self.seed)
+        overlaid = {D: self._life(D) for D in _FIGURE_1 if self.overlay}
+        others = {D: each for D, each in overlaid.items() if each.stable}
+        for panel in self._acf, self._spectrum, self._variance:
+            if life.stable:
+                panel.show(life, others)
+            else:
+                panel.explain(f"{why_unstable(life)} This curve needs a stable equilibrium.")
         return iter(())
+
+
+class _Curves:
+    """A bold curve for the chosen D, and a thin one for each other D of Fig. 1."""
+
+    def __init__(self, panel: Panel, chosen: Trace | None = None) -> None:
+        looks = list(_FIGURE_1.items())[::-1]  # a legend lists the last trace first
+        self._others = {D: panel.trace(look, f"D = {D}", ghosted=False) for D, look in looks}
+        self._chosen = chosen or panel.trace(_CHOSEN)
+
+    def draw(
+        self, life: LifeHistory, others: Others, curve: Callable[[LifeHistory], pd.Series]
+    ) -> None:
+        among = next((D for D in others if np.isclose(D, life.D)), None)
+        for D, trace in self._others.items():
+            trace.clear()
+            if D in others:
+                values = curve(others[D])
+                trace.look = _FIGURE_1[D].solid(4) if among == D else _FIGURE_1[D]
+                trace.draw(values.index, values)
+        self._chosen.restyle(_CHOSEN, f"D = {round(life.D, 2):g}")
+        self._chosen.clear()
+        if among is None:
+            values = curve(life)
+            self._chosen.draw(values.index, values)
+
+
+def _with(life: LifeHistory) -> str:
+    return f"With D = {round(life.D, 2):g}"
 
 
 class _PathsPanel(Panel):
     def __init__(self) -> None:
         super().__init__("paths", "A simulated population")
-        self.level = self.trace(theme.GUIDE)
-        self.full = self.trace(theme.DATA.solid(2.5), "Full model (eq. 2)")
-        self.linear = self.trace(theme.TRUTH, "Linear theory (eq. 4)")
+        self.level = self.trace(theme.GUIDE, "Equilibrium")
+        self.full = self.trace(theme.DATA.solid(2.5), "Adults")
+        self.linear = self.trace(theme.TRUTH, "Approximation by an autoregression", layer="linear")
 
     def show(self, life: LifeHistory, noise: float, seed: int) -> None:
         full, linear = (
@@ -102,53 +137,90 @@ class _PathsPanel(Panel):
         linear = linear if life.stable else linear * np.nan
         years = full.index.to_numpy()
         charts.frame_years(self, years)
-        self.y.hold("Adults, % of equilibrium", [full, linear])
+        self.y.hold("Adults (% of equilibrium)", [full, linear])
         self.level.draw(self.x.limits, [100, 100])
         self.full.draw(years, full)
         self.linear.draw(years, linear)
         self.table = lambda: pd.DataFrame({"simulated": full, "simulated_linear": linear})
-        words = f"Numbers vary by {percent(full.std() / full.mean())}"
-        miss = (full - linear).std() / full.std()
-        self.say(
-            f"{words}. The linear theory misses by {percent(miss)} of that."
-            if life.stable
-            else f"{words}, with no stable equilibrium."
-        )
+        words = f"The standard deviation is {number(full.std(), 1)} % of the equilibrium."
+        if not life.stable:
+            words += " The equilibrium is not stable."
+        elif self.shows("linear"):
+            error = number((full - linear).std(), 1)
+            words += f" The approximation is typically off by {error} % of the equilibrium."
+        self.say(words)
 
 
 class _CorrelogramPanel(Panel):
     def __init__(self) -> None:
-        super().__init__("correlogram", "Correlogram")
-        self.zero, self.curve = self.trace(theme.GUIDE), self.trace(theme.TRUTH, "Theory")
+        super().__init__("correlogram", "Autocorrelation expected in a very long series")
+        self.zero, self.curves = self.trace(theme.GUIDE), _Curves(self)
         self.x.fix("Lag (years)", 0, _LAGS, whole=True)
         self.y.fix("Autocorrelation", -1.05, 1.05)
 
-    def show(self, life: LifeHistory) -> None:
+    def show(self, life: LifeHistory, others: Others) -> None:
         acf = life.correlogram(_LAGS)
         self.zero.draw(self.x.limits, [0, 0])
-        self.curve.draw(acf.index, acf)
+        self.curves.draw(life, others, lambda each: each.correlogram(_LAGS))
         self.table = acf.to_frame
-        rate = f", so the return rate is about D/T = {number(life.return_rate)} a year"
-        self.say(
-            f"A generation is T = {number(life.generation_time, 1)} years"
-            f"{rate * bool(np.isinf(life.period))}. Counts ten years apart correlate at "
-            f"{number(acf[10])}."
+        cycles = (
+            f"tends to cycle, with a period of {number(life.period, 0)} years"
+            if np.isfinite(life.period)
+            else "does not cycle"
         )
+        self.say(
+            f"{_with(life)}, counts 7 years apart have a correlation of {number(acf[7])}. "
+            f"The population {cycles}."
+        )
+
+
+class _SpectrumPanel(SpectrumPanel):
+    def __init__(self) -> None:
+        super().__init__(_CHOSEN, "")
+        self.curves = _Curves(self, self.model)
+
+    def show(self, life: LifeHistory, others: Others) -> None:
+        def heights(each: LifeHistory) -> pd.Series:
+            power = each.spectrum()
+            return pd.Series(log_power(power), power.index)
+
+        self.plot(life.spectrum(), others=[heights(each).to_numpy() for each in others.values()])
+        self.curves.draw(life, others, heights)
+        if np.isfinite(life.period):
+            top = f"The power is highest for cycles of {number(life.period, 1)} years."
+        elif np.ptp(life.spectrum()) < 1e-6:
+            top = "The spectrum is flat."
+        else:
+            top = "The power is highest at a frequency of 0, so there is no cycle."
+        self.say(
+            f"{_with(life)}, slow fluctuations (longer than 10 years) hold "
+            f"{percent(_slow_share(life))} of the variance. {top}"
+        )
+
+
+def _slow_share(life: LifeHistory) -> float:
+    """The spectrum's area up to `SLOW`, from the correlogram, as a peak may be too thin to sum."""
+    acf = life.correlogram(1000).to_numpy()
+    terms = 4 * SLOW * acf * np.sinc(2 * SLOW * np.arange(len(acf)))
+    # The last partial sums swing about the limit, with a period of 1 / SLOW lags.
+    return float(np.clip(terms.cumsum()[-round(1 / SLOW) :].mean() - 2 * SLOW, 0, 1))
 
 
 class _VariancePanel(Panel):
     def __init__(self) -> None:
-        super().__init__("variance", "Variance against length of study")
-        self.all, self.curve = self.trace(theme.GUIDE), self.trace(theme.TRUTH, "Theory (eq. 6b)")
-        self.x.fix("Years counted", 0, 100, whole=True)
-        self.y.fix("% of the long-run variance", -3, 103)
+        super().__init__("variance", "How much of the variance a study sees")
+        self.all, self.study = self.trace(theme.GUIDE), self.trace(theme.GUIDE, f"{_STUDY} years")
+        self.curves = _Curves(self)
+        self.x.fix("Length of the study (years)", 0, 100, whole=True)
+        self.y.fix("% of long-run variance", -3, 103)
 
-    def show(self, life: LifeHistory) -> None:
+    def show(self, life: LifeHistory, others: Others) -> None:
         shares = life.expected_variance(100)
         self.all.draw(self.x.limits, [100, 100])
-        self.curve.draw(shares.index, 100 * shares)
+        self.study.uprights(_STUDY, 0, 100)
+        self.curves.draw(life, others, lambda each: 100 * each.expected_variance(100))
         self.table = shares.to_frame
         self.say(
-            f"A study of {_STUDY} years can expect to see {percent(shares[_STUDY])} of the true "
-            f"variance, and one of 100 years {percent(shares[100])}."
+            f"{_with(life)}, a {_STUDY}-year study sees {percent(shares[_STUDY])} of the long-run "
+            f"variance on average. A 100-year study sees {percent(shares[100])}."
         )

@@ -9,36 +9,44 @@ import numpy as np
 import pandas as pd
 
 from ..core import checks
+from ..core.arrays import Mask
 from ..core.counts import LogCounts
+from ..core.life.inference import path_through
 from ..core.life.result import LifeHistoryFit, fit_life_history
+from ..core.life.sampling import Sampler
 from ..data.printed.lande import SPECIES
 from .kit import charts, theme
 from .kit.base import Settings
 from .kit.controls import group
 from .kit.correlogram import Correlogram
-from .kit.notation import number, p_text, percent
+from .kit.notation import between, number, p_text, percent
 from .kit.panel import Panel
-from .kit.settings import Setting, dragged, flag, whole
-from .kit.spectrum import SpectrumPanel
+from .kit.settings import Setting, dragged, flag, whole, within
+from .kit.spectrum import SLOW, SpectrumPanel
 from .kit.streaming import Filling, Job
 from .kit.topic import OnCounts, Random
 from .kit.vital_rates import ALPHA
 
 _OLDEST = 8
 _RAW, _CORRECTED = theme.ESTIMATES["ls"], theme.ESTIMATES["ml"]
-_MU_D = "μD, mortality × strength"
 
 
 class StrengthExplorer(Random, OnCounts):
-    """`fit_life_history` on real counts, at one age at maturity and at every other.
+    """Total density dependence in a series of counts, as `fit_life_history` estimates it.
+
+    It also shows how the correction for bias works, and what a wrong `alpha` would do.
 
     Parameters
     ----------
     data, zeros
         As in `fit_gss`; the counts are by default those of Merriam's kangaroo rat.
     alpha, survival, log, replicates, seed
-        As in `fit_life_history`. The paper's populations bring their own `alpha` and `survival`;
-        any other starts at 1 and 0, where D is mu D.
+        As in `fit_life_history`. The paper's populations bring their own `alpha` and `survival`.
+        Any other starts with an `alpha` of 1 and a `survival` of 0, which stands for "not known":
+        only mu D is then shown, and the row for D in `tables` repeats it.
+    trial : float
+        A supposed true value of mu D. Series are simulated with it, to see what least squares
+        would make of them.
     """
 
     LAYOUT = "pw-threes"
@@ -46,6 +54,7 @@ class StrengthExplorer(Random, OnCounts):
 
     alpha = dragged(1, whole(1, _OLDEST), "Age at first breeding")
     survival = dragged(0.0, checks.share, "Adult annual survival")
+    trial = dragged(0.5, within(0, 10), "A supposed true value of mu D")
     log = Setting(False, flag, "Whether the logs are regressed")
     replicates = Setting(2000, whole(100, 100_000), "Series simulated at each step")
 
@@ -55,16 +64,24 @@ class StrengthExplorer(Random, OnCounts):
             form.slider("alpha", ALPHA, (1, _OLDEST), 1),
             form.slider("survival", "s adult survival", (0.0, 0.98), 0.01),
         ]
-        scale = form.choice("log", "Regress", {False: "The counts", True: "Their logs"})
+        scale = form.choice("log", "Regress", {False: "The counts", True: "The log counts"})
+        trial = form.slider("trial", "μD in the simulations", (0.0, 1.2), 0.01)
         self._series, self._estimate, self._ages = _SeriesPanel(), _EstimatePanel(), _AgesPanel()
-        self._acf = Correlogram("correlogram", "Correlogram", _CORRECTED, "Fitted")
-        self._spectrum = SpectrumPanel(_CORRECTED, "Fitted")
-        self._fit: Filling[LifeHistoryFit | str] = Filling(
-            self._estimate, self._acf, self._spectrum
-        )
+        self._trial = _TrialPanel()
+        self._acf = Correlogram("correlogram", "Autocorrelation", _CORRECTED, "Fitted model")
+        self._spectrum = SpectrumPanel(_CORRECTED, "Fitted model")
+        self._fitted = self._trial, self._estimate, self._acf, self._spectrum
+        self._fit: Filling[LifeHistoryFit | str] = Filling(*self._fitted)
         self._others: Filling[LifeHistoryFit | str] = Filling(self._ages)
-        controls = [group("", [form.data(), scale]), group("From life-history studies", history)]
-        return controls, [self._series, self._estimate, self._acf, self._spectrum, self._ages]
+        panels = [self._series, *self._fitted, self._ages]
+        for panel in panels:
+            panel.box.add_class("pw-keyed")
+        controls = [
+            group("", [form.data(), scale]),
+            group("Life history (s = 0 if not known)", history),
+            group("Try a true value", [trial]),
+        ]
+        return controls, panels
 
     def _suited_to(self, series: LogCounts) -> Settings:
         known = SPECIES.get(series.name)
@@ -72,7 +89,7 @@ class StrengthExplorer(Random, OnCounts):
 
     def _show(self) -> Job:
         series = self._counts()
-        self._series.retitle(self._title())
+        self._series.retitle(self._headline())
         self._series.show(series, self._source())
         counts = pd.Series(np.exp(series.logs), series.index)
         how = self.log, self.replicates, self.seed
@@ -86,22 +103,24 @@ class StrengthExplorer(Random, OnCounts):
     def _plot(self, parts: list[LifeHistoryFit | str]) -> None:
         (fit,) = parts
         if isinstance(fit, str):
-            for panel in self._estimate, self._acf, self._spectrum:
+            for panel in self._fitted:
                 panel.explain(fit)
             return
+        counted = np.trim_zeros(np.isfinite(self._counts().logs))
+        self._trial.show(fit, self.trial, counted, self.replicates, self.seed)
         self._estimate.show(fit, self.survival)
         table, spectra = fit.correlogram(), fit.spectrum()
         sample, limit, fitted = table.to_numpy().T
         beyond = self._acf.plot(sample, fitted, limit)
         self._acf.say(
-            f"Lags beyond chance: {len(beyond)} of {len(table) - 1}. Least squares has an R² of "
-            f"{percent(fit.r_squared)}."
+            f"At {len(beyond)} of {len(table) - 1} lags, the correlation is beyond the grey band "
+            f"of chance. The regression has an R² of {percent(fit.r_squared)}."
         )
         self._spectrum.plot(spectra["fitted"], spectra["power"])
-        slow = np.trapezoid(spectra["power"].loc[:0.1], dx=spectra.index[1])
+        slow = np.trapezoid(spectra["power"].loc[:SLOW], dx=spectra.index[1])
         self._spectrum.say(
-            f"Swings of ten years or more hold {percent(slow)} of the variance; in white noise "
-            "they hold a fifth."
+            f"Slow fluctuations (longer than 10 years) hold {percent(slow)} of the counts' "
+            "variance. In white noise they hold 20 %."
         )
 
 
@@ -129,55 +148,98 @@ class _SeriesPanel(Panel):
         self.mean.draw(self.x.limits, [counts.mean()] * 2)
         self.counts.draw(series.years, counts)
         self.table = counts.to_frame
-        self.say(f"They vary by {percent((counts / counts.mean()).std())}. {source}")
+        spread = percent((counts / counts.mean()).std())
+        self.say(f"The standard deviation is {spread} of the mean. {source}")
+
+
+class _TrialPanel(Panel):
+    def __init__(self) -> None:
+        super().__init__("trial", "Least squares on simulated series")
+        self.bars = charts.Histogram(self, theme.GUIDE, "Estimates")
+        self.middle = self.trace(theme.DATA.solid(6), "Middle 95 %", layer="range")
+        self.found = self.trace(_RAW.solid(5), "From the counts")
+        self.mean = self.trace(_CORRECTED, "Average estimate", layer="mean", ghosted=False)
+        self.truth = self.trace(theme.TRUTH, "True μD", ghosted=False)
+
+    def show(
+        self, fit: LifeHistoryFit, trial: float, counted: Mask, replicates: int, seed: int
+    ) -> None:
+        """The series are those of the fit's own test, with the counts' length and gaps."""
+        if not self.on_show:
+            return
+        b = fit.coefficients if fit.converged else fit.raw_coefficients
+        path = path_through(b.to_numpy(), "refit")
+        if trial >= path.top:
+            self.explain(
+                f"Above μD = {number(path.top)}, this model has no stable equilibrium to simulate."
+            )
+            return
+        sampler = Sampler(counted, fit.alpha, replicates, seed)
+        draws = 1 - sampler.estimates(path.at(max(trial, 1e-7))).sum(axis=1)
+        least, low, high, most = np.quantile(draws, [0.002, 0.025, 0.975, 0.998])
+        self.x.hold("Estimate of μD", [0, least, most, trial, fit.raw_mu_d])
+        edges = np.linspace(*self.x.limits, 41)
+        shares = charts.shares(draws, edges)
+        self.y.hold("% of the series", [1.1 * shares.max(), 5], from_zero=True)
+        top = self.y.limits[1]
+        self.bars.draw(edges, shares)
+        self.middle.draw([low, high], [0, 0])
+        self.found.uprights(fit.raw_mu_d, 0, 0.85 * top)
+        self.mean.uprights(draws.mean(), 0, top)
+        self.truth.uprights(trial, 0, top)
+        index = pd.Index((edges[1:] + edges[:-1]) / 2, name="mu_d")
+        self.table = lambda: pd.DataFrame({"percent_of_simulated": shares}, index)
+        found = {
+            "mean": f"the estimates average {number(draws.mean())}",
+            "range": f"95 % of estimates lie between {number(low)} and {number(high)}",
+        }
+        said = ", and ".join(words for layer, words in found.items() if self.shows(layer))
+        self.say(
+            f"If the true μD is {number(trial)}, {said}. " * bool(said)
+            + f"The counts give {number(fit.raw_mu_d)}."
+        )
 
 
 class _EstimatePanel(Panel):
     def __init__(self) -> None:
-        super().__init__("estimate", "Raw against corrected")
-        self.box.add_class("pw-double")
-        self.bars = self.trace(_RAW.shaded(), "Raw, in series simulated from the fit")
-        self.raw = self.trace(_RAW, "Raw")
-        self.interval = self.trace(_CORRECTED.solid(6), "95 % interval")
-        self.corrected = self.trace(_CORRECTED, "Corrected")
+        super().__init__("estimate", "The estimate from the counts", left=92)
+        self.y.name_places(["Corrected", "Least squares"])
+        self.zero = self.trace(theme.GUIDE, "No regulation")
+        self.interval = self.trace(_CORRECTED.solid(4), "95 % interval")
+        self.raw = self.trace(_RAW.points(11, "square"))
+        self.corrected = self.trace(_CORRECTED.points(13))
 
     def show(self, fit: LifeHistoryFit, survival: float) -> None:
-        draws = 1 - fit.bootstrap.sum(axis=1).to_numpy()
-        ends = np.quantile(draws, [0.002, 0.998]) if fit.converged else np.empty(0)
-        self.x.hold(_MU_D, [0, *ends, *fit.interval, fit.raw_mu_d])
-        edges = np.linspace(*self.x.limits, 61)
-        shares = charts.shares(draws, edges)
-        self.y.hold("% of simulated series", [*shares, 5], from_zero=True)
-        top = self.y.limits[1]
-        charts.bars(self.bars, edges, shares if fit.converged else shares * np.nan)
-        self.raw.uprights(fit.raw_mu_d, 0, top)
-        self.corrected.uprights(fit.mu_d, 0, top)
-        self.interval.draw(fit.interval, [0.93 * top] * 2)
         row = np.array([fit.raw_mu_d, fit.mu_d, *fit.interval])
-        both = pd.DataFrame(
-            [row, row / (1 - survival)], columns=["raw", "corrected", "low", "high"]
-        )
+        scaled = row / (1 - survival)
+        self.x.hold("Total density dependence, D" if survival else "μD", [0, *scaled])
+        self.zero.draw(np.zeros(9), np.linspace(*self.y.limits, 9))
+        self.interval.draw(np.linspace(*scaled[2:], 9), np.zeros(9))
+        self.raw.draw(scaled[:1], [1])
+        self.corrected.draw(scaled[1:2], [0])
+        both = pd.DataFrame([row, scaled], columns=["raw", "corrected", "low", "high"])
         self.table = lambda: both.set_axis(pd.Index(["mu_d", "D"], name="of")).assign(
             p_value=fit.p_value
         )
         (raw, corrected, low, high), (_, D, least, most) = both.map(number).to_numpy()
-        words = (
-            f"Least squares gives μD = {raw}; corrected, it is {corrected} ({low} to {high}). "
-            + f"At s = {number(survival)}, D = {D} ({least} to {most}). " * bool(survival)
-            if fit.converged
-            else f"The correction did not converge, so there is no estimate but the raw {raw}. "
-        )
+        if not fit.converged:
+            words = f"Least squares gives μD = {raw}. The correction for bias found no answer."
+        elif survival:
+            words = f"The corrected μD is {corrected} ({low} to {high}), so D = {D} "
+            words += f"({least} to {most})."
+        else:
+            words = f"The corrected μD is {corrected} ({low} to {high}). To get D, set s."
         found = "evidence" if fit.p_value <= 0.05 else "no clear evidence"
-        self.say(f"{words}With {p_text(fit.p_value)}, there is {found} that D > 0.")
+        self.say(f"{words} There is {found} of regulation ({p_text(fit.p_value)}).")
 
 
 class _AgesPanel(Panel):
     def __init__(self) -> None:
-        super().__init__("ages", "If α were wrong")
-        self.now = self.trace(theme.GUIDE)
-        self.intervals = self.trace(_CORRECTED.solid(1.5))
-        self.raw = self.trace(_RAW.points(6, "square"), "Raw")
-        self.corrected = self.trace(_CORRECTED.points(9), "Corrected, with interval")
+        super().__init__("ages", "The estimate with each choice of α")
+        self.now = self.trace(theme.GUIDE, "The chosen α")
+        self.intervals = self.trace(_CORRECTED.solid(1.5), ghosted=False)
+        self.raw = self.trace(_RAW.points(6, "square"), "Least squares")
+        self.corrected = self.trace(_CORRECTED.points(9), "Corrected, with 95 % interval")
         self.x.fix(ALPHA, 0.5, _OLDEST + 0.5, whole=True)
 
     def show(self, alpha: int, parts: list[LifeHistoryFit | str]) -> None:
@@ -188,7 +250,7 @@ class _AgesPanel(Panel):
         rows = [(fit.alpha, fit.raw_mu_d, fit.mu_d, *fit.interval) for fit in fits]
         table = pd.DataFrame(rows, columns=["alpha", "raw", "corrected", "low", "high"])
         table = table.set_index("alpha")
-        self.y.hold(_MU_D, table, from_zero=True)
+        self.y.hold("Estimate of μD", table, from_zero=True)
         self.now.uprights(alpha, *self.y.limits)
         self.intervals.uprights(
             table.index, table["low"], table["high"].clip(upper=self.y.limits[1])
@@ -197,7 +259,9 @@ class _AgesPanel(Panel):
         self.corrected.draw(table.index, table["corrected"])
         self.table = table.copy
         corrected, lost = table["corrected"].dropna(), int(table["corrected"].isna().sum())
-        span = f"Corrected, it runs from {number(corrected.min())} to {number(corrected.max())}. "
+        span = between(number(corrected.min()), number(corrected.max()))
         self.say(
-            span * bool(len(corrected)) + f"Not converged: {lost} of {len(table)}." * bool(lost)
+            f"The corrected estimates lie {span}. " * bool(len(corrected))
+            + f"The correction found no answer for {lost} of the {len(table)} ages." * bool(lost),
+            progress=(len(parts), _OLDEST),
         )

@@ -4,6 +4,7 @@ Each JSON file here describes one release, and is never edited. Later releases m
 describes, but may not take from it or change it.
 """
 
+import ast
 import doctest
 import json
 from pathlib import Path
@@ -18,6 +19,15 @@ from . import surface
 
 RELEASES = {
     path.stem: json.loads(path.read_text("utf-8")) for path in Path(__file__).parent.glob("*.json")
+}
+
+#: Presets that gave a wrong result, with the setting that corrects it. They put all of a species'
+#: density dependence in fecundity, which did not give the coefficients of Lande et al.'s Tables 1
+#: and 2, and made the chamois cycle.
+CORRECTED = {
+    "LifeHistoryExplorer": {
+        name: ("acts_on", name) for name in ("heron", "chamois", "mute_swan", "skua")
+    }
 }
 
 pytestmark = pytest.mark.usefixtures("empty_cache")
@@ -76,7 +86,12 @@ def test_methods_and_attributes(name, promised):
 def test_the_explorers_settings_and_presets(name, promised):
     now = surface.settings(getattr(pw, name))
     assert promised["defaults"].items() <= now["defaults"].items()
-    assert promised["presets"].items() <= now["presets"].items()
+    corrected = {
+        preset: repr(sorted([*ast.literal_eval(promised["presets"][preset]), added]))
+        for preset, added in CORRECTED.get(name, {}).items()
+        if added[0] not in promised["presets"][preset]
+    }
+    assert (promised["presets"] | corrected).items() <= now["presets"].items()
 
 
 @frozen("flags")

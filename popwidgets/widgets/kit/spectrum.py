@@ -1,10 +1,20 @@
 """A power spectrum, on a log scale."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
+from ...core.arrays import Floats
 from . import theme
 from .panel import Panel
+
+#: In cycles a year. Fluctuations below this frequency, of more than ten years, are called slow.
+SLOW = 0.1
+
+
+def log_power(power: pd.Series) -> Floats:
+    return np.log10(power.clip(lower=1e-4).to_numpy())
 
 
 class SpectrumPanel(Panel):
@@ -12,16 +22,21 @@ class SpectrumPanel(Panel):
 
     def __init__(self, look: theme.Look, label: str) -> None:
         super().__init__("spectrum", "Power spectrum")
+        self.slow = self.trace(theme.GUIDE.shaded(), "Slow waves")
         self.white = self.trace(theme.GUIDE, "White noise")
-        self.sample = self.trace(theme.DATA.solid(2), "Sample")
+        self.sample = self.trace(theme.DATA.solid(2), "Counts")
         self.model = self.trace(look, label)
         self.x.fix("Frequency (cycles a year)", 0, 0.5)
 
-    def plot(self, model: pd.Series, sample: pd.Series | None = None) -> None:
+    def plot(
+        self, model: pd.Series, sample: pd.Series | None = None, others: Iterable[Floats] = ()
+    ) -> None:
+        """`others` are the heights of further curves, which must fit in the frame too."""
         table = pd.DataFrame({"model": model, "sample": sample}, dtype=float)
-        logs = np.log10(table.clip(lower=1e-4).to_numpy())
-        self.y.hold("Power, log₁₀", [*logs.ravel(), -0.5, 1])
+        logs = [log_power(table[name]) for name in table]
+        self.y.hold("Power (log₁₀ scale)", np.concatenate([*logs, *others, [-0.5, 1]]))
+        self.slow.between([0, SLOW], *self.y.overscan)
         self.white.draw(self.x.limits, [np.log10(2)] * 2)
-        self.model.draw(table.index, logs[:, 0])
-        self.sample.draw(table.index, logs[:, 1])
+        self.model.draw(table.index, logs[0])
+        self.sample.draw(table.index, logs[1])
         self.table = table.dropna(axis=1, how="all").copy

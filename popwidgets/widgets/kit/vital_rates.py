@@ -1,15 +1,47 @@
 """What the explorers of a stage-structured life history share."""
 
 import ipywidgets as widgets
+import numpy as np
 
 from ...core.life.stages import RATES, LifeHistory
+from ...data.printed.lande import COEFFICIENTS, SPECIES
+from .base import Settings
 from .controls import group
+from .notation import number
 from .settings import Setting, dragged, one_of, whole, within
 from .topic import Random
 
 ALPHA = "α age at first breeding"
+STRENGTH = "D density dependence"
 
-_RATES = {"fecundity": "Fecundity", "juvenile": "Juvenile survival", "adult": "Adult survival"}
+#: The paper's species that have several lags, among which their density dependence is shared.
+SHARED = [name for name, species in SPECIES.items() if species.alpha > 1]
+TARGETS = (*RATES, *SHARED)
+
+_TARGETS = {"fecundity": "Fecundity", "juvenile": "Juvenile survival", "adult": "Adult survival"}
+_TARGETS |= {name: f"Several, as in the {name.split('_')[-1]}" for name in SHARED}
+
+
+def shared_as_in(name: str, survival: float, D: float) -> LifeHistory:
+    """A life history whose `D` is shared among the lags as in one of the paper's species.
+
+    With that species' own survival and D, it has the printed coefficients. Counts cannot tell
+    adult survival from survival in the last juvenile year, so lag 1's share goes to the juveniles.
+    """
+    species = SPECIES[name]
+    bare = LifeHistory(species.alpha, species.survival).coefficients.to_numpy()
+    juvenile = (D * (np.array(COEFFICIENTS[name]) - bare)[:-1] / species.mu_d)[::-1]
+    return LifeHistory(
+        species.alpha, survival, fecundity=-D - juvenile.sum(), juvenile=juvenile.tolist()
+    )
+
+
+def why_unstable(life: LifeHistory) -> str:
+    """Why a population does not return to its equilibrium, in a sentence."""
+    if life.mu_d < 1e-6:
+        return "With D = 0, nothing pulls the population back to an equilibrium."
+    limit = number(life.thresholds()["instability"], 1)
+    return f"Above D = {limit}, the population overshoots so far that its swings never die away."
 
 
 class VitalRates(Random):
@@ -18,7 +50,7 @@ class VitalRates(Random):
     alpha = dragged(4, whole(1, 20), "Age at first breeding")
     mortality = dragged(0.05, within(0.001, 1), "Adult annual mortality")
     D = dragged(2.0, within(0, 1000), "Total density dependence")
-    acts_on = Setting("fecundity", one_of(RATES), "The vital rate that density affects")
+    acts_on = Setting("fecundity", one_of(TARGETS), "The vital rate that density affects")
 
     def _rate_controls(self) -> list[widgets.Widget]:
         form = self._form
@@ -27,17 +59,33 @@ class VitalRates(Random):
             form.slider("mortality", "μ adult mortality", (0.02, 0.95), 0.01),
         ]
         dependence = [
-            form.slider("D", "D total strength", (0.1, 12.0), 0.05),
-            form.choice("acts_on", "It acts on", _RATES),
+            form.slider("D", STRENGTH, (0.1, 12.0), 0.05),
+            form.choice("acts_on", "Rate affected", _TARGETS),
         ]
         return [
             group("", [self._preset_choice()]),
             group("Life history", history),
-            group("Density dependence", dependence),
+            group("Effect of crowding", dependence),
         ]
+
+    def _resolve(self, before: Settings, asked: Settings) -> Settings:
+        """A species' shares suit only its own age at first breeding, so one of the two yields."""
+        settings = super()._resolve(before, asked)
+        species = SPECIES.get(settings["acts_on"])
+        if species is None or species.alpha == settings["alpha"]:
+            return settings
+        if {"alpha", "acts_on"} <= asked.keys():
+            raise ValueError(f"acts_on={asked['acts_on']!r} needs alpha={species.alpha}.")
+        follows = {"acts_on": "fecundity"} if "alpha" in asked else {"alpha": species.alpha}
+        return super()._resolve(settings, follows)
 
     def _life(self, D: float | None = None) -> LifeHistory:
         if self.alpha == 1 and self.acts_on == "juvenile":
-            raise ValueError("Animals that breed at 1 have no juvenile years. Raise α.")
+            raise ValueError(
+                "Animals that first breed at age 1 have no juvenile years for crowding to affect. "
+                "Raise α, or choose another rate."
+            )
         strength = self.D if D is None else D
+        if self.acts_on in SHARED:
+            return shared_as_in(self.acts_on, 1 - self.mortality, strength)
         return LifeHistory.with_d(self.alpha, 1 - self.mortality, strength, self.acts_on)

@@ -6,12 +6,17 @@ from ..pages import ExplorerView
 
 
 def strengthen_regulation(page):
-    view = ExplorerView(page, 0)
-    expect(view.words("spectrum")).to_contain_text("It peaks at 0")
-    view.choose("preset", "Fig. 1, D = 8")
-    expect(view.words("spectrum")).to_contain_text("cycles of 14.2 years")
+    view = ExplorerView(page, 4)
     view.press("D", "End")
-    expect(view.find(".pw-spectrum")).to_contain_text("stable up to D = 10.3. The theory")
+    expect(view.find(".pw-correlogram")).to_contain_text("Above D = 10.3, the population")
+    view.click("reset")
+    expect(view.words("correlogram")).to_contain_text("does not cycle")
 
 
-USES = {"06-life-history": strengthen_regulation}
+def estimate_the_mystery(page):
+    view = ExplorerView(page, page.locator(".pw-explorer").count() - 1)
+    view.press("alpha", "ArrowRight", 2)
+    expect(view.words("estimate")).to_contain_text("The corrected μD is 0.41")
+
+
+USES = {"06b-lags": strengthen_regulation, "06c-estimating": estimate_the_mystery}
