@@ -13,6 +13,7 @@ from .display import Displayed
 from .hooten.models import INDEPENDENT
 from .model_table import ModelTable
 from .replicates import (
+    Lot,
     Seed,
     check_replicates,
     collect,
@@ -95,30 +96,40 @@ def selection_test(
     names, criterion, _ = checked_options(models, criterion)
     series, replicates = trimmed(checked_logs(counts, zeros)), check_replicates(replicates, 19)
     seed, table = whole_seed(seed), ranking(series, names, criterion)
-    if not np.isfinite(lead := margin(table)):
+    source, lead = null_model(table), margin(table)
+    parts = null_leads(series.logs, source, names, criterion, replicates, seed)
+    null = np.concatenate(collect(parts, replicates, "Selection test", progress))
+    return SelectionTest(lead, float(p_value(lead, null)), table, null, _source=source)
+
+
+def null_model(table: ModelTable) -> str:
+    """The name of the better density-independent model, from which the series are simulated."""
+    if not np.isfinite(margin(table)):
         raise ValueError(
             'A test needs a model of each family that can be fitted: "random_walk" or '
             '"exponential", and at least one other.'
         )
-    source = table[~table["dependent"]].iloc[0]
-    parts = _null(series.logs, source, names, criterion, replicates, seed)
-    null = np.concatenate(collect(parts, replicates, "Selection test", progress))
-    return SelectionTest(lead, float(p_value(lead, null)), table, null, _source=str(source.name))
+    return str(table.index[~table["dependent"]][0])
 
 
-def _null(
-    logs: Floats, source: pd.Series, names: tuple[str, ...], criterion: str, total: int, seed: int
-) -> Iterator[Floats]:
+def null_series(logs: Floats, source: str, lot: Lot) -> Floats:
+    """Series from the `source` model as fitted to `logs`, with the same start and gaps."""
     counted = np.flatnonzero(np.isfinite(logs))
     # Neither set's own variance is right across gaps, where a change has several years' noise.
     spans, changes = np.diff(counted), np.diff(logs[counted])
-    drifts = source.name == "exponential"
+    drifts = source == "exponential"
     drift = drifts * changes.sum() / spans.sum()
     sd = np.sqrt(((changes - drift * spans) ** 2 / spans).sum() / (len(spans) - drifts))
+    walks = np.cumsum(drift + sd * lot.normals(len(logs)), axis=1)
+    return np.where(np.isfinite(logs), walks - walks[:, :1] + logs[0], np.nan)
+
+
+def null_leads(
+    logs: Floats, source: str, names: tuple[str, ...], criterion: str, total: int, seed: int
+) -> Iterator[Floats]:
+    """The `leads` of `total` such series, a lot at a time."""
     for lot in lots(seed, total, (25, 25) if follows_zeng(names) else (125, 500)):
-        walks = np.cumsum(drift + sd * lot.normals(len(logs)), axis=1)
-        simulated = np.where(np.isfinite(logs), walks - walks[:, :1] + logs[0], np.nan)
-        yield leads(simulated, names, criterion)
+        yield leads(null_series(logs, source, lot), names, criterion)
 
 
 def leads(logs: Floats, names: tuple[str, ...], criterion: str) -> Floats:

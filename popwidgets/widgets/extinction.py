@@ -1,8 +1,10 @@
 """Extinction times under the random walk, the constant model and the best model."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import islice
+from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
@@ -17,7 +19,7 @@ from ..core.zeng.extinction import rivals
 from ..core.zeng.structures import MODELS
 from .kit import charts, theme
 from .kit.base import Settings
-from .kit.controls import group
+from .kit.controls import Slider, group
 from .kit.notation import abundance, model_title, percent
 from .kit.panel import Panel
 from .kit.settings import Setting, dragged, whole
@@ -36,7 +38,10 @@ _PAST = 40  # years of counts on show
 
 
 class ExtinctionExplorer(Random, OnCounts):
-    """Fig. 2 of Zeng et al. (1998) for any series, as from `compare_extinction`.
+    """The risk of quasi-extinction under three models that are fitted to the same counts.
+
+    They are the random walk, the better of the Ricker and Gompertz models, and the best of all 50.
+    This is Fig. 2 of Zeng et al. (1998), for any series.
 
     Parameters
     ----------
@@ -54,8 +59,15 @@ class ExtinctionExplorer(Random, OnCounts):
     replicates = Setting(4000, whole(1, 100_000), "Futures simulated for each model")
 
     def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
+        threshold = self._form.controls["threshold"] = _Threshold(
+            "threshold",
+            "Threshold, in the counts' units",
+            (1.0, 200.0),
+            1.0,
+            self._setter("threshold"),
+        )
         question = [
-            self._form.slider("threshold", "Threshold, as a count", (1.0, 200.0), 1.0),
+            threshold,
             self._form.slider("years", "Years ahead", (10, 200), 1),
         ]
         self._futures, self._curves = _FuturesPanel(), _CurvesPanel()
@@ -77,11 +89,23 @@ class ExtinctionExplorer(Random, OnCounts):
 
     def _plot(self, series: LogCounts, parts: list[Rivals]) -> None:
         (fits,), floor = parts, float(np.log(self.threshold + series.added))
-        self._futures.retitle(f"{self._title()}: a future by each model")
+        self._futures.retitle(f"{self._title()}: one future from each model")
         self._futures.show(series, fits, floor, self.years, self.seed, self._source())
         risk = partial(simulate.risk, floor=floor, years=self.years, paths=self.replicates)
         curves = {name: risk(fit, seed=self.seed) for name, fit in dict(fits.values()).items()}
         self._curves.show(fits, pd.DataFrame(curves), self.threshold)
+
+
+class _Threshold(Slider):
+    """It shows as many decimals as its value needs, since an index can be far below 1."""
+
+    def show(self, value: Any, *, visible: bool = True, enabled: bool = True) -> None:
+        decimals = -math.floor(math.log10(min(value, self.widget.step)) + 1e-9)
+        self.widget.readout_format = f".{min(max(decimals, 0), 20)}f"
+        super().show(value, visible=visible, enabled=enabled)
+
+    def reading(self, value: Any) -> str:
+        return f"threshold {abundance(value)}"
 
 
 def _fitted(series: LogCounts) -> Iterator[Rivals]:
@@ -90,14 +114,14 @@ def _fitted(series: LogCounts) -> Iterator[Rivals]:
 
 
 class _RivalsPanel(Panel):
-    def __init__(self, name: str, title: str) -> None:
+    def __init__(self, name: str, title: str, ghosted: bool) -> None:
         super().__init__(name, title)
-        self.lines = {role: self.trace(look) for role, look in _LOOKS.items()}
+        self.lines = {role: self.trace(look, ghosted=ghosted) for role, look in _LOOKS.items()}
 
     def draw(self, fits: Rivals, table: pd.DataFrame) -> None:
         """A line for each model's column. If the best is also a rival, it is drawn once."""
         for role, (name, _) in fits.items():
-            self.lines[role].label = model_title(name) + " (best)" * (role == "best")
+            self.lines[role].label = model_title(name) + " (best BIC)" * (role == "best")
             self.lines[role].draw(table.index, table[name].clip(*self.y.overscan))
             if role != "best" and name == fits["best"][0]:
                 self.lines[role].clear()
@@ -105,8 +129,8 @@ class _RivalsPanel(Panel):
 
 class _FuturesPanel(_RivalsPanel):
     def __init__(self) -> None:
-        super().__init__("futures", "Futures")
-        self.floor = self.trace(theme.TRIAL, "Threshold")
+        super().__init__("futures", "Futures", ghosted=False)
+        self.floor = self.trace(theme.DATA.solid(1.5), "Threshold", ghosted=False)
         self.counts = charts.Counts(self)
 
     def show(
@@ -127,13 +151,16 @@ class _FuturesPanel(_RivalsPanel):
         self.floor.draw(self.x.limits, [floor] * 2)
         self.counts.draw(past, logs)
         self.table = lambda: table.add_prefix("ln_simulated_")
-        self.say(f"The simulated futures share their luck, and stop at the threshold. {source}")
+        self.say(
+            "The futures all use the same random numbers. A line ends if it reaches the "
+            f"threshold. {source}"
+        )
 
 
 class _CurvesPanel(_RivalsPanel):
     def __init__(self) -> None:
-        super().__init__("curves", "Extinction times (as Fig. 2)")
-        self.y.fix("Reached the threshold (%)", -3, 103)
+        super().__init__("curves", "The risk under each model", ghosted=True)
+        self.y.fix("Risk (% of futures)", -3, 103)
 
     def show(self, fits: Rivals, curves: pd.DataFrame, threshold: float) -> None:
         years = len(curves)
@@ -142,8 +169,8 @@ class _CurvesPanel(_RivalsPanel):
         self.draw(fits, 100 * curves.reindex(range(years + 1), fill_value=0.0))
         self.table = curves.copy
         final = dict(zip(curves.columns, curves.iloc[-1], strict=True))
-        risks = (f"{model_title(name)}, {percent(risk)}" for name, risk in final.items())
+        risks = (f"{percent(risk)} ({model_title(name)})" for name, risk in final.items())
         self.say(
-            f"The chance of falling to N = {abundance(threshold)} within {years} years: "
-            f"{'; '.join(risks)}. Each takes its estimates as true."
+            f"The risk of falling to {abundance(threshold)} within {years} years is "
+            f"{', '.join(risks)}. Each risk assumes that the model's estimates are exact."
         )

@@ -9,22 +9,24 @@ import numpy as np
 import pandas as pd
 
 from ..core import autocorrelation, autoregression
-from ..core.arrays import Floats
+from ..core.arrays import Floats, Indices
 from ..core.zeng import simulate
 from ..core.zeng.kalman import Parameters
-from ..data.bundled import load
+from ..data.bundled import headline_of, load
 from .kit import charts, theme
 from .kit.controls import group
 from .kit.correlogram import Correlogram
-from .kit.notation import label, number
+from .kit.notation import label, number, percent
 from .kit.panel import Panel
 from .kit.pointer import Handle
-from .kit.settings import dragged, whole, within
+from .kit.settings import Setting, dragged, one_of, whole, within
 from .kit.streaming import Job
 from .kit.topic import Preset, Random, presets
 
 _B1, _B2 = (-3.3, 1.3), (-1.3, 1.3)
 _LEVEL = float(np.log(1000))
+_SOURCES = {"simulated": "Simulated", "lynx": "Real lynx"}
+_LONGEST_LAG = 10
 _GONE = 25.0  # from the level, on the log scale: the series is not followed further
 
 
@@ -35,14 +37,19 @@ def _lynx() -> tuple[float, float]:
 
 
 class LagExplorer(Random):
-    """The second-order Gompertz model, ``growth = a + b1 ln N[t-1] + b2 ln N[t-2] + noise``.
+    """The two-lag Gompertz model, ``growth = a + b1 ln N[t-1] + b2 ln N[t-2] + noise``.
 
     Parameters
     ----------
     b1, b2 : float
-        Direct and delayed density dependence. The equilibrium stays at 1,000.
+        The direct slope and the delayed slope. The intercept keeps the equilibrium at 1,000.
     sigma2, n, seed
-        The simulated series' process variance, length and random draws.
+        The simulated series' process variance, its length in years, and its random draws.
+    source : {"simulated", "lynx"}
+        Whether the series on show is simulated from the model, or is the real Canada lynx.
+    lag : int
+        The lag, in years, that the panels pick out. The growth rate is plotted against the log
+        abundance of that many years earlier.
     preset : {"lynx", "direct", "delayed", "alternating", "walk", "explosive"}
     """
 
@@ -52,20 +59,22 @@ class LagExplorer(Random):
     b2 = dragged(-0.75, within(*_B2), "Delayed density dependence")
     sigma2 = dragged(0.27, within(0.001, 5), "Process variance")
     n = dragged(114, whole(20, 1000), "Years counted")
+    source = Setting("simulated", one_of(_SOURCES), "The series on show")
+    lag = dragged(1, whole(1, _LONGEST_LAG), "The lag that is picked out, in years")
     preset = presets(
         lynx=Preset("Like the lynx", {}),
-        direct=Preset("Direct only", {"b1": -0.4, "b2": 0.0}),
-        delayed=Preset("Delayed only", {"b1": 0.0, "b2": -0.75}),
-        alternating=Preset("Boom and bust", {"b1": -1.8, "b2": 0.0}),
+        direct=Preset("Direct dependence only", {"b1": -0.4, "b2": 0.0}),
+        delayed=Preset("Delayed dependence only", {"b1": 0.0, "b2": -0.75}),
+        alternating=Preset("High and low years alternate", {"b1": -1.8, "b2": 0.0}),
         walk=Preset("Random walk", {"b1": 0.0, "b2": 0.0}),
-        explosive=Preset("Growing cycles", {"b2": -1.05}),
+        explosive=Preset("Cycles that grow without limit", {"b2": -1.05}),
     )
 
     def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
         form = self._form
         lags = [
-            form.slider("b1", "b₁ effect of last year", _B1, 0.01),
-            form.slider("b2", "b₂ effect of the year before", _B2, 0.01),
+            form.slider("b1", "b₁ direct slope (last year)", _B1, 0.01),
+            form.slider("b2", "b₂ delayed slope (two years ago)", _B2, 0.01),
         ]
         rest = [
             form.slider("sigma2", label("sigma2"), (0.01, 0.6), 0.01),
@@ -73,49 +82,59 @@ class LagExplorer(Random):
         ]
         controls = [
             group("", [self._preset_choice()]),
-            group("Drag the point, or set it", lags),
-            group("Simulated series", rest),
+            group("Drag the round point, or set the slopes", lags),
+            group("Series", [form.choice("source", "Series shown", _SOURCES), *rest]),
+            group("Looking back", [form.slider("lag", "Lag, in years", (1, _LONGEST_LAG), 1)]),
         ]
         self._plane, self._series, self._phase = _PlanePanel(), _SeriesPanel(), _PhasePanel()
         self._handle = Handle(self._plane, self._move_to)
-        self._acf = Correlogram("acf", "Autocorrelation (ACF)", theme.TRUTH, "Truth")
-        self._pacf = Correlogram("pacf", "Partial autocorrelation (PACF)", theme.TRUTH, "Truth")
+        self._acf = _LagPanel("acf", "Autocorrelation")
+        self._pacf = _LagPanel("pacf", "Partial autocorrelation")
         return controls, [self._plane, self._series, self._acf, self._pacf, self._phase]
 
     def _move_to(self, b1: float, b2: float) -> None:
         self._nudge(b1=round(b1, 2), b2=round(b2, 2))
 
+    def _hidden(self) -> Sequence[str]:
+        return ("sigma2", "n") if self.source == "lynx" else ()
+
     def _show(self) -> Job:
         coefs = round(1 + self.b1, 12), self.b2
         self._plane.show(coefs)
         self._handle.show(self.b1, self.b2)
-        model = Parameters(-(self.b1 + self.b2) * _LEVEL, self.b1, self.b2, sigma2=self.sigma2)
-        normals = np.random.default_rng(self.seed).standard_normal((1, self.n, 3))
-        logs = simulate.histories(model, "gompertz", [_LEVEL] * 2, normals)[0, 0]
-        logs[np.logical_or.accumulate(~(np.abs(logs - _LEVEL) < _GONE))] = np.nan
-        self._series.show(logs)
-        self._phase.show(logs, _period(coefs))
-        self._show_correlations(logs[np.isfinite(logs)], coefs)
+        if self.source == "lynx":
+            lynx = load("lynx")
+            years, logs, column = lynx.index.to_numpy(), np.log(lynx.to_numpy()), "ln_count"
+            self._series.retitle(headline_of(lynx))
+            level, words = np.nan, f"Source: {lynx.attrs['credit']}."
+        else:
+            years, logs, column = np.arange(self.n), self._simulated(), "ln_simulated"
+            self._series.retitle("Simulated series")
+            level, words = _LEVEL, _behaviour(coefs)
+        self._series.show(years, logs, column, level, self.lag, words)
+        kept = np.isfinite(logs)
+        self._phase.show(years[kept], logs[kept], column, self.lag)
+        self._show_correlations(logs[kept], coefs)
         return iter(())
 
+    def _simulated(self) -> Floats:
+        model = Parameters(-(self.b1 + self.b2) * _LEVEL, self.b1, self.b2, sigma2=self.sigma2)
+        normals = np.random.default_rng(self.seed).standard_normal((1, self.n, 3))
+        logs: Floats = simulate.histories(model, "gompertz", [_LEVEL] * 2, normals)[0, 0]
+        return np.where(np.logical_or.accumulate(~(np.abs(logs - _LEVEL) < _GONE)), np.nan, logs)
+
     def _show_correlations(self, logs: Floats, coefs: tuple[float, float]) -> None:
-        if autoregression.stability(coefs) == "explosive":
+        if self.source == "simulated" and autoregression.stability(coefs) == "explosive":
             for panel in self._acf, self._pacf:
-                panel.explain("An exploding population has no autocorrelation to estimate.")
+                panel.explain("An unstable population has no autocorrelation to estimate.")
             return
         last, chance = autocorrelation.default_lags(len(logs)), 2 / np.sqrt(len(logs))
-        sample, settles = autocorrelation.sample(logs, last), _settles(coefs)
-        true = autoregression.autocorrelation(coefs, last) if settles else None
-        self._acf.plot(sample, true, chance)
-        pattern = "swings with the cycle" if _period(coefs) else "fades with no long swing"
-        self._acf.say(f"It {pattern}." if settles else "With no equilibrium it has no true value.")
-        partial = None if true is None else autocorrelation.to_partial(true)[:11]
-        sample = autocorrelation.to_partial(sample)[:11]
-        self._pacf.plot(sample, partial, chance)
-        self._pacf.say(
-            f"At lag 2 the sample gives {number(sample[2])}."
-            + " The truth is b₂ there, and 0 at every longer lag." * settles
-        )
+        sample = autocorrelation.sample(logs, last)
+        true = autoregression.autocorrelation(coefs, last) if _settles(coefs) else None
+        self._acf.show(sample, true, chance, self.lag)
+        partial = None if true is None else autocorrelation.to_partial(true)[: _LONGEST_LAG + 1]
+        sample = autocorrelation.to_partial(sample)[: _LONGEST_LAG + 1]
+        self._pacf.show(sample, partial, chance, self.lag)
 
 
 def _settles(coefs: tuple[float, float]) -> bool:
@@ -128,17 +147,37 @@ def _period(coefs: tuple[float, float]) -> float | None:
     return 2 * np.pi / np.arccos(c1 / (2 * np.sqrt(-c2))) if c1**2 + 4 * c2 < 0 else None
 
 
+def _behaviour(coefs: tuple[float, float]) -> str:
+    """What the model does after a disturbance."""
+    kind, period = autoregression.stability(coefs), _period(coefs)
+    cycles = f"cycles of about {number(period or 0, 1)} years"
+    if kind == "unit_root":
+        return "The model is on the edge of stability, so a disturbance never fades."
+    if kind != "stationary":
+        growing = f"with {cycles} that grow" if period else "and any disturbance grows"
+        return f"The model is unstable, {growing} without limit."
+    if period:
+        return f"The model is stable, with {cycles}."
+    if coefs[0] < 0:
+        return "The model is stable, but high and low years alternate."
+    return "The model is stable, with no cycles."
+
+
+def _years(count: int) -> str:
+    return f"{count} year{'s' * (count != 1)}"
+
+
 class _PlanePanel(Panel):
     def __init__(self) -> None:
-        super().__init__("plane", "The two lags")
+        super().__init__("plane", "The stability triangle")
         self.box.add_class("pw-keyed")
-        stable = self.trace(theme.TRUTH.shaded(), "Stable")
-        cyclic = self.trace(theme.ESTIMATES["reml"].shaded(), "Cyclic")
+        stable = self.trace(theme.TRUTH.shaded(), "Stable, no cycles")
+        cyclic = self.trace(theme.ESTIMATES["reml"].shaded(), "Stable, with cycles")
         parting = self.trace(theme.GUIDE)
-        edge = self.trace(theme.DATA.solid(1.5), "Explosive beyond")
-        lynx = self.trace(theme.ESTIMATES["ml"].points(19, "square"), "Real lynx")
-        self.x.fix("b₁ direct", *_B1)
-        self.y.fix("b₂ delayed", *_B2)
+        edge = self.trace(theme.DATA.solid(1.5), "Edge of stability")
+        lynx = self.trace(theme.ESTIMATES["ml"].points(19, "square"), "Lynx's estimates")
+        self.x.fix("Direct slope, b₁", *_B1)
+        self.y.fix("Delayed slope, b₂", *_B2)
         b1 = np.linspace(-3, 1, 81)
         parabola = -((1 + b1) ** 2) / 4
         stable.between(b1, parabola, 1 - np.abs(1 + b1))
@@ -148,19 +187,14 @@ class _PlanePanel(Panel):
         lynx.draw(*np.array(_lynx())[:, None])
 
     def show(self, coefs: tuple[float, float]) -> None:
+        b1, b2 = coefs[0] - 1, coefs[1]
         kind, period = autoregression.stability(coefs), _period(coefs)
-        cycle = f"Cycles of about {number(period or 0, 1)} years"
-        if kind == "stationary":
-            words = f"{cycle}, which noise keeps alive." if period else "Stable, with no cycle."
-            if not period and coefs[0] < 0:
-                words = "Stable, but it overshoots in alternate years."
-        elif kind == "unit_root":
-            words = "On the edge: a disturbance never dies away."
-        else:
-            words = f"{cycle}, ever wider." if period else "Explosive: every disturbance grows."
-        row: dict[str, Any] = {"b1": coefs[0] - 1, "b2": coefs[1], "kind": kind, "period": period}
+        row: dict[str, Any] = {"b1": b1, "b2": b2, "kind": kind, "period": period}
         self.table = lambda: pd.DataFrame(row, pd.Index(["chosen"], name="point"))
-        self.say(words)
+        place = {"stationary": "inside", "unit_root": "on the edge of"}.get(kind, "outside")
+        self.say(
+            f"The round point is {place} the triangle. The two slopes add up to {number(b1 + b2)}."
+        )
 
 
 class _SeriesPanel(Panel):
@@ -168,41 +202,71 @@ class _SeriesPanel(Panel):
         super().__init__("series", "Simulated series")
         self.box.add_class("pw-double")
         self.level = self.trace(theme.TRUTH, "Equilibrium")
-        self.counts = charts.Counts(self, width=1.5)
+        self.moved = self.trace(theme.TRIAL.solid(1.5), layer="moved", ghosted=False)
+        self.counts = self.trace(theme.DATA.solid(2), "Log counts")
 
-    def show(self, logs: Floats) -> None:
-        years, lasted = np.arange(len(logs)), int(np.isfinite(logs).sum())
+    def show(
+        self, years: Indices, logs: Floats, column: str, level: float, lag: int, words: str
+    ) -> None:
         charts.frame_years(self, years)
         self.y.hold(charts.LOG_ABUNDANCE, logs)
-        self.level.draw(self.x.limits, [_LEVEL] * 2)
+        self.level.draw(self.x.limits, [level] * 2)
         self.counts.draw(years, logs)
-        self.table = lambda: pd.DataFrame({"ln_simulated": logs}, pd.Index(years, name="year"))
-        fold = np.exp(np.nanmax(logs) - np.nanmin(logs))
-        self.say(
-            f"The highest count is {number(fold, 0 if fold > 10 else 1)} times the lowest."
-            if lasted == len(logs)
-            else f"By year {lasted} it is beyond any real population, and is followed no further."
-        )
+        self.moved.label = f"Log counts {_years(lag)} earlier"
+        self.moved.draw(years[lag:], logs[:-lag])
+        self.table = lambda: pd.DataFrame({column: logs}, pd.Index(years, name="year"))
+        if (lasted := int(np.isfinite(logs).sum())) < len(logs):
+            words += f" The line stops in year {lasted}, beyond the range of any real population."
+        self.say(words)
+
+
+class _LagPanel(Correlogram):
+    def __init__(self, name: str, title: str) -> None:
+        super().__init__(name, title, theme.TRUTH, "Model")
+        self.box.add_class("pw-keyed")
+        self.sample.label = "This series"
+        self.picked = self.trace(theme.TRIAL.points(11))
+
+    def show(self, sample: Floats, model: Floats | None, chance: float, lag: int) -> None:
+        self.plot(sample, model, chance)
+        self.picked.draw([lag] * (lag < len(sample)), sample[lag : lag + 1])
+        if lag >= len(sample):
+            self.say(f"This series is too short for a lag of {_years(lag)}.")
+            return
+        words = f"At a lag of {_years(lag)}, it is {number(sample[lag])} in this series."
+        if model is not None and self.shows("model"):
+            words += f" In a very long series from the model, it would be {number(model[lag])}."
+        self.say(words)
 
 
 class _PhasePanel(Panel):
     def __init__(self) -> None:
-        super().__init__("phase", "Phase plot")
-        self.path = self.trace(theme.DATA.solid(0.7), "All years")
-        self.recent = self.trace(theme.TRIAL.solid(2.2), "The last ten")
-        self.last = self.trace(theme.TRIAL.points(9))
+        super().__init__("phase", "Growth against earlier abundance")
+        self.box.add_class("pw-keyed")
+        self.points = self.trace(theme.DATA.points(5), "One year")
+        self.line = self.trace(theme.ESTIMATES["ml"], "Regression", layer="line")
+        self.recent = self.trace(theme.TRIAL.solid(2.2), "Last ten years, in order", layer="loop")
+        self.last = self.trace(theme.TRIAL.points(10), layer="loop")
 
-    def show(self, logs: Floats, period: float | None) -> None:
-        logs = logs[np.isfinite(logs)]
-        before, growth = logs[:-1], np.diff(logs)
-        self.x.hold(charts.LOG_ABUNDANCE, before)
-        self.y.hold("Growth rate, next year", growth)
-        for trace, first in (self.path, 0), (self.recent, -10), (self.last, -1):
+    def show(self, years: Indices, logs: Floats, column: str, lag: int) -> None:
+        before, growth = logs[:-lag], np.diff(logs)[lag - 1 :]
+        if len(growth) < 3:
+            self.explain(f"This series is too short for a lag of {_years(lag)}.")
+            return
+        self.x.hold("Earlier log abundance, ln N", before)
+        self.y.hold("Growth rate, r", growth)
+        for trace, first in (self.points, 0), (self.recent, -10), (self.last, -1):
             trace.draw(before[first:], growth[first:])
-        columns = {"ln_simulated": before, "growth": growth}
-        self.table = lambda: pd.DataFrame(columns).rename_axis("year")
+        columns = {column: before, "growth": growth}
+        self.table = lambda: pd.DataFrame(columns, pd.Index(years[:-lag], name="year"))
+        if np.ptp(before) < 1e-9:
+            self.line.clear()
+            self.say("There are too few different abundances for a regression.")
+            return
+        ends, line = [before.min(), before.max()], np.polyfit(before, growth, 1)
+        self.line.draw(ends, np.polyval(line, ends))
         self.say(
-            "The years go round clockwise: one abundance has two growth rates, rising and falling."
-            if period and period > 4
-            else "The years jump to and fro along a line, and trace no wide loop."
+            f"The log abundance {_years(lag)} earlier explains "
+            f"{percent(np.corrcoef(before, growth)[0, 1] ** 2)} of the variation in the growth "
+            f"rate. The slope is {number(line[0])}."
         )

@@ -13,34 +13,36 @@ from ..core.counts import LogCounts
 from ..core.replicates import lots
 from ..core.zeng import detection, simulate
 from ..core.zeng.estimate import Estimate, attempt
-from ..core.zeng.structures import ALIASES, KINDS, KINDS_OF_A, Structure
+from ..core.zeng.structures import KINDS, KINDS_OF_A, Structure
 from .kit import charts, theme
 from .kit.controls import group
-from .kit.notation import FORMS, label, model_title, number, percent
+from .kit.model_words import KIND_NAMES, PARAMETER_NAMES, trouble
+from .kit.notation import FORMS, between, number, percent
 from .kit.panel import Panel
 from .kit.settings import Setting, dragged, one_of, whole, within
-from .kit.slope_panel import INVERSE, SlopePanel
+from .kit.slope_panel import INVERSE, PLOTTED, SlopePanel, both_vary, plotted_column
 from .kit.streaming import Filling, Job
 from .kit.topic import Preset, Random, presets
 
-_KINDS = {"Cp": "Constant (Cp)", "Rc": "At random (Rc)", "Ar": "In spells (Ar)"}
-_KINDS["Rw"] = "Random walk (Rw)"
 _LENGTHS = (15, 25, 40, 60, 100)
 _FEWEST = 12  # years that are worth fitting
 _OPTIONAL = ("phi_a", "phi_b", "sigma2_a", "sigma2_b")
 
 
 class VaryingExplorer(Random):
-    """A simulated population from any first-order model of Zeng et al. (1998), and its fit.
+    """A simulated population whose intercept or slope varies, and what a fit makes of it.
 
     Parameters
     ----------
     kind_a : {"Cp", "Ar", "Rw"}
     kind_b : {"Cp", "Rc", "Ar", "Rw"}
     form : {"gompertz", "ricker"}
-        The model, as in `fit_model`. It has system noise unless `sigma2` is 0.
+        How a and b vary, and the form, as in `fit_model`. There is process noise unless `sigma2`
+        is 0.
     a, b, phi_a, phi_b, sigma2_a, sigma2_b, sigma2, n, seed
         As in `simulate_model`. Those that the model lacks are ignored.
+    plotted : {"b", "a"}
+        The parameter to draw if both vary. Otherwise the one that varies is drawn.
     replicates : int
         How many series are simulated to see how often the variation is detected.
     preset : {"spells", "random", "faint", "drifting", "constant", "ricker"}
@@ -49,14 +51,15 @@ class VaryingExplorer(Random):
     kind_a = Setting("Cp", one_of(KINDS_OF_A), "How a varies")
     kind_b = Setting("Ar", one_of(KINDS), "How b varies")
     form = Setting("gompertz", one_of(FORMS), "Whether b multiplies ln N or N")
-    a = dragged(0.6, within(-5, 5), "Mean growth rate where f(N) = 0")
+    a = dragged(0.6, within(-5, 5), "Mean intercept")
     b = dragged(-0.4, within(-2, 1), "Mean slope")
-    phi_a = dragged(0.7, within(-0.99, 0.99), "Autocorrelation of a")
-    phi_b = dragged(0.7, within(-0.99, 0.99), "Autocorrelation of b")
-    sigma2_a = dragged(0.02, within(0, 1), "Variance of the shocks to a")
-    sigma2_b = dragged(0.04, within(0, 1), "Variance of the shocks to b")
+    phi_a = dragged(0.7, within(-0.99, 0.99), "Persistence of a")
+    phi_b = dragged(0.7, within(-0.99, 0.99), "Persistence of b")
+    sigma2_a = dragged(0.02, within(0, 1), "Variance of the noise in a")
+    sigma2_b = dragged(0.04, within(0, 1), "Variance of the noise in b")
     sigma2 = dragged(0.05, within(0, 2), "Process variance")
     n = dragged(60, whole(_FEWEST, 500), "Years counted")
+    plotted = Setting("b", one_of(PLOTTED), "The parameter that is drawn, if both vary")
     seed = Setting(8, whole(0), "Seed of the random draws")
     replicates = Setting(200, whole(1, 10_000), "Series simulated at each length")
     preset = presets(
@@ -65,45 +68,50 @@ class VaryingExplorer(Random):
         faint=Preset("Faint variation", {"sigma2_b": 0.01, "sigma2": 0.15}),
         drifting=Preset("A drifting habitat", {"kind_a": "Rw", "kind_b": "Cp"}),
         constant=Preset("Nothing varies", {"kind_b": "Cp", "sigma2": 0.15}),
-        ricker=Preset("Ricker", {"form": "ricker", "sigma2_b": 0.015}),
+        ricker=Preset("Spells in a Ricker model", {"form": "ricker", "sigma2_b": 0.015}),
     )
 
     def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
         form = self._form
         growth = [
-            form.choice("kind_a", "It varies", {kind: _KINDS[kind] for kind in KINDS_OF_A}),
-            form.slider("a", "a its mean, or its start", (0.0, 2.0), 0.05),
-            form.slider("sigma2_a", "σ²(a) variance of its shocks", (0.0, 0.2), 0.005),
-            form.slider("phi_a", "φ(a) share of a shock that lasts", (-0.9, 0.95), 0.05),
+            form.choice(
+                "kind_a", "Intercept a is", {kind: KIND_NAMES[kind] for kind in KINDS_OF_A}
+            ),
+            form.slider("a", "a mean (or start, if drifting)", (0.0, 2.0), 0.05),
+            form.slider("sigma2_a", PARAMETER_NAMES["sigma2_a"], (0.0, 0.2), 0.005),
+            form.slider("phi_a", PARAMETER_NAMES["phi_a"], (-0.9, 0.95), 0.05),
         ]
         slope = [
-            form.choice("kind_b", "It varies", _KINDS),
-            form.slider("b", "b its mean, or its start", (-1.2, -0.1), 0.05),
-            form.slider("sigma2_b", "σ²(b) variance of its shocks", (0.0, 0.15), 0.005),
-            form.slider("phi_b", "φ(b) share of a shock that lasts", (-0.9, 0.95), 0.05),
+            form.choice("kind_b", "Slope b is", KIND_NAMES),
+            form.slider("b", "b mean (or start, if drifting)", (-1.2, -0.1), 0.05),
+            form.slider("sigma2_b", PARAMETER_NAMES["sigma2_b"], (0.0, 0.15), 0.005),
+            form.slider("phi_b", PARAMETER_NAMES["phi_b"], (-0.9, 0.95), 0.05),
         ]
         rest = [
-            form.slider("sigma2", f"{label('sigma2')} (system noise)", (0.0, 0.5), 0.01),
+            form.slider("sigma2", PARAMETER_NAMES["sigma2"], (0.0, 0.5), 0.01),
             form.slider("n", "n years counted", (15, 100), 1),
+            form.choice("plotted", "Plotted", PLOTTED),
         ]
         for name in "sigma2_a", "sigma2_b":
             form.controls[name].widget.readout_format = ".3f"
         controls = [
             group("", [self._preset_choice(), form.choice("form", "Form", FORMS)]),
-            group("Growth rate, a", growth),
-            group("Slope, b", slope),
+            group("", growth),
+            group("", slope),
             group("Noise and length", rest),
         ]
         self._series, self._slope, self._power = _SeriesPanel(), SlopePanel(), _DetectionPanel()
         self._fitting: Filling[Estimate] = Filling()
-        self._study: Filling[pd.DataFrame] = Filling(self._power)
+        self._study: Filling[pd.DataFrame] = Filling(self._power, keep=3)
         return controls, [self._series, self._slope, self._power]
 
     def _structure(self) -> Structure:
         return Structure(self.kind_a, self.kind_b, self.sigma2 > 0, self.form)
 
     def _hidden(self) -> Sequence[str]:
-        return [name for name in _OPTIONAL if name not in self._structure().parameters]
+        model = self._structure()
+        unused = [name for name in _OPTIONAL if name not in model.parameters]
+        return unused + ["plotted"] * (not both_vary(model))
 
     def _show(self) -> Job:
         truth = self._structure()
@@ -115,12 +123,13 @@ class VaryingExplorer(Random):
             )
         normals = np.random.default_rng(self.seed).standard_normal((1, self.n, 3))
         first = [simulate.equilibrium(model, truth.form)]
-        logs, _, slopes = simulate.histories(model, truth.form, first, normals)[:, 0]
+        logs, intercepts, slopes = simulate.histories(model, truth.form, first, normals)[:, 0]
         lasted = int(np.isfinite(logs).sum())
-        self._series.retitle(f"Simulated: {model_title(ALIASES.get(truth.code, truth.code))}")
-        self._series.show(logs, slopes)
-        self._slope.plot(np.arange(self.n), None, slopes)
-        self._slope.say("Fitting…")
+        column, paths = plotted_column(truth, self.plotted), {"b": slopes, "a": intercepts}
+        self._series.show(logs, slopes, _equilibria(truth, intercepts, slopes))
+        true = self._slope.plot(np.arange(self.n), column, None, paths)["truth"].dropna()
+        fitted = self._slope.on_show and self._slope.shows("fit")
+        self._slope.say("Fitting…" if fitted else _true_words(column, true), unfinished=fitted)
 
         key, series = (truth, model, self.seed), LogCounts(np.arange(lasted), logs[:lasted])
         parts = map(
@@ -129,32 +138,59 @@ class VaryingExplorer(Random):
         )
         show_power = partial(self._power.show, truth, self.n, self.replicates)
         study = self._study.start((key, self.replicates), parts, show_power)
-        if lasted < _FEWEST:
-            self._slope.explain(f"The population ran away after {lasted} years, too few to fit.")
+        if not fitted:
             return study
-        show_fit = partial(self._show_fit, slopes)
+        if lasted < _FEWEST:
+            self._slope.explain(
+                f"The population exploded or collapsed after {lasted} years, too few to fit."
+            )
+            return study
+        show_fit = partial(self._show_fit, column, paths)
         return chain(self._fitting.start((key, self.n), _fitted(series, truth), show_fit), study)
 
-    def _show_fit(self, slopes: Floats, parts: list[Estimate]) -> None:
+    def _show_fit(self, column: str, paths: dict[str, Floats], parts: list[Estimate]) -> None:
         (fit,) = parts
         if fit.failed:
-            self._slope.explain(f"The model cannot be fitted: {fit.reason}.")
+            self._slope.explain(trouble(fit))
             return
-        table = self._slope.plot(np.arange(len(slopes)), fit, slopes).dropna()
-        true, inverse = table["true_b"], table["true_b"] > 0
-        if np.ptp(table["b"]) < 1e-9:
-            missed = " It has missed the variation." * bool(np.ptp(true))
-            words = f"The fit finds a constant b of {number(table['b'].iloc[0])}.{missed}"
-        elif not np.ptp(true):
-            words = "The true b is constant, and the fit's ups and downs are noise."
-        else:
-            words = f"The smoothed b correlates with the truth at {number(true.corr(table['b']))}."
-            if inverse.any():
-                found = (table["b"][inverse] > 0).sum()
-                words += f" It is above 0 in {found} of the {inverse.sum()} shaded years."
-        inside = true.between(table["b_low"] - 1e-9, table["b_high"] + 1e-9).mean()
-        why = ": the fit dropped a variance" * bool(inside < 0.8 and fit.edges)
-        self._slope.say(f"{words} The band holds the truth in {percent(inside)} of years{why}.")
+        drawn = self._slope.plot(np.arange(len(paths["b"])), column, fit, paths).dropna()
+        self._slope.say(_fit_words(column, drawn))
+
+
+def _equilibria(truth: Structure, intercepts: Floats, slopes: Floats) -> Floats:
+    """The log equilibrium in each year, if the slope is constant; NaN where there is none."""
+    with np.errstate(all="ignore"):
+        level = np.where((slopes < 0) & (truth.b == "Cp"), -intercepts / slopes, np.nan)
+        return np.log(np.where(level > 0, level, np.nan)) if truth.form == "ricker" else level
+
+
+def _true_words(column: str, true: pd.Series) -> str:
+    if true.empty:
+        return "The population exploded or collapsed in its first year."
+    if not np.ptp(true):
+        return f"The true {column} is {number(true.iloc[0])} in every year."
+    return f"The true {column} ranges from {number(true.min())} to {number(true.max())}."
+
+
+def _fit_words(column: str, drawn: pd.DataFrame) -> str:
+    true, estimate = drawn["truth"], drawn["estimate"]
+    if np.ptp(estimate) < 1e-9:
+        missed = ", so it has missed the variation" * bool(np.ptp(true))
+        words = f"The fit estimates {column} as {number(estimate.iloc[0])} in every year{missed}."
+    elif not np.ptp(true):
+        words = f"The true {column} is constant, so the estimate's ups and downs are only noise."
+    else:
+        words = (
+            f"The correlation between the estimate and the truth is {number(true.corr(estimate))}."
+        )
+    inside = true.between(drawn["low"] - 1e-9, drawn["high"] + 1e-9).mean()
+    words += f" The band contains the truth in {percent(inside)} of the years."
+    if np.ptp(reach := drawn["high"] - estimate) > 0.02:
+        words += (
+            f" It is narrowest in year {reach.idxmin()} (±{number(reach.min())}), and widest in "
+            f"year {reach.idxmax()} (±{number(reach.max())})."
+        )
+    return words
 
 
 def _fitted(series: LogCounts, truth: Structure) -> Iterator[Estimate]:
@@ -163,21 +199,28 @@ def _fitted(series: LogCounts, truth: Structure) -> Iterator[Estimate]:
 
 class _SeriesPanel(Panel):
     def __init__(self) -> None:
-        super().__init__("series", "Simulated")
-        self.inverse = self.trace(INVERSE, "Inverse density dependence, b > 0")
-        self.counts = charts.Counts(self, width=1.5)
+        super().__init__("series", "Simulated population")
+        self.box.add_class("pw-keyed")
+        self.inverse = self.trace(INVERSE, "Slope above 0")
+        self.level = self.trace(theme.TRUTH, "Equilibrium", ghosted=False)
+        self.counts = self.trace(theme.DATA.solid(2), "Log counts")
 
-    def show(self, logs: Floats, slopes: Floats) -> None:
+    def show(self, logs: Floats, slopes: Floats, levels: Floats) -> None:
         years, lasted = np.arange(len(logs)), int(np.isfinite(logs).sum())
         charts.frame_years(self, years)
         self.y.hold(charts.LOG_ABUNDANCE, logs)
         charts.shade_years(self.inverse, years[slopes > 0], *self.y.limits)
         self.counts.draw(years, logs)
+        self.level.draw(years, levels.clip(*self.y.overscan))
         columns = {"ln_simulated": logs, "true_b": slopes}
         self.table = lambda: pd.DataFrame(columns, pd.Index(years, name="year"))
-        words = "Crowding slows growth in every year."
+        words = "The slope is never above 0."
         if inverse := int((slopes > 0).sum()):
-            words = f"In {inverse} of {lasted - 1} years b is positive, and crowding speeds growth."
+            words = f"The slope is above 0 in {inverse} of the {lasted - 1} years of growth."
+        words += f" The highest log abundance is {number(np.nanmax(logs), 1)}."
+        if len(known := levels[np.isfinite(levels)]):
+            span = between(number(known.min(), 1), number(known.max(), 1))
+            words = f"The log abundance at equilibrium lies {span}."
         if lasted < len(logs):
             words += f" In year {lasted} the population exploded or collapsed."
         self.say(words)
@@ -185,30 +228,34 @@ class _SeriesPanel(Panel):
 
 class _DetectionPanel(Panel):
     def __init__(self) -> None:
-        super().__init__("detection", "How many years does it take to notice?", wide=True)
+        super().__init__("detection", "What the BIC chooses, in studies of each length", wide=True)
         self.now = self.trace(theme.GUIDE)
-        self.right = self.trace(theme.TRUTH, "The true model is chosen")
-        self.varying = self.trace(theme.ESTIMATES["ml"], "A model that varies is chosen")
+        self.right = self.trace(theme.TRUTH, "Exactly the true model")
+        self.varying = self.trace(theme.ESTIMATES["ml"], "Any model with a varying parameter")
         self.marks = self.trace(theme.ESTIMATES["ml"].points(7))
         self.x.fix("n years counted", 12, 103, whole=True)
-        self.y.fix("% of series", -3, 103)
+        self.y.fix("% of simulated studies", -3, 103)
 
     def show(self, truth: Structure, n: int, wanted: int, parts: list[pd.DataFrame]) -> None:
         tally = pd.concat(parts).groupby("years").sum()
         shares = tally[["varying", "right"]].div(tally["series"], axis=0)
-        self.now.uprights(n, 0, 100)
+        length = min(_LENGTHS, key=lambda each: abs(each - n))
+        self.now.uprights(length, 0, 100)
         self.right.draw(_LENGTHS, 100 * shares["right"])
         for trace in self.varying, self.marks:
             trace.draw(_LENGTHS, 100 * shares["varying"])
         self.table = lambda: shares.assign(simulated_series=tally["series"])
-        done, varying = min(25 * len(parts), wanted), shares["varying"]
-        lost = done - tally["series"].iloc[-1]
-        self.say(
-            f"In {wanted:,} simulated series, the SIC "
-            f"{'detects' if truth.varies else 'wrongly finds'} variation in "
-            f"{percent(varying[25])} at 25 years, and {percent(varying[100])} at 100. It chooses "
-            f"among {len(detection.contenders(truth))} models."
-            + f" Left out by 100 years: {lost} that ran away."
-            * bool(lost),
-            progress=(done, wanted),
+        done, kept = min(25 * len(parts), wanted), tally["series"][length]
+        words = (
+            f"We simulated {wanted:,} studies of {length} years, and compared "
+            f"{len(detection.contenders(truth))} models on each."
         )
+        if kept:
+            words += (
+                f" The BIC {'wrongly ' * (not truth.varies)}chose a model with a varying parameter "
+                f"in {percent(shares['varying'][length])}, and exactly the true model in "
+                f"{percent(shares['right'][length])}."
+            )
+        if kept < done:
+            words += f" We left out {done - kept} that exploded or collapsed."
+        self.say(words, progress=(done, wanted))

@@ -13,9 +13,9 @@ class Correlogram(Panel):
 
     def __init__(self, name: str, title: str, look: theme.Look, label: str) -> None:
         super().__init__(name, title)
-        self.chance = self.trace(theme.GUIDE.shaded(), "Chance")
+        self.chance = self.trace(theme.GUIDE.shaded(), "Could be chance", layer="chance")
         self.stems = self.trace(theme.DATA.solid(1))
-        self.model = self.trace(look, label)
+        self.model = self.trace(look, label, layer="model")
         self.sample = self.trace(theme.DATA.points(6), "Sample")
         self.y.fix("Correlation", -1.05, 1.05)
 

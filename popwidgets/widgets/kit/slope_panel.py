@@ -1,45 +1,94 @@
-"""The slope b through time: smoothed with its band, and the truth if that is known."""
+"""The parameter that varies, year by year: its estimate with a band, and the truth if known."""
+
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from ...core.arrays import Floats, Indices
 from ...core.zeng.estimate import Estimate
+from ...core.zeng.structures import Structure
 from . import charts, theme
 from .notation import Z95
 from .panel import Panel
 
 INVERSE = theme.ESTIMATES["ls"].shaded()
+#: For the setting that chooses between a and b, in a model where both vary.
+PLOTTED = {"b": "The slope b", "a": "The intercept a"}
+
+_HEADINGS = {
+    "a": ("The intercept a, year by year", "Intercept, a"),
+    "b": ("The slope b, year by year", "Slope, b"),
+    "b_total": ("The sum of the two slopes", "b₁ + b₂"),
+}
+
+
+def both_vary(model: Structure) -> bool:
+    return "Cp" not in (model.a, model.b)
+
+
+def plotted_column(model: Structure, preferred: str) -> str:
+    """The parameter that varies. With two lags it is the slopes' sum, as they act together."""
+    if model.order == 2:
+        return "b_total"
+    if both_vary(model):
+        return preferred
+    return "b" if model.a == "Cp" else "a"
 
 
 class SlopePanel(Panel):
     """Its owner calls `say` after `plot`."""
 
     def __init__(self) -> None:
-        super().__init__("slope", "The slope b, year by year", left=66)
-        self.inverse = self.trace(INVERSE, "b > 0")
-        self.band = self.trace(theme.ESTIMATES["ml"].shaded())
+        super().__init__("slope", _HEADINGS["b"][0], left=66)
+        self.box.add_class("pw-keyed")
+        look = theme.ESTIMATES["ml"]
+        self.inverse = self.trace(INVERSE, "Slope above 0")
+        self.band = self.trace(look.shaded(), "95 % band", layer="fit")
         self.zero = self.trace(theme.GUIDE)
-        self.smoothed = self.trace(theme.ESTIMATES["ml"], "Smoothed, with 95 % band")
+        self.smoothed = self.trace(look, "Estimate", layer="fit")
         self.truth = self.trace(theme.TRUTH, "Truth")
+        #: The years that are shaded as inversely density dependent.
+        self.shaded: Indices = np.empty(0, int)
 
     def plot(
-        self, years: Indices, fit: Estimate | None, truth: Floats | None = None
+        self,
+        years: Indices,
+        column: str,
+        fit: Estimate | None,
+        truth: Mapping[str, Floats] | None = None,
     ) -> pd.DataFrame:
-        """Shade the years in which the true b is positive, or else the smoothed one."""
-        table = pd.DataFrame(np.nan, pd.Index(years, name="year"), ["b", "b_low", "b_high"])
-        if fit is not None:
-            means, sds = (each[:, 1:] for each in fit.path)
-            table.loc[fit.years] = means + Z95 * sds * [0, -1, 1]
-        if truth is not None:
-            table["true_b"] = truth
+        """Draw a `plotted_column`, and return its `estimate`, `low`, `high` and `truth`.
+
+        A slope is shaded where it is positive: the true one if that is known, or else the estimate.
+        """
+        table = _paths(years, fit)
+        for name, values in (truth or {}).items():
+            table[f"true_{name}"] = values
+        drawn = table.reindex(columns=[column, f"{column}_low", f"{column}_high", f"true_{column}"])
+        drawn.columns = pd.Index(["estimate", "low", "high", "truth"])
+        title, label = _HEADINGS[column]
+        is_slope = column != "a"
+        self.retitle(title)
         charts.frame_years(self, years)
-        self.y.hold("b, below 0 if crowding hurts", [*table.to_numpy().ravel(), 0])
-        positive = table["b" if truth is None else "true_b"].to_numpy() > 0
-        charts.shade_years(self.inverse, years[positive], *self.y.limits)
-        self.zero.draw(self.x.limits, [0, 0])
-        self.band.between(years, table["b_low"], table["b_high"])
-        self.smoothed.draw(years, table["b"])
-        self.truth.draw(years, table.get("true_b", np.nan * years))
-        self.table = table.copy if fit is not None else None
-        return table
+        self.y.hold(label, [*drawn.to_numpy().ravel(), *[0] * is_slope])
+        positive = is_slope & (drawn["truth" if truth else "estimate"].to_numpy() > 0)
+        self.shaded = years[positive]
+        charts.shade_years(self.inverse, self.shaded, *self.y.limits)
+        self.zero.draw(self.x.limits, [0 if is_slope else np.nan] * 2)
+        self.band.between(years, drawn["low"], drawn["high"])
+        self.smoothed.draw(years, drawn["estimate"])
+        self.truth.draw(years, drawn["truth"])
+        self.table = table.copy if fit is not None or not self.shows("fit") else None
+        return drawn
+
+
+def _paths(years: Indices, fit: Estimate | None) -> pd.DataFrame:
+    columns = ["b", "b_low", "b_high", "a", "a_low", "a_high"]
+    table = pd.DataFrame(np.nan, pd.Index(years, name="year"), columns)
+    if fit is not None:
+        means, sds = (each[:, ::-1, None] for each in fit.path)
+        table.loc[fit.years] = (means + Z95 * sds * [0, -1, 1]).reshape(-1, len(columns))
+        if fit.structure.order == 2:
+            table["b_total"] = table["b"] + fit.model.b2
+    return table
