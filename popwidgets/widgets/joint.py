@@ -1,146 +1,123 @@
-"""Real populations fitted together: their correlations, the CAIC table and the bootstrap tests."""
+"""Populations fitted together: their correlations, their submodels and the bootstrap tests."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import chain
-from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
 from ..core.arrays import Floats
-from ..core.counts import log_table
 from ..core.joint import bootstrap, compare
-from ..core.joint.census import Census, census, overlapping
+from ..core.joint.census import Census
 from ..core.joint.covariance import correlations, structure
 from ..core.joint.estimate import Estimate
 from ..core.model_table import ModelTable
 from ..core.replicates import p_value
-from ..data.bundled import load
+from ..data.printed.joint import JOINT, JOINT_TESTS, PrintedTest
 from .kit import charts, theme
-from .kit.base import Settings
 from .kit.controls import group
 from .kit.notation import FORMS, number, p_text, percent
+from .kit.on_table import OnTable, in_sentence
 from .kit.panel import Panel
-from .kit.populations import PopulationsPanel, mean_correlation
-from .kit.settings import Setting, flag, one_of, optional, whole, zero_rule
+from .kit.populations import PopulationsPanel, in_words, mean_correlation
+from .kit.settings import Setting, flag, one_of, whole
 from .kit.streaming import Filling, Job
 from .kit.table_panel import TablePanel
 from .kit.topic import Random
 
 _HYPOTHESES = {"dependence": "Density dependence", "correlation": "Correlation"}
-_COVARIANCES = {"full": "Each pair its own", "shared": "One for all pairs"}
+_COVARIANCES = {"full": "Different in each pair", "shared": "Same in all pairs"}
 _NOISES = {False: "Normal", True: "Resampled residuals"}
-_MOST, _SHOWN = 10, 8  # populations at once, and rows of the ranking
+#: Each kind of covariance among the submodels: its look, its legend, and its words in a caption.
+_KINDS = {
+    "diagonal": (theme.ESTIMATES["ls"], "No correlation", "no correlation"),
+    "full": (theme.ESTIMATES["reml"], _COVARIANCES["full"], "a different correlation in each pair"),
+    "shared": (theme.ESTIMATES["ml"], _COVARIANCES["shared"], "the same correlation in all pairs"),
+}
 
 
-def _table(_: str, value: Any) -> pd.DataFrame:
-    if not isinstance(value, pd.DataFrame) or value.shape[1] < 2 or value.columns.has_duplicates:
-        raise ValueError("data must be a DataFrame with two or more differently named columns.")
-    return value
-
-
-def _names(_: str, value: Any) -> tuple[Any, ...]:
-    return tuple(value) if np.ndim(value) else (value,)
-
-
-class JointExplorer(Random):
+class JointExplorer(OnTable, Random):
     """`fit_joint`, `compare_joint` and `joint_test` on the populations that are ticked.
 
     Parameters
     ----------
     data, zeros
         A table of counts, as in `fit_joint`; by default the Portal plots'.
+    estimates : {"grasshoppers", "trout"}, optional
+        In place of `data`, use counts simulated from Table 1 or 2 of Dennis, Kemp and Taper (1998).
+        If the model is the paper's, the test then marks the G² that the paper prints.
     columns : list, optional
-        Up to ten of its populations; by default up to four that share many years.
+        Up to ten of the populations; by default up to four that share many years.
+    populations : int, optional
+        How many are ticked. Changing it ticks the next columns, or unticks the last.
     form : {"ricker", "gompertz"}
     covariance : {"full", "shared"}
+        Whether each pair has a correlation of its own, or all pairs have the same one.
     hypothesis, resample, replicates, seed
         As in `joint_test`.
     """
 
-    data = Setting(None, optional(_table), "The counts")
-    zeros = Setting(None, optional(zero_rule), "What to do with zero counts")
-    columns = Setting(None, optional(_names), "The populations to fit")
-    form = Setting("ricker", one_of(FORMS), "Whether b multiplies N or ln N")
     covariance = Setting("full", one_of(_COVARIANCES), "The form of the correlations")
     hypothesis = Setting("dependence", one_of(_HYPOTHESES), "What is tested")
     resample = Setting(False, flag, "Whether the bootstrap resamples the residuals")
-    replicates = Setting(2000, whole(19, 100_000), "Series simulated")
-
-    def __init__(self, data: Any = None, **settings: Any) -> None:
-        super().__init__(data=data, **settings)
-
-    def _resolve(self, before: Settings, asked: Settings) -> Settings:
-        settings = before | ({"columns": None} if "data" in asked else {}) | asked
-        data = load("portal_plots") if settings["data"] is None else settings["data"]
-        logs = log_table(data, settings["zeros"])[1]
-        columns = (
-            data.columns[overlapping(logs)] if settings["columns"] is None else settings["columns"]
-        )
-        if unknown := [name for name in columns if name not in data]:
-            raise ValueError(f"The table has no column {unknown[0]!r}.")
-        return settings | {"data": data, "columns": tuple(n for n in data if n in columns)}
+    replicates = Setting(2000, whole(19, 100_000), "Studies simulated")
 
     def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
-        form = self._form
+        form, counts = self._form, self._table_controls()
         model = [
-            form.choice("form", "Form", FORMS),
+            form.choice("form", "Model", FORMS),
             form.choice("covariance", "Correlation", _COVARIANCES),
         ]
         test = [
-            form.choice("hypothesis", "Evidence of", _HYPOTHESES),
+            form.choice("hypothesis", "Test for", _HYPOTHESES),
             form.choice("resample", "Noise", _NOISES),
-        ]
-        controls = [
-            group("", [form.tables()]),
-            group("Populations", [form.ticks("columns")]),
-            group("Model", model),
-            group("Bootstrap test", test),
         ]
         self._series, self._matrix = PopulationsPanel(), _CorrelationPanel()
         self._ranking, self._null = _RankingPanel(), _NullPanel()
         self._search: Filling[ModelTable] = Filling(self._ranking)
-        self._study: Filling[Floats] = Filling(self._null)
+        self._study: Filling[Floats] = Filling(self._null, keep=4)
+        controls = [*counts, group("Fit", model), group("Bootstrap test", test)]
         return controls, [self._series, self._matrix, self._ranking, self._null]
 
-    def _draw(self) -> Job:
-        self._form.controls["columns"].offer({name: str(name) for name in self.data})
-        return super()._draw()
-
     def _show(self) -> Job:
-        if not 2 <= len(self.columns) <= _MOST:
-            raise ValueError(f"Tick from 2 to {_MOST} populations.")
-        counts, about = census(self.data[list(self.columns)], self.zeros), self.data.attrs
-        self._series.retitle(
-            about.get("title", "Your table") + ": real counts" * ("credit" in about)
-        )
+        counts = self._census()
+        self._series.retitle(self._headline())
         self._series.plot(counts.years, counts.logs, list(counts.names))
-        left = f", and {len(counts.dropped)} left out for a missing count" * bool(
-            len(counts.dropped)
+        gaps = f" Another {len(counts.dropped)} are left out, because a count is missing."
+        self._series.say(
+            f"The fit uses {counts.q} growth rates from each population."
+            f"{gaps * bool(len(counts.dropped))} {self._source()}"
         )
-        credit = f" Counts: {about.get('credit')}." * ("credit" in about)
-        self._series.say(f"{counts.q} transitions are used{left}.{credit}")
 
         key = counts.logs.tobytes(), self.columns, self.form
-        search = self._search.start(key, _ranked(counts, self.form), self._ranking.show)
+        rank = partial(self._ranking.show, self.covariance)
+        search = self._search.start(key, _ranked(counts, self.form), rank)
         try:
             slopes = np.ones(len(counts.names), bool)
             fit = Estimate(counts, self.form, slopes, structure(counts, self.covariance))
             contest = bootstrap.Contest.of(self.hypothesis, fit)
         except ValueError as error:
-            words = str(error).replace('covariance="shared"', "one correlation for all pairs")
             for panel in self._matrix, self._null:
-                panel.explain(words)
+                panel.explain(in_sentence(error))
             return search
         self._matrix.show(fit)
+        simulated = self._table.attrs.get("simulated")
+        self._null.source = "simulated counts" if simulated else "real counts"
         how = self.replicates, self.seed, self.resample
-        show = partial(self._null.show, contest, self.replicates)
+        show = partial(self._null.show, contest, self.replicates, self._printed())
         test = self._study.start(
             (key, self.covariance, self.hypothesis, how), contest.null(*how), show
         )
         return chain(search, test)
+
+    def _printed(self) -> PrintedTest | None:
+        """The paper's result, if these settings are those of its test."""
+        if not self.estimates or (self.form, self.covariance) != ("ricker", "full"):
+            return None
+        everyone = self.columns == JOINT[self.estimates].names
+        return JOINT_TESTS[self.estimates][self.hypothesis] if everyone else None
 
 
 def _ranked(counts: Census, form: str) -> Iterator[ModelTable]:
@@ -150,62 +127,82 @@ def _ranked(counts: Census, form: str) -> Iterator[ModelTable]:
 
 class _CorrelationPanel(TablePanel):
     def __init__(self) -> None:
-        super().__init__("correlation", "Correlation of the noise")
+        super().__init__("correlation", "Correlation of the noise, in each pair")
 
     def show(self, fit: Estimate) -> None:
         names, sigma = fit.counts.names, fit.model.sigma
-        numbers = [str(at + 1) for at in range(len(names))]
-        labels = [f"{at}: {name}"[:12] for at, name in zip(numbers, names, strict=True)]
-        table, own = (
-            pd.DataFrame(correlations(sigma), labels, numbers),
-            np.eye(len(names), dtype=bool),
-        )
+        heads = rows = [in_words(name) for name in names]
+        if len(names) > 6 or max(map(len, heads)) > 9:  # too wide, so the columns get numbers
+            heads = [str(at + 1) for at in range(len(names))]
+            rows = [f"{at}. {in_words(name, 10)}" for at, name in zip(heads, names, strict=True)]
+        table, own = pd.DataFrame(correlations(sigma), rows, heads), np.eye(len(names), dtype=bool)
         brief = "0." if len(names) <= 6 else "."  # for narrow cells
         texts = table.map(lambda rho: number(rho).replace("0.", brief)).mask(own, "")
         self.fill(texts, table.clip(lower=0).mask(own, 0), table < 0, "")
         self.table = lambda: pd.DataFrame(correlations(sigma), names.rename("population"), names)
-        negative = int((sigma < 0).sum()) // 2
         self.say(
-            f"Once each population's own regulation is allowed for, their good and bad years "
-            f"correlate at {number(mean_correlation(sigma))} on average."
-            + f" Negative pairs, outlined: {negative}."
-            * bool(negative)
+            "Each cell is the estimated correlation between the noise of two populations. The "
+            f"average is {number(mean_correlation(sigma))}."
+            + " Negative correlations are outlined."
+            * bool((sigma < 0).any())
         )
 
 
-class _RankingPanel(TablePanel):
+class _RankingPanel(Panel):
     def __init__(self) -> None:
-        super().__init__("ranking", "Submodels, by CAIC")
+        super().__init__("ranking", "The CAIC of every submodel")
+        self.box.add_class("pw-keyed")
+        self._lines = {k: self.trace(*style[:2], ghosted=False) for k, style in _KINDS.items()}
+        self._points = {kind: self.trace(look.points(6)) for kind, (look, *_) in _KINDS.items()}
+        self.chosen = self.trace(theme.TRIAL.points(11, "square"), "The model in the caption")
 
-    def show(self, parts: list[ModelTable]) -> None:
+    def show(self, wanted: str, parts: list[ModelTable]) -> None:
         (table,) = parts
-        top = table.head(_SHOWN).reset_index()
-        columns = {"Slopes": top["slopes"], "k": top["k"].map(str)}
-        columns |= {"CAIC": top["score"].map(partial(number, decimals=1))}
-        columns |= {"Behind": top["delta"].map(partial(number, decimals=1))}
-        texts = pd.DataFrame(columns).set_axis(pd.Index(top["covariance"].str.title()))
-        shades = pd.DataFrame(np.outer(top["weight"], np.ones(texts.shape[1])))
-        self.fill(texts, shades, shades > 1, "Correlation")
+        every = pd.DataFrame(table).dropna(subset="score").reset_index()
+        every["sloped"], size = every["slopes"].str.count("1"), len(every["slopes"][0])
+        self.x.fix("Number of populations that are given a slope", -0.3, size + 0.3, whole=True)
+        self.y.hold("CAIC (lower is better)", every["score"])
+        for kind, line in self._lines.items():
+            own = every[every["covariance"] == kind]
+            lowest = own.groupby("sloped")["score"].min()
+            line.draw(lowest.index, lowest)
+            self._points[kind].draw(own["sloped"], own["score"])
+        # With two populations the kinds are the same, and with many only one can be fitted.
+        among = every[every["covariance"] == wanted]
+        best = (among if len(among) else every).iloc[0]
+        self.chosen.draw([best["sloped"]], [best["score"]])
         self.table = lambda: pd.DataFrame(table)
-        kind, code = table.index[0]
+        kind, misfit = _KINDS[best["covariance"]][2], "−2 ln L".replace(" ", "\N{NO-BREAK SPACE}")
+        behind = f"{number(best['delta'], 1)} above the lowest" if best["delta"] else "the lowest"
         self.say(
-            f"The best of {len(table):,} has a slope in {code.count('1')} of {len(code)} "
-            f"populations (a 1 in its code), and {'no' if kind == 'diagonal' else kind} "
-            f"correlation. The next is {number(table['delta'].iloc[1], 1)} behind."
+            f"With {kind}, the best model has a slope in {best['sloped']} of the {size} "
+            f"populations. It has {misfit} = {number(-2 * best['loglik'], 1)} and k = {best['k']}. "
+            f"Its CAIC is {number(best['score'], 1)}, which is {behind} of all {len(every):,}."
         )
 
 
 class _NullPanel(Panel):
     def __init__(self) -> None:
-        super().__init__("null", "G²")
-        self.bars = charts.Histogram(self, theme.ESTIMATES["ml"], "Simulated")
-        self.curve = self.trace(theme.ESTIMATES["ls"], "Chi-square")
-        self.observed = self.trace(theme.TRIAL, "These counts")
+        super().__init__("null", "G² in simulated studies")
+        self.box.add_class("pw-keyed")
+        self.bars = charts.Histogram(self, theme.ESTIMATES["ml"], "Simulated studies")
+        self.curve = self.trace(theme.ESTIMATES["ls"], "Chi-square curve", layer="chi_square")
+        self.cut = self.trace(theme.GUIDE.solid(1.4), "Chi-square cut-off", layer="chi_square")
+        self.observed = self.trace(theme.TRIAL, ghosted=False)
+        #: What the table calls the counts that are tested.
+        self.source = ""
 
-    def show(self, contest: bootstrap.Contest, wanted: int, parts: list[Floats]) -> None:
+    def show(
+        self,
+        contest: bootstrap.Contest,
+        wanted: int,
+        printed: PrintedTest | None,
+        parts: list[Floats],
+    ) -> None:
         from scipy.special import chdtr, chdtri  # slow to import
 
-        drawn, statistic, df = np.concatenate(parts), contest.statistic, contest.df
+        drawn, df = np.concatenate(parts), contest.df
+        statistic, cut = printed.statistic if printed else contest.statistic, chdtri(df, 0.05)
         try:
             null = bootstrap.fitted_only(drawn)
         except ValueError as error:
@@ -215,18 +212,28 @@ class _NullPanel(Panel):
         self.x.hold("G², twice the log-likelihood gained", [reach, min(statistic, 4 * reach)], True)
         edges = np.linspace(0, self.x.limits[1], 51)
         shares, expected = charts.shares(null, edges), 100 * np.diff(chdtr(df, edges))
-        self.y.hold("% of series", [shares, expected], from_zero=True)
+        self.y.hold("% of studies", [shares, expected * self.shows("chi_square")], from_zero=True)
         self.bars.draw(edges, shares)
         self.curve.draw((edges[1:] + edges[:-1]) / 2, expected)
+        self.cut.uprights(cut, 0, self.y.limits[1])
         self.observed.uprights(min(statistic, 0.995 * edges[-1]), 0, self.y.limits[1])
-        self.observed.label = "These counts" + " (further right)" * bool(statistic > edges[-1])
+        whose = "G² printed in the paper" if printed else "G² of these counts"
+        self.observed.label = whose + " (further right)" * bool(statistic > edges[-1])
         what = _HYPOTHESES[contest.hypothesis].lower()
-        self.retitle(f"G² in {wanted:,} series with no {what}")
-        sources = pd.Index(["real counts"] + ["simulated"] * len(null), name="source")
-        fooled = (null > chdtri(df, 0.05)).mean()
-        self.table = lambda: pd.DataFrame({"G2": [statistic, *null]}, sources)
-        self.say(
-            f"G² = {number(statistic, 1)}, so {p_text(float(p_value(statistic, null)))}. A "
-            f"chi-square test at 5 % would be fooled by {percent(fooled)} of these series.",
-            progress=(len(drawn), wanted),
+        self.retitle(f"{wanted:,} simulated studies with no {what}")
+        sources = ["printed" if printed else self.source] + ["simulated"] * len(null)
+        index = pd.Index(sources, name="source")
+        self.table = lambda: pd.DataFrame({"G2": [statistic, *null]}, index)
+        value, reached = f"G² = {number(statistic, 1)}", int((null >= statistic).sum())
+        said = (
+            f"The paper prints {value} and {printed.p_value}. Here, {reached:,} of the "
+            f"{len(null):,} simulated studies reach that G²."
+            if printed
+            else f"These counts give {value}. Comparing that with the simulated studies gives "
+            f"{p_text(float(p_value(statistic, null)))}."
         )
+        fooled = (
+            f" The chi-square cut-off is {number(cut, 1)}, and {percent((null > cut).mean())} of "
+            "the simulated studies are beyond it."
+        )
+        self.say(said + fooled * self.shows("chi_square"), progress=(len(drawn), wanted))

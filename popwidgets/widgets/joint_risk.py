@@ -1,7 +1,9 @@
-"""The same populations' risk with and without their covariance: does it spread the risk?"""
+"""The risk to several populations and to their total, and how it depends on their correlation."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import islice
+from typing import NamedTuple
 
 import ipywidgets as widgets
 import numpy as np
@@ -9,23 +11,40 @@ import pandas as pd
 
 from ..core.arrays import Floats
 from ..core.joint import passage
-from ..core.joint.model import Model, covariance
-from .kit import theme
+from ..core.joint.model import Model
+from ..core.passage import passage_curve
+from .kit import charts, theme
 from .kit.controls import group
 from .kit.notation import number, percent
 from .kit.panel import Panel
-from .kit.populations import Populations, mean_correlation
+from .kit.populations import Populations, least_correlation, mean_correlation, with_correlation
 from .kit.settings import Setting, dragged, one_of, whole, within
 from .kit.streaming import Filling, Job
 
-_EVENTS = {"decline": "Fall to a fraction", "outbreak": "Rise to a multiple"}
-_LOOKS = {"first": theme.TRIAL, "last": theme.ESTIMATES["reml"], "total": theme.ESTIMATES["ml"]}
-_NAMES = {"first": "At least one", "last": "Every one", "total": "The total"}
+_EVENTS = {"decline": "A fall", "outbreak": "An outbreak"}
+_LOOKS = {
+    "first": theme.TRIAL,
+    "last": theme.ESTIMATES["reml"],
+    "total": theme.ESTIMATES["ml"],
+    "one": theme.TRUTH.solid(2),
+}
+_NAMES = {"first": "At least one", "last": "Every one", "total": "The total", "one": "One alone"}
 _APART = "_if_independent"
+_DRAWN = 20  # futures
+#: The last row of the table of risks. Those at exactly 1 are in columns of their own.
+_NEARLY_ONE = 0.999
+
+
+class _Question(NamedTuple):
+    #: The log of each threshold, less the log of its equilibrium.
+    shift: float
+    years: int
+    paths: int
+    seed: int
 
 
 class JointRiskExplorer(Populations):
-    """First passage of simulated populations, with their covariance and without it.
+    """The chance that simulated populations, or their total, reach a threshold.
 
     Parameters
     ----------
@@ -46,105 +65,179 @@ class JointRiskExplorer(Populations):
     def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
         form, controls = self._form, self._population_controls()
         question = [
-            form.choice("event", "Event", _EVENTS),
-            form.slider("factor", "By a factor, from equilibrium", (1.5, 8.0), 0.1),
+            form.choice("event", "Risk of", _EVENTS),
+            form.slider("factor", "Times below or above equilibrium", (1.5, 8.0), 0.1),
             form.slider("years", "Years ahead", (5, 100), 1),
         ]
-        self._total = _CurvesPanel("total", "Simulated risk for the total", ["total"])
-        self._members = _CurvesPanel("members", "And for its members", ["first", "last"])
-        self._spread = _SpreadPanel()
-        self._study: Filling[tuple[float, Floats]] = Filling(self._spread)
-        return [*controls, group("Threshold", question)], [self._total, self._members, self._spread]
+        self._futures, self._spread = _FuturesPanel(), _SpreadPanel()
+        self._total = _CurvesPanel("total", "The risk to the total", ["total"])
+        self._members = _CurvesPanel(
+            "members", "The risks to the separate populations", ["first", "one", "last"]
+        )
+        self._study: Filling[tuple[float, Floats]] = Filling(self._spread, keep=2)
+        panels = [self._futures, self._total, self._members, self._spread]
+        return [*controls, group("Threshold", question)], panels
 
     def _hidden(self) -> Sequence[str]:
         return ["b"]  # it sets the equilibrium, and the thresholds move with that
 
     def _show(self) -> Job:
         model, upward = self._model(), self.event == "outbreak"
-        question = (
-            np.log(self.factor) * (1 if upward else -1),
-            self.years,
-            self.replicates,
-            self.seed,
-        )
-        joint, apart = (_curves(each, *question) for each in (model, model.uncorrelated()))
+        shift = np.log(self.factor) * (1 if upward else -1)
+        question = _Question(shift, self.years, self.replicates, self.seed)
+        joint, apart = (_curves(each, question) for each in (model, model.uncorrelated()))
         table = pd.concat([joint, apart.add_suffix(_APART)], axis=1)
         factor = number(self.factor, 1).removesuffix(".0")
         event = f"rises to {factor} times" if upward else f"falls to 1/{factor} of"
+        self._futures.show(model, question, self._origin())
         self._total.plot(table)
         self._total.say(
-            f"The chance that the total {event} its equilibrium within {self.years} years is "
-            f"{_both(table, 'total')}. {self._origin()}"
+            f"In {self.replicates:,} simulated futures, the chance that the total {event} its "
+            f"equilibrium within {self.years} years is {self._total.chance('total')}."
         )
-        self._members.plot(table)
-        self._members.say(
-            f"That at least one population does: {_both(table, 'first')}. That every one does, at "
-            f"some time: {_both(table, 'last')}."
-        )
+        self._show_members(table)
         key = np.array([model.a, model.b, np.diag(model.sigma)]).tobytes(), question
-        show = partial(self._spread.show, mean_correlation(model.sigma))
-        return self._study.start(key, _by_correlation(model, *question), show)
+        now = joint[list(passage.GROUP)].to_numpy()[-1]
+        alike = not self.estimates
+        show = partial(self._spread.show, self.years, mean_correlation(model.sigma), now, alike)
+        return self._study.start(key, _by_correlation(model, question), show)
+
+    def _show_members(self, table: pd.DataFrame) -> None:
+        panel, name = self._members, self._names()[0]
+        panel.lines["one"].label = f"{name} alone"
+        panel.plot(table)
+        every = f" The chance that every one does is {panel.chance('last')}."
+        panel.say(
+            f"The risk to {name} is {panel.chance('one')}. The chance that at least one population "
+            f"reaches its threshold is {panel.chance('first')}.{every * panel.shows('last')}"
+        )
 
 
-def _curves(model: Model, shift: float, years: int, paths: int, seed: int) -> pd.DataFrame:
-    levels = model.levels
+def _curves(model: Model, question: _Question) -> pd.DataFrame:
+    """The chances by each year: for `passage.GROUP`, and for the first population alone."""
+    levels, (shift, years, paths, seed) = model.levels, question
     targets = np.append(levels, np.logaddexp.reduce(levels)) + shift
     times = passage.times(model, levels, targets, years, paths, seed, upward=shift > 0)
     ahead = pd.RangeIndex(1, years + 1, name="years_ahead")
-    return pd.DataFrame(passage.group_curves(times, years), ahead, list(passage.GROUP))
+    table = pd.DataFrame(passage.group_curves(times, years), ahead, list(passage.GROUP))
+    return table.assign(one=passage_curve(times[:, 0], years))
 
 
-def _by_correlation(
-    model: Model, shift: float, years: int, paths: int, seed: int
-) -> Iterator[tuple[float, Floats]]:
-    least = -0.999 / (len(model.a) - 1)
-    for rho in [0.999, 0.0, least, 0.2, 0.4, 0.6, 0.8, least / 2]:
-        shared = model._replace(sigma=covariance(np.diag(model.sigma), rho))
-        yield rho, _curves(shared, shift, years, paths, seed).to_numpy()[-1]
+def _by_correlation(model: Model, question: _Question) -> Iterator[tuple[float, Floats]]:
+    least = _NEARLY_ONE * least_correlation(len(model.a))
+    for rho in [1.0, 0.0, least, 0.2, 0.4, 0.6, 0.8, least / 2, _NEARLY_ONE]:
+        curves = _curves(with_correlation(model, rho), question)
+        yield rho, curves[list(passage.GROUP)].to_numpy()[-1]
 
 
-def _both(table: pd.DataFrame, kind: str) -> str:
-    joint, apart = table[[kind, kind + _APART]].iloc[-1]
-    return f"{percent(joint)}, against {percent(apart)} with no covariance"
+def _chance(share: float) -> str:
+    """A percentage that does not round a rare event to an impossible one."""
+    if share < 0.01:
+        return f"under {percent(0.01)}"
+    return f"over {percent(0.99)}" if share > 0.99 else percent(share)
+
+
+class _FuturesPanel(Panel):
+    def __init__(self) -> None:
+        super().__init__("futures", f"{_DRAWN} simulated futures of the total")
+        self.safe = self.trace(theme.Look(_LOOKS["total"].colour, 1, opacity=0.55), "A future")
+        self.threshold = self.trace(theme.TRIAL, "Threshold", ghosted=False)
+        self.reaching = self.trace(theme.TRIAL.solid(1.2))
+        self.ends = self.trace(theme.TRIAL.points(8, "square"), "Reaches it")
+
+    def show(self, model: Model, question: _Question, origin: str) -> None:
+        futures = model.futures(model.levels, _DRAWN, np.random.default_rng(question.seed))
+        later = np.logaddexp.reduce(list(islice(futures, question.years)), axis=2)
+        start, years = np.logaddexp.reduce(model.levels), np.arange(question.years + 1)
+        logs = np.vstack([np.full(_DRAWN, start), later])
+        beyond = (logs - start) / question.shift >= 1
+        hit, when = beyond.any(axis=0), beyond.argmax(axis=0)
+        shown = np.where(hit & (years[:, None] > when), np.nan, logs)
+        self.x.fix("Years ahead", -0.02 * question.years, 1.02 * question.years, whole=True)
+        self.y.hold("Log of the total abundance", np.append(shown, start + question.shift))
+        charts.lines(self.safe, years, shown.T[~hit])
+        charts.lines(self.reaching, years, shown.T[hit])
+        self.threshold.draw(self.x.overscan, [start + question.shift] * 2)
+        self.ends.draw(when[hit], logs[when[hit], hit])
+        table = pd.DataFrame(shown, pd.Index(years, name="years_ahead"), range(1, _DRAWN + 1))
+        self.table = lambda: table.add_prefix("simulated_ln_total_")
+        self.say(
+            f"The total reaches the threshold in {hit.sum()} of these {_DRAWN} futures. {origin}"
+        )
 
 
 class _CurvesPanel(Panel):
     def __init__(self, name: str, title: str, kinds: Sequence[str]) -> None:
         super().__init__(name, title)
-        self._lines = {}
+        self.box.add_class("pw-keyed")
+        self.lines = {
+            kind + _APART: self.trace(
+                theme.Look(_LOOKS[kind].colour, 1.3, "2 3"), layer="independent"
+            )
+            for kind in kinds[::-1]
+            if kind != "one"  # whose risk does not depend on the others
+        }
+        for kind, line in self.lines.items():
+            line.label = f"{_NAMES[kind.removesuffix(_APART)]}, if independent"
         for kind in kinds[::-1]:
-            thin = theme.Look(_LOOKS[kind].colour, 1.3, "2 3")
-            self._lines[kind + _APART] = self.trace(thin, "If independent")
-            self._lines[kind] = self.trace(_LOOKS[kind], _NAMES[kind])
-        self.y.fix("Chance (%)", -3, 103)
+            self.lines[kind] = self.trace(_LOOKS[kind], _NAMES[kind], layer=kind)
+        self.y.fix("Chance of reaching the threshold (%)", -3, 103)
 
     def plot(self, table: pd.DataFrame) -> None:
         self.x.fix("Years ahead", -0.02 * len(table), 1.02 * len(table), whole=True)
-        for column, line in self._lines.items():
+        for column, line in self.lines.items():
             line.draw(np.arange(len(table) + 1), 100 * np.append(0, table[column]))
-        self.table = lambda: table[list(self._lines)].add_prefix("simulated_")
+        self.table = lambda: table[list(self.lines)].add_prefix("simulated_")
+        self._last = table.iloc[-1]
+
+    def chance(self, kind: str) -> str:
+        """By the last year, in words."""
+        if kind + _APART not in self.lines or not self.shows("independent"):
+            return _chance(self._last[kind])
+        return f"{_chance(self._last[kind])} ({_chance(self._last[kind + _APART])} if independent)"
 
 
 class _SpreadPanel(Panel):
     def __init__(self) -> None:
-        super().__init__("spread", "Does dividing a population spread its risk?", wide=True)
-        self.now = self.trace(theme.GUIDE, "ρ now")
-        self._lines = {kind: self.trace(look, _NAMES[kind]) for kind, look in _LOOKS.items()}
-        self.y.fix("Chance by the last year (%)", -3, 103)
+        super().__init__("spread", "The risks at each correlation")
+        self.now = self.trace(theme.GUIDE, "Chosen ρ")
+        self._lines = {
+            kind: self.trace(_LOOKS[kind], _NAMES[kind], ghosted=False)
+            for kind in ("last", "total", "first")
+        }
 
-    def show(self, rho: float, parts: list[tuple[float, Floats]]) -> None:
+    def show(
+        self, years: int, rho: float, now: Floats, alike: bool, parts: list[tuple[float, Floats]]
+    ) -> None:
+        """`now` holds the chances at `rho`. They lie on the curves if every pair has that rho."""
         if len(parts) < 3:
             return
-        rhos, rows = zip(*sorted(parts, key=lambda part: part[0]), strict=True)
-        table = pd.DataFrame(rows, pd.Index(rhos, name="correlation"), list(passage.GROUP))
-        self.x.fix("ρ correlation of the noise, in every pair", rhos[0] - 0.02, 1.02)
+        kinds = list(passage.GROUP)
+        table = pd.DataFrame.from_dict(dict(parts), "index", columns=kinds).sort_index()
+        drawn = pd.DataFrame.from_dict(({rho: now} if alike else {}) | dict(parts), "index")
+        drawn = drawn.set_axis(kinds, axis=1).drop(_NEARLY_ONE, errors="ignore").sort_index()
+        self.y.fix(f"Chance within {years} years (%)", -3, 103)
+        self.now.label = "Chosen ρ" if alike else "The paper's average ρ"
+        self.x.fix("ρ, the correlation of the noise in every pair", table.index[0] - 0.03, 1.03)
         self.now.uprights(rho, 0, 100)
         for kind, line in self._lines.items():
-            line.draw(rhos, 100 * table[kind])
-        self.table = lambda: table.add_prefix("simulated_")
-        whole, apart = map(percent, table["total"].loc[[rhos[-1], 0.0]])
-        self.say(
-            f"In perfect step the populations are as good as one, and the total's risk is {whole}. "
-            f"Independence makes it {apart}. They cannot all disagree more than ρ = "
-            f"{number(rhos[0])}."
+            line.draw(drawn.index, 100 * drawn[kind])
+        ends = dict(zip(kinds, dict(parts)[1.0], strict=True))
+        below = table.drop(1.0).assign(**{f"{kind}_at_1": end for kind, end in ends.items()})
+        self.table = lambda: below.add_prefix("simulated_").rename_axis("correlation")
+        first, last, total = map(_chance, ends.values())
+        # One noise for all makes the populations copies of each other only if they are alike.
+        at_one = (
+            f"At ρ = 1, all three risks are {total}."
+            if first == last == total
+            else f"At ρ = 1, the risk is {first} for at least one population, {total} for the "
+            f"total, and {last} for every one."
         )
+        chance, apart = _chance(now[kinds.index("total")]), _chance(table["total"][0.0])
+        here = (
+            f"At ρ = {number(rho)}, the risk to the total is {chance}. "
+            if alike
+            else f"The risk to the total is {chance} with the paper's correlations, and {apart} "
+            "with none. "
+        )
+        self.say(here * (rho < 0.995) + at_one, progress=(len(parts), 9))

@@ -1,4 +1,4 @@
-"""Populations that share their good and bad years, their total, and their residual clouds."""
+"""Simulated populations that share their good and bad years, and what that does to their total."""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -13,16 +13,28 @@ from ..core.joint.covariance import correlations
 from ..core.joint.model import Model
 from ..data.printed.joint import JOINT
 from .kit import charts, theme
+from .kit.base import Settings
 from .kit.controls import group
 from .kit.notation import number, percent
+from .kit.pair_panel import PairPanel
 from .kit.panel import Panel
-from .kit.populations import MOST, Populations, PopulationsPanel, mean_correlation
-from .kit.settings import dragged, whole
+from .kit.populations import (
+    MOST,
+    Populations,
+    PopulationsPanel,
+    in_words,
+    least_correlation,
+    mean_correlation,
+    with_correlation,
+)
+from .kit.settings import Setting, dragged, one_of, whole
 from .kit.streaming import Job
 
 _LONG = 1500  # years behind the total's variability
-_CELL = 7.0  # standard deviations across a cloud's cell
+_RUNS, _YEARS, _SETTLING = 40, 120, 20  # behind the correlation of the abundances
+_AVERAGED = 20  # populations, at most
 _CIRCLE = 2.4477 * np.exp(2j * np.pi * np.linspace(0, 1, 49))  # holds 95 % of a normal pair
+_PAIRS = {f"{one + 1}-{other + 1}": (one, other) for one, other in combinations(range(MOST), 2)}
 
 
 class SynchronyExplorer(Populations):
@@ -31,90 +43,170 @@ class SynchronyExplorer(Populations):
     Parameters
     ----------
     populations, correlation, a, b, sigma2, n, seed
-        As in `simulate_joint`, with one value for all the populations.
+        As in `simulate_joint`, with one value for all the populations. If the correlation is lower
+        than so many populations can have, the lowest possible is used, and a caption says so.
     estimates : {"grasshoppers", "trout"}, optional
         Simulate instead from Table 1 or 2 of Dennis, Kemp and Taper (1998), until one of the
         first five settings is changed.
+    pair : str
+        The two populations whose residuals are plotted, as in "1-2".
     preset : {"synchronous", "independent", "seesaw", "grasshoppers", "trout"}
     """
 
+    LAYOUT = "pw-threes"
+
     n = dragged(40, whole(10, 500), "Years counted")
+    pair = Setting("1-2", one_of(_PAIRS), "The populations whose residuals are plotted")
+
+    def _resolve(self, before: Settings, asked: Settings) -> Settings:
+        settings = super()._resolve(before, asked)
+        exists = _PAIRS[settings["pair"]][1] < settings["populations"]
+        return settings if exists else settings | {"pair": "1-2"}
 
     def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
         controls = self._population_controls()
-        length = group("", [self._form.slider("n", "n years counted", (10, 100), 1)])
-        self._series, self._total, self._clouds = PopulationsPanel(), _TotalPanel(), _CloudsPanel()
-        return [*controls, length], [self._series, self._total, self._clouds]
+        shown = [
+            self._form.slider("n", "n years counted", (10, 100), 1),
+            self._form.choice("pair", "Residuals of", {}),
+        ]
+        self._series, self._total, self._clouds = PopulationsPanel(), _TotalPanel(), _CloudPanel()
+        self._moran, self._average = _MoranPanel(), _AveragePanel()
+        self._series.box.add_class("pw-double")
+        panels = [self._series, self._total, self._clouds, self._moran, self._average]
+        return [*controls, group("", shown)], panels
+
+    def _show_controls(self, settings: Settings) -> None:
+        names = self._names()
+        self._form.controls["pair"].offer(
+            {
+                key: f"{names[one]} and {names[other].removeprefix('Population ')}"
+                for key, (one, other) in _PAIRS.items()
+                if other < len(names)
+            }
+        )
+        super()._show_controls(settings)
 
     def _show(self) -> Job:
-        model = self._model()
+        model, names = self._model(), self._names()
         normals = np.random.default_rng(self.seed).standard_normal((_LONG, MOST))[:, : len(model.a)]
         noise = np.array([each.noise(normals) for each in (model, model.uncorrelated())])
         runs = model.run(model.levels, noise)
         logs = runs[0, : self.n]
         whose = JOINT[self.estimates].title if self.estimates else "populations"
         self._series.retitle(f"Simulated {whose}")
-        self._series.plot(np.arange(self.n), logs, self._names())
+        self._series.plot(np.arange(self.n), logs, names if self.estimates else [""] * len(names))
         together = (np.abs(np.sign(np.diff(logs, axis=0)).sum(axis=1)) == len(model.a)).mean()
-        self._series.say(f"All move the same way in {percent(together)} of years. {self._origin()}")
-        self._total.show(np.exp(runs).sum(axis=2), self.n)
-        self._clouds.show(model, logs)
+        self._series.say(
+            f"In {percent(together)} of these years, the populations all rose or all fell. "
+            f"{self._origin()}"
+        )
+        self._total.show(np.exp(runs), self.n, names[0])
+        self._clouds.show(model, logs, _PAIRS[self.pair], names)
+        if self._moran.on_show:
+            self._moran.show(model, self.seed)
+        self._average.show(model)
         return iter(())
 
 
 class _TotalPanel(Panel):
     def __init__(self) -> None:
-        super().__init__("total", "Their total")
-        self.apart = self.trace(theme.ESTIMATES["ls"], "Had they been independent")
-        self.joint = self.trace(theme.ESTIMATES["ml"], "As simulated")
+        super().__init__("total", "The total of the populations")
+        self.apart = self.trace(theme.ESTIMATES["ls"], "If independent", layer="independent")
+        self.joint = self.trace(theme.ESTIMATES["ml"], "Total")
 
-    def show(self, totals: Floats, n: int) -> None:
-        years = np.arange(n)
+    def show(self, runs: Floats, n: int, first: str) -> None:
+        years, totals = np.arange(n), runs.sum(axis=2)
         charts.frame_years(self, years)
         self.y.hold("Total abundance", totals[:, :n], from_zero=True)
         self.joint.draw(years, totals[0, :n])
         self.apart.draw(years, totals[1, :n])
         columns = ["simulated_total", "simulated_total_if_independent"]
         self.table = lambda: pd.DataFrame(totals.T[:n], pd.Index(years, name="year"), columns)
-        joint, apart = map(percent, totals.std(axis=1) / totals.mean(axis=1))
+        joint, apart, alone = (percent(run.std() / run.mean()) for run in (*totals, runs[0, :, 0]))
         self.say(
-            f"In the long run the total's standard deviation is {joint} of its mean. With no "
-            f"correlation it would be {apart}."
+            f"In the long run, the coefficient of variation is {alone} for {first} alone, and "
+            f"{joint} for the total"
+            + f" ({apart} if they were independent)" * self.shows("independent")
+            + "."
         )
 
 
-class _CloudsPanel(Panel):
+class _CloudPanel(PairPanel):
     def __init__(self) -> None:
-        super().__init__("clouds", "Residual clouds, for each pair")
-        self.box.add_class("pw-high")
-        self.points = self.trace(theme.DATA.points(4), "A year's residuals")
-        self.truth = self.trace(theme.TRUTH, "95 % should be inside")
+        super().__init__("clouds")
+        self.truth = self.trace(theme.TRUTH, "Should hold 95 % of years")
 
-    def show(self, model: Model, logs: Floats) -> None:
-        size, true = len(model.a), correlations(model.sigma)
-        residuals = _residuals(logs)
-        standard = residuals / np.sqrt(np.diag(model.sigma)) / _CELL
-        self.x.fix("Population", 0.5, size - 0.5, whole=True)
-        self.y.fix("Population", 1.5, size + 0.5, whole=True)
-        clouds, rings = [], []
-        for one, other in combinations(range(size), 2):
-            rho, centre = true[one, other], np.array([one, other]) + 1
-            ring = [_CIRCLE.real, rho * _CIRCLE.real + np.sqrt(1 - rho**2) * _CIRCLE.imag]
-            clouds.append(centre + standard[:, [one, other]])
-            rings.append(centre + np.transpose(ring) / _CELL)
-        self.points.draw(*np.concatenate(clouds).T)
-        self.truth.pieces(rings)
-        index = pd.RangeIndex(1, len(logs), name="year")
-        self.table = lambda: pd.DataFrame(residuals, index, range(1, size + 1)).add_prefix(
-            "residual_"
-        )
+    def show(self, model: Model, logs: Floats, pair: tuple[int, int], names: Sequence[str]) -> None:
+        fit, both = growth.regress(logs.T, "ricker"), list(pair)
+        residuals = np.diff(logs, axis=0) - growth.rate("ricker", fit.a, fit.b)(logs[:-1])
+        rho, sds = correlations(model.sigma)[pair], np.sqrt(np.diag(model.sigma))[both]
+        first, second = (in_words(names[at]) for at in pair)
+        self.plot(residuals[:, both], first, second, reach=2.6 * sds.max())
+        slanted = rho * _CIRCLE.real + np.sqrt(1 - rho**2) * _CIRCLE.imag
+        self.truth.draw(sds[0] * _CIRCLE.real, sds[1] * slanted)
+        found = mean_correlation(np.cov(residuals[:, both].T))
+        years = pd.RangeIndex(1, len(logs), name="year")
+        columns = [f"residual_{at + 1}" for at in range(len(names))]
+        self.table = lambda: pd.DataFrame(residuals, years, columns)
         self.say(
-            "A residual is a year's growth less what that population's own regression expects. "
-            f"They correlate at {number(mean_correlation(np.cov(residuals.T)))} on average; the "
-            f"truth is {number(mean_correlation(model.sigma))}."
+            f"These residuals have a correlation of {number(found)}. "
+            f"The true correlation of the noise is {number(rho)}."
         )
 
 
-def _residuals(logs: Floats) -> Floats:
-    fit = growth.regress(logs.T, "ricker")
-    return np.diff(logs, axis=0) - growth.rate("ricker", fit.a, fit.b)(logs[:-1])
+class _MoranPanel(Panel):
+    def __init__(self) -> None:
+        super().__init__("moran", "Correlation of noise and of abundance")
+        self.equal = self.trace(theme.GUIDE, "Equal")
+        self.curve = self.trace(theme.ESTIMATES["ml"], "Simulated", ghosted=False)
+        self.now = self.trace(theme.TRIAL.points(11, "square"), "Chosen ρ")
+        self.x.fix("ρ, the correlation of the noise", -1.05, 1.05)
+        self.y.fix("Correlation of ln N", -1.05, 1.05)
+
+    def show(self, model: Model, seed: int) -> None:
+        size = len(model.a)
+        rhos = np.linspace(least_correlation(size), 1, 7)
+        normals = np.random.default_rng(seed).standard_normal((_RUNS, _YEARS, size))
+        models = [model, *(with_correlation(model, rho) for rho in rhos)]
+        runs = model.run(model.levels, np.array([each.noise(normals) for each in models]))
+        settled = runs[:, :, _SETTLING + 1 :].reshape(len(models), -1, size)
+        now, *curve = (mean_correlation(np.cov(each.T)) for each in settled)
+        rho = mean_correlation(model.sigma)
+        self.equal.draw([-1, 1], [-1, 1])
+        self.curve.draw(rhos, curve)
+        self.now.draw([rho], [now])
+        index = pd.Index(rhos, name="noise_correlation")
+        self.table = lambda: pd.DataFrame({"simulated_ln_n_correlation": curve}, index)
+        self.say(
+            f"The noise has a correlation of {number(rho)}. Over {settled.shape[1]:,} simulated "
+            f"years, the log abundances have a correlation of {number(now)}."
+        )
+
+
+class _AveragePanel(Panel):
+    def __init__(self) -> None:
+        super().__init__("average", "The average noise of m populations")
+        self.curve = self.trace(theme.ESTIMATES["ml"], "Variance of the average")
+        self.now = self.trace(theme.TRIAL.points(11, "square"), "Chosen m")
+        self.x.fix("m, the number of populations", 0, _AVERAGED + 0.5, whole=True)
+        self.y.fix("Variance (% of one population's)", -3, 103)
+
+    def show(self, model: Model) -> None:
+        """For populations that are alike, and have the model's average correlation."""
+        size, rho = len(model.a), mean_correlation(model.sigma)
+        sizes = pd.RangeIndex(1, _AVERAGED + 1, name="populations")
+        shares = pd.Series(rho + (1 - rho) / sizes, sizes, name="share_of_one_variance")
+        shares = shares[shares > -1e-6].clip(lower=0)
+        self.curve.draw(shares.index, 100 * shares)
+        self.now.draw([size], [100 * shares[size]])
+        self.table = shares.to_frame
+        most = shares.index[-1]
+        self.say(
+            f"The average noise of {size} populations has {percent(shares[size])} of the variance "
+            "of one population's noise. "
+            + (
+                f"The average of {most} has {percent(shares[most])}."
+                if most == _AVERAGED
+                else f"No more than {most} populations can all have this ρ."
+            )
+        )

@@ -37,3 +37,22 @@ JOINT = {
         ),
     ),
 }
+
+
+class PrintedTest(NamedTuple):
+    statistic: float
+    #: As the paper gives it.
+    p_value: str
+
+
+#: The paper's two bootstrap tests of each example, from its section "Examples".
+JOINT_TESTS = {
+    "grasshoppers": {
+        "dependence": PrintedTest(32.9, "P < 0.0001"),
+        "correlation": PrintedTest(40.5, "P < 0.0001"),
+    },
+    "trout": {
+        "dependence": PrintedTest(36.1, "P = 0.006"),
+        "correlation": PrintedTest(20.7, "P = 0.067"),
+    },
+}

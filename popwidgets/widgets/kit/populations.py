@@ -9,18 +9,50 @@ import pandas as pd
 
 from ...core.arrays import Floats, Indices
 from ...core.joint.covariance import correlations
-from ...core.joint.model import Model, covariance
+from ...core.joint.model import Model
 from ...data.printed.joint import JOINT
 from . import charts, theme
 from .base import Settings
 from .controls import group
-from .notation import label
+from .notation import label, number
 from .panel import Panel
 from .settings import Setting, dragged, one_of, optional, whole, within
 from .topic import Preset, Random, presets
 
 MOST = 6
 _SLIDERS = {"populations", "correlation", "a", "b", "sigma2"}
+_INSIDE = 1e-12  # how far within its limits a correlation must be, for Sigma to be factored
+#: A colour and a line style of its own for each of ten populations.
+_LOOKS = [
+    *theme.POPULATIONS,
+    theme.Look("#8f8f8f", 2.6),
+    theme.Look("#9467E0", 2.6, "13 4"),
+    theme.Look("#A6761D", 2.6, "2 4"),
+    theme.Look("#A3B000", 2.6, "9 3 2 3 2 3"),
+]
+
+
+def in_words(name: Any, most: int = 22) -> str:
+    """A column's name for a reader, in at most so many letters: "plot_2" is "Plot 2"."""
+    words = str(name).replace("_", " ")
+    words = words[:1].upper() + words[1:]
+    return words if len(words) <= most else f"{words[: most - 1].rstrip()}…"
+
+
+def least_correlation(size: int) -> float:
+    """The lowest correlation that every pair among this many populations can have."""
+    return -1 / (size - 1)
+
+
+def with_correlation(model: Model, rho: float) -> Model:
+    """The model with this correlation in every pair, or with the nearest one that is possible."""
+    possible = np.clip(rho, least_correlation(len(model.a)) + _INSIDE, 1 - _INSIDE)
+    sds = np.sqrt(np.diag(model.sigma))
+    return model._replace(sigma=np.where(np.eye(len(sds)), 1, possible) * np.outer(sds, sds))
+
+
+def printed_model(name: str) -> Model:
+    return Model("ricker", *map(np.array, JOINT[name][3:]))
 
 
 def mean_correlation(sigma: Floats) -> float:
@@ -42,13 +74,13 @@ class Populations(Random):
     estimates = Setting(None, optional(one_of(JOINT)), "Printed estimates to simulate from")
     populations = Setting(4, whole(2, MOST), "How many populations")
     correlation = dragged(0.6, within(-1, 1), "Correlation of the noise, in every pair")
-    a = dragged(0.5, within(0.01, 3), "Growth rate when rare")
-    b = dragged(-0.02, within(-10, -1e-6), "Ricker slope")
-    sigma2 = dragged(0.15, within(0.001, 2), "Process variance")
+    a = dragged(0.5, within(0.01, 3), "Intercept: the growth rate of a very small population")
+    b = dragged(-0.02, within(-10, -1e-6), "Slope of the growth rate on abundance")
+    sigma2 = dragged(0.15, within(0.001, 2), "Variance of the process noise")
     preset = presets(
         synchronous=Preset("Shared weather", {}),
         independent=Preset("Independent", {"correlation": 0.0}),
-        seesaw=Preset("See-saw", {"populations": 2, "correlation": -0.8}),
+        seesaw=Preset("Two opposite populations", {"populations": 2, "correlation": -0.8}),
         **{name: _printed(name) for name in JOINT},
     )
 
@@ -63,9 +95,9 @@ class Populations(Random):
     def _population_controls(self) -> list[widgets.Widget]:
         form = self._form
         sliders = [
-            form.slider("populations", "Populations", (2, MOST), 1),
-            form.slider("correlation", "ρ correlation of their noise", (-0.95, 0.95), 0.05),
-            form.slider("a", "a growth rate when rare", (0.05, 2.0), 0.05),
+            form.slider("populations", "m number of populations", (2, MOST), 1),
+            form.slider("correlation", "ρ correlation of their noise", (-1.0, 1.0), 0.05),
+            form.slider("a", label("a"), (0.05, 2.0), 0.05),
             form.slider("b", "b slope of growth on N", (-0.1, -0.005), 0.005),
             form.slider("sigma2", label("sigma2"), (0.01, 0.5), 0.01),
         ]
@@ -73,38 +105,47 @@ class Populations(Random):
         return [group("", [self._preset_choice()]), group("Simulated populations", sliders)]
 
     def _model(self) -> Model:
-        """Raises ValueError if the correlation is impossible."""
         if self.estimates:
-            return Model("ricker", *map(np.array, JOINT[self.estimates][3:]))
+            return printed_model(self.estimates)
         a, b, sigma2 = np.outer([self.a, self.b, self.sigma2], np.ones(self.populations))
-        return Model("ricker", a, b, covariance(sigma2, self.correlation))
+        return with_correlation(Model("ricker", a, b, np.diag(sigma2)), self.correlation)
 
     def _names(self) -> Sequence[str]:
-        return JOINT[self.estimates].names if self.estimates else [""] * self.populations
+        if self.estimates:
+            return JOINT[self.estimates].names
+        return [f"Population {at + 1}" for at in range(self.populations)]
 
     def _origin(self) -> str:
-        """To end a caption."""
-        own = "Each has the paper's own estimates, and the sliders show their averages."
-        return own if self.estimates else ""
+        """To end a caption, if what was simulated is not just what the sliders show."""
+        least = least_correlation(self.populations)
+        if self.estimates:
+            sliders = " The sliders show their averages." * ("pw-staged" not in self._dom_classes)
+            return f"Each population has its own estimates from the paper.{sliders}"
+        return (
+            f"With {self.populations} populations, ρ cannot be below {number(least)}, so the "
+            "figure uses that value."
+        ) * (self.correlation < least)
 
 
 class PopulationsPanel(Panel):
-    """A line a population, numbered from 1. Its owner calls `say` after `plot`."""
+    """A line for each of up to ten populations. Its owner calls `say` after `plot`."""
 
     def __init__(self) -> None:
         super().__init__("series", "Series")
         self.box.add_class("pw-keyed")
-        self._lines = [self.trace(look) for look in theme.POPULATIONS[::-1]][::-1]
+        self.year = self.trace(theme.GUIDE, "Chosen year", layer="year")
+        self._lines = [self.trace(look, ghosted=False) for look in _LOOKS[::-1]][::-1]
 
-    def plot(self, years: Indices, logs: Floats, names: Sequence[Any]) -> None:
-        """Beyond six populations the looks repeat, and the legend gives numbers alone."""
+    def plot(self, years: Indices, logs: Floats, names: Sequence[Any], units: str = "") -> None:
+        """The log abundances; or with `units` for the axis, the abundances themselves."""
         charts.frame_years(self, years)
-        self.y.hold(charts.LOG_ABUNDANCE, logs)
-        numbered = [f"{at}: {name}".removesuffix(": ") for at, name in enumerate(names, 1)]
-        for at, line in enumerate(self._lines):
-            own = range(at + 1, len(names) + 1, len(self._lines))
-            few = len(names) <= len(self._lines)
-            line.label = ", ".join(numbered[each - 1][:22] if few else str(each) for each in own)
-            charts.lines(line, years, logs.T[at :: len(self._lines)])
-        columns = [f"ln {each}" for each in numbered]
+        heights = np.exp(logs) if units else logs
+        self.y.hold(units or charts.LOG_ABUNDANCE, heights, from_zero=bool(units))
+        for line in self._lines:
+            line.clear()
+        numbered = list(enumerate(names, 1))
+        for line, (at, name), own in zip(self._lines, numbered, heights.T, strict=False):
+            line.label = in_words(name, 22 if len(names) <= 4 else 12) or f"Population {at}"
+            line.draw(years, own)
+        columns = [f"ln {at}: {name}".removesuffix(": ") for at, name in numbered]
         self.table = lambda: pd.DataFrame(logs, pd.Index(years, name="year"), columns)

@@ -6,14 +6,20 @@ from ..pages import ExplorerView
 
 
 def tick_a_population(page):
-    view = ExplorerView(page, 1)
-    expect(view.words("ranking")).to_contain_text("The best of 48")
-    view.root.get_by_label("plot_12").check()
-    expect(view.words("ranking")).to_contain_text("The best of 96")
+    """In the whole explorer behind the step on submodels."""
+    view = ExplorerView(page, 7)
+    view.click("everything")
+    expect(view.words("ranking")).to_contain_text("of all 48")
+    view.root.get_by_label("Plot 12").check()
+    expect(view.words("ranking")).to_contain_text("of all 96")
+    expect(view.readout("populations")).to_have_text("5")
     view.choose("data", "Hare and lynx pelts (real)")
     expect(view.words("null")).to_contain_text("G² = 19.3")
-    view.root.get_by_label("hare").uncheck()
+    view.root.get_by_label("Hare", exact=True).uncheck()
     expect(view.find(".pw-null")).to_contain_text("Tick from 2 to 10")
+    view.click("reset")
+    view.click("everything")
+    expect(view.words("ranking")).to_contain_text("of all 48")
 
 
-USES = {"05-joint-dependence": tick_a_population}
+USES = {"05b-joint-fit": tick_a_population}
