@@ -1,4 +1,4 @@
-"""Why a model needs a penalty: it scores better on its own series than it would on fresh years."""
+"""Why a model needs a penalty: it fits its own series better than it would predict new years."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -21,28 +21,37 @@ from .kit.streaming import Filling, Job
 from .kit.topic import Random
 
 _NAMES = tuple(ORDERS)
+#: The models that the captions speak of. The rest are drawn only in the layer "others".
+_MAIN = ["random_walk", "gompertz", "theta_ricker"]
 _TRUTHS = {name: MODEL_NAMES[name] for name in ("random_walk", "ricker", "gompertz")}
 _SERIES = 2000
 
 
 class OverfitExplorer(Random):
-    """Each model's log-likelihood on the series that it was fitted to, and on fresh years.
+    """Each model's in-sample error, its out-of-sample error, and the gap between them.
 
-    A fresh year is a new growth rate, drawn from the truth at one of the series' own abundances.
+    An error is -2 times a log-likelihood. The in-sample error is measured on the series that the
+    model was fitted to. The out-of-sample error is measured on new growth rates, which are drawn
+    from the true model at the same abundances. The gap is called the optimism.
+
+    In `tables`, the "optimism" table holds log-likelihoods, so its `optimism` is half of that in
+    the figures. The "penalty" table holds the errors as they are drawn.
 
     Parameters
     ----------
     truth : {"gompertz", "ricker", "random_walk"}
+        The model from which the populations are simulated.
     c, sigma2, n, seed
-        The simulated populations, as in `SelectionExplorer`.
+        As in `SelectionExplorer`.
+    penalty : float
+        A trial penalty for each parameter, drawn as a line to compare with the optimism.
     """
-
-    LAYOUT = "pw-tall"
 
     truth = Setting("gompertz", one_of(_TRUTHS), "The true model")
     c = dragged(0.5, within(0, 0.99), "Carry-over near equilibrium")
     sigma2 = dragged(0.1, within(0.001, 0.5), "Process variance")
     n = dragged(25, whole(10, 200), "Years counted")
+    penalty = dragged(2.0, within(0, 10), "A trial penalty for each parameter")
 
     def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
         form = self._form
@@ -52,9 +61,11 @@ class OverfitExplorer(Random):
             form.slider("sigma2", label("sigma2"), (0.01, 0.3), 0.01),
             form.slider("n", "n years counted", (10, 100), 1),
         ]
-        self._one, self._many = _OnePanel(), _ManyPanel()
-        self._study: Filling[Floats] = Filling(self._many)
-        return [group("Simulated populations", population)], [self._one, self._many]
+        penalty = form.slider("penalty", "Penalty for each parameter", (0.0, 3.0), 0.1)
+        self._one, self._errors, self._gaps = _OnePanel(), _ErrorsPanel(), _PenaltyPanel()
+        self._study: Filling[Floats] = Filling(self._errors, self._gaps, keep=2)
+        controls = [group("Simulated populations", population), group("Your line", [penalty])]
+        return controls, [self._one, self._errors, self._gaps]
 
     def _hidden(self) -> Sequence[str]:
         return ["c"] * (self.truth == "random_walk")
@@ -73,23 +84,40 @@ class OverfitExplorer(Random):
 
         self._one.show(simulate(next(lots(self.seed, 1, (500, 500)))), truth)
         key = self.truth, self.c, self.sigma2, years, self.seed
-        return self._study.start(key, scores(self.seed), partial(self._many.show, years))
+        return self._study.start(key, scores(self.seed), partial(self._plot, years))
+
+    def _plot(self, years: int, parts: list[Floats]) -> None:
+        scores = np.concatenate(parts)
+        table = pd.DataFrame(scores.mean(axis=0), pd.Index(_NAMES, name="model"), ["own", "fresh"])
+        table = table.assign(k=pd.Series(ORDERS), optimism=table["own"] - table["fresh"])
+        self._errors.show(table, len(scores))
+        self._gaps.show(table, years, self.penalty, len(scores))
+
+
+def _as_errors(table: pd.DataFrame) -> pd.DataFrame:
+    errors = {"in_sample": -2 * table["own"], "out_of_sample": -2 * table["fresh"]}
+    return pd.DataFrame({"k": table["k"], **errors, "optimism": 2 * table["optimism"]})
+
+
+def _three(values: pd.Series) -> str:
+    """The values for the three main models, as a list in words."""
+    return "{}, {} and {}".format(*(number(values[name], 1) for name in _MAIN))
 
 
 class _OnePanel(Panel):
     def __init__(self) -> None:
         super().__init__("curves", "One simulated series")
-        self.points = self.trace(theme.DATA, "Years")
+        self.points = self.trace(theme.DATA, "One year")
         self.curves = {
             name: self.trace(theme.MODELS[name], f"{MODEL_NAMES[name]} fit")
             for name in ("theta_ricker", "gompertz")
         }
-        self.truth = self.trace(theme.TRUTH, "Truth")
+        self.truth = self.trace(theme.TRUTH, "True model")
 
     def show(self, logs: Floats, truth: Curve) -> None:
         before, rates = logs[0, :-1], np.diff(logs[0])
         self.x.hold(charts.LOG_ABUNDANCE, before)
-        self.y.hold("Growth rate, next year", rates)
+        self.y.hold("Growth rate in the next year", rates)
         self.points.draw(before, rates)
         x, names = np.linspace(before.min(), before.max(), 120), tuple(self.curves)
         curves = {name: fit.model.growth(x) for name, fit in fit_models(logs, names).items()}
@@ -99,38 +127,66 @@ class _OnePanel(Panel):
         self.table = lambda: pd.DataFrame(
             curves | {"truth": truth.growth(x)}, pd.Index(x, name="ln_count")
         )
-        (theta_own, theta_fresh), (own, fresh) = own_and_fresh(logs, truth, names)[0]
+        theta, gompertz = (
+            [number(-2 * each, 1) for each in pair] for pair in own_and_fresh(logs, truth, names)[0]
+        )
         self.say(
-            f"Log-likelihoods on these years: Gompertz {number(own, 1)}, θ-Ricker "
-            f"{number(theta_own, 1)}. "
-            f"Expected on fresh years: Gompertz {number(fresh, 1)}, θ-Ricker "
-            f"{number(theta_fresh, 1)}."
+            f"In this series, the in-sample error is {gompertz[0]} for Gompertz and {theta[0]} for "
+            f"θ-Ricker. Their out-of-sample errors are {gompertz[1]} and {theta[1]}."
         )
 
 
-class _ManyPanel(Panel):
+class _ErrorsPanel(Panel):
     def __init__(self) -> None:
-        super().__init__("optimism", "On average", left=96)
+        super().__init__("optimism", f"Average of {_SERIES:,} simulated series", left=96)
         self.gaps = self.trace(theme.DATA.solid(1))
-        self.fresh = self.trace(theme.TRUTH.points(11, "square"), "On fresh years")
-        self.corrected = self.trace(theme.TRIAL.points(8), "Own years, less k")
-        self.own = self.trace(theme.ESTIMATES["ml"].points(13), "On its own years")
-        self.y.name_places([MODEL_NAMES[name] for name in _NAMES[::-1]])
+        self.fresh = self.trace(theme.TRIAL.points(12, "square"), "Out-of-sample error")
+        self.own = self.trace(theme.DATA.points(13), "In-sample error")
+        self.y.name_places([MODEL_NAMES[name] for name in _MAIN[::-1]])
 
-    def show(self, years: int, parts: list[Floats]) -> None:
-        scores = np.concatenate(parts)
-        table = pd.DataFrame(scores.mean(axis=0), pd.Index(_NAMES, name="model"), ["own", "fresh"])
-        table = table.assign(k=pd.Series(ORDERS), optimism=table["own"] - table["fresh"])
-        places, (own, fresh, k, _) = np.arange(len(table))[::-1], table.to_numpy().T
-        self.x.hold("Log-likelihood: further right is better", [own, fresh, own - k])
+    def show(self, table: pd.DataFrame, done: int) -> None:
+        errors = _as_errors(table).loc[_MAIN]
+        own, fresh = errors["in_sample"], errors["out_of_sample"]
+        places = np.arange(len(errors))[::-1]
+        self.x.hold("Error, −2 ln L (lower is better)", [own, fresh])
         charts.segments(self.gaps, fresh, places, own, places)
-        for trace, values in (self.own, own), (self.fresh, fresh), (self.corrected, own - k):
-            trace.draw(values, places)
+        self.own.draw(own, places)
+        self.fresh.draw(fresh, places)
         self.table = table.copy
-        closest, best = (MODEL_NAMES[str(table[column].idxmax())] for column in ("own", "fresh"))
         self.say(
-            f"Over {_SERIES:,} simulated series of {years} years, {closest} scores "
-            f"best on its own years, and {best} on fresh ones. Gompertz, with k = 3 parameters, "
-            f"flatters itself by {number(table.loc['gompertz', 'optimism'], 1)}.",
-            progress=(len(scores), _SERIES),
+            f"For the random walk, Gompertz and θ-Ricker, the in-sample errors are {_three(own)}. "
+            f"The out-of-sample errors are {_three(fresh)}.",
+            progress=(done, _SERIES),
+        )
+
+
+class _PenaltyPanel(Panel):
+    def __init__(self) -> None:
+        super().__init__("penalty", f"Optimism in {_SERIES:,} simulated series", wide=True)
+        self.yours = self.trace(theme.TRIAL, "Your line: penalty × k", ghosted=False)
+        self.joined = self.trace(theme.DATA.solid(1), ghosted=True)
+        self.marks = {
+            name: self.trace(
+                theme.MODELS[name].points(*((13, "round") if name in _MAIN else (9, "square"))),
+                MODEL_NAMES[name],
+                layer="" if name in _MAIN else "others",
+            )
+            for name in _NAMES[::-1]
+        }
+
+    def show(self, table: pd.DataFrame, years: int, penalty: float, done: int) -> None:
+        errors = _as_errors(table)
+        k, optimism = errors["k"], errors["optimism"]
+        self.x.fix("Number of parameters, k", 0, 4.3, whole=True)
+        self.y.hold("Average optimism", [*optimism, 4 * penalty], from_zero=True)
+        self.yours.draw([0, 4.3], [0, 4.3 * penalty])
+        self.joined.draw(k[_MAIN], optimism[_MAIN])
+        for name, trace in self.marks.items():
+            trace.draw([k[name]], [optimism[name]])
+        self.table = errors.copy
+        miss = (optimism - penalty * k)[_MAIN].abs().max()
+        self.say(
+            f"With {years} years, the optimism of the random walk, Gompertz and θ-Ricker is "
+            f"{_three(optimism)}. Your line misses these three points by up to {number(miss, 1)}.",
+            progress=(done, _SERIES),
         )

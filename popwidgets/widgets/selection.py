@@ -24,20 +24,19 @@ from .kit.panel import Panel
 from .kit.settings import Setting, dragged, one_of, whole, within
 from .kit.streaming import Job
 from .kit.topic import Random
+from .model_bars import PHRASES, family
 
 _SIMULATING = ("truth", "c", "sigma2", "n")
 _REACH = 24.0  # of the ranking's axis; a bar beyond it is hopeless anyway
 _CAUTIONS = {
-    "close_verdict": "The verdict is too close to call.",
-    "close_form": "Only the model is in doubt.",
-    "rises": "But growth rises with abundance.",
-    "ties": "Ties flatter it.",
-    "short": "Too few counts to trust.",
+    "rises": "But its growth rate rises with abundance.",
+    "ties": "Repeated values in the counts favour this model.",
+    "short": "The series is too short to trust.",
 }
 
 
 class SelectionExplorer(Random, Movable):
-    """The six models of Hooten (1995), on counts that can be dragged.
+    """The six models of Hooten (1995), fitted to counts that can be dragged, and then ranked.
 
     Parameters
     ----------
@@ -45,9 +44,14 @@ class SelectionExplorer(Random, Movable):
         Real counts, as in `fit_gss`. By default the series is simulated.
     criterion : str
         As in `compare_models`.
-    truth, c, sigma2, n, seed
-        The simulated population: its model, by a name from `compare_models`; its carry-over near
-        an equilibrium of 100; its process variance; and its length.
+    model : str
+        The model whose growth curve is drawn beside that of the first-ranked model, by a name from
+        `compare_models`. `tables` has all six curves.
+    truth : str
+        The model from which the series is simulated, if there are no real counts.
+    c, sigma2, n, seed
+        The simulated population's carry-over near its equilibrium of 100, its process variance,
+        the years counted, and the seed of its random draws.
     year, log_count, moved
         As in `RegressionExplorer`.
     """
@@ -55,6 +59,7 @@ class SelectionExplorer(Random, Movable):
     SIMULATES = True
 
     criterion = Setting("bic", one_of(PENALTIES), "Information criterion")
+    model = Setting("random_walk", one_of(MODELS), "The model whose curve is drawn")
     truth = Setting("ricker", one_of(MODELS), "The true model")
     c = dragged(0.4, within(-0.5, 0.99), "Carry-over near equilibrium")
     sigma2 = dragged(0.1, within(0.001, 0.5), "Process variance")
@@ -65,6 +70,7 @@ class SelectionExplorer(Random, Movable):
         choices = [
             form.data(simulated=True),
             form.choice("criterion", "Criterion", CRITERIA),
+            form.choice("model", "Model drawn", MODEL_NAMES),
             form.choice("truth", "True model", MODEL_NAMES),
             form.slider("c", f"{label('c')} near equilibrium", (0.0, 0.95), 0.01),
             form.slider("sigma2", label("sigma2"), (0.01, 0.3), 0.01),
@@ -92,7 +98,7 @@ class SelectionExplorer(Random, Movable):
         growth.require_growth(series.logs[None], FEWEST_PAIRS)
         fits = fit_models(series.logs[None])
         table = rank_fits(series, fits, self.criterion)
-        self._curves.show(series, fits, table)
+        self._curves.show(series, fits, table, self.model)
         truth = self.truth if self.data is None else None
         self._ranking.show(table, self.criterion, truth, cautions(table, series, fits))
         return iter(())
@@ -100,28 +106,37 @@ class SelectionExplorer(Random, Movable):
 
 class _CurvesPanel(Panel):
     def __init__(self) -> None:
-        super().__init__("curves", "Six fitted growth curves")
+        super().__init__("curves", "Growth rates and a fitted model")
         self.box.add_class("pw-keyed")
-        self.points = self.trace(theme.DATA.points(5))
-        self.curves = {
-            name: self.trace(theme.MODELS[name], MODEL_NAMES[name]) for name in MODELS[::-1]
-        }
+        self.residuals = self.trace(theme.DATA.solid(1), "Residual")
+        self.points = self.trace(theme.DATA, "One year")
+        self.best = self.trace(theme.TRIAL, layer="best")
+        self.curve = self.trace(theme.ESTIMATES["ml"].solid(2.6))
 
-    def show(self, series: LogCounts, fits: dict[str, Fit], table: ModelTable) -> None:
+    def show(self, series: LogCounts, fits: dict[str, Fit], table: ModelTable, model: str) -> None:
         before, rates = series.logs[:-1], np.diff(series.logs)
         self.x.hold(charts.LOG_ABUNDANCE, before)
-        self.y.hold("Growth rate, next year", rates)
+        self.y.hold("Growth rate in the next year", rates)
         self.points.draw(before, rates)
         logs = np.linspace(np.nanmin(before), np.nanmax(before), 120)
         curves = {name: take(fit.model, 0).growth(logs) for name, fit in fits.items()}
-        for name, trace in self.curves.items():
-            trace.look = theme.MODELS[name].bolder(name == table.index[0])
+        best, row = table.index[0], table.loc[model]
+        self.curve.label = f"{MODEL_NAMES[model]} fit"
+        self.best.label = f"{MODEL_NAMES[best]} fit, ranked first"
+        for trace, name in (self.curve, model), (self.best, best):
             trace.draw(logs, np.clip(curves[name], *self.y.overscan))
+        fitted = np.clip(take(fits[model].model, 0).growth(before), *self.y.overscan)
+        charts.segments(self.residuals, before, rates, before, fitted)
         self.table = lambda: pd.DataFrame(curves, pd.Index(logs, name="ln_count"))
-        closest = MODEL_NAMES[str(table["loglik"].idxmax())]
+        shape = {
+            "gompertz": f" Its slope is b = {number(row['b'])}.",
+            "iid": " Its slope is always −1.",
+            "theta_ricker": f" The fitted power is θ = {number(row['theta'], 1)}.",
+        }
+        k = number(row["k"], 1).removesuffix(".0")
         self.say(
-            f"The closest fit is {closest}. The thick curve, {MODEL_NAMES[table.index[0]]}, "
-            "scores best."
+            f"The fit of {PHRASES[model]} has k = {k}, and a log-likelihood of "
+            f"{number(row['loglik'])}.{shape.get(model, '')}"
         )
 
 
@@ -129,9 +144,9 @@ class _RankingPanel(Panel):
     def __init__(self) -> None:
         super().__init__("ranking", "Ranking", left=96)
         self.box.add_class("pw-keyed")
-        self.best = self.trace(theme.GUIDE, "Best score")
+        self.best = self.trace(theme.GUIDE, "Lowest score")
         self.penalty = self.trace(theme.TRIAL.solid(7), "Penalty")
-        self.misfit = self.trace(theme.ESTIMATES["ml"].solid(17), "Worse fit than the closest")
+        self.misfit = self.trace(theme.ESTIMATES["ml"].solid(17), "Extra in-sample error")
         self.y.name_places([MODEL_NAMES[name] for name in MODELS[::-1]])
 
     def show(
@@ -141,7 +156,9 @@ class _RankingPanel(Panel):
         misfit = 2 * (rows["loglik"].max() - rows["loglik"])
         penalty, places = rows["score"] + 2 * rows["loglik"], np.arange(len(rows))
         least = (misfit + penalty).min()
-        self.x.hold("Score: shorter is better", [max(_REACH, 1.5 * least)], from_zero=True)
+        self.x.hold(
+            "Score, in points (lower is better)", [max(_REACH, 1.5 * least)], from_zero=True
+        )
         middle, end = np.minimum([misfit, misfit + penalty], self.x.overscan[1])
         charts.segments(self.misfit, 0, places, middle, places)
         charts.segments(self.penalty, middle, places, end, places)
@@ -149,11 +166,16 @@ class _RankingPanel(Panel):
         self.retitle(f"Ranking by {CRITERIA[criterion]}")
         self.table = lambda: pd.DataFrame(table).assign(misfit=misfit, penalty=penalty)
 
-        (best, second), lead = table.index[:2], table["delta"].iloc[1]
+        best, behind = table.index[0], table["delta"]
+        rival = next(name for name in table.index if family(name) != family(best))
+        gaps = [
+            f"{PHRASES[name]} by {number(behind[name], 1)}"
+            for name in dict.fromkeys([table.index[1], rival])
+        ]
         words = (
-            f"{MODEL_NAMES[best]} leads {MODEL_NAMES[second]} by {number(lead, 1)}: "
-            f"{table.verdict}."
+            f"The {CRITERIA[criterion]} chooses {PHRASES[best]}, which is {family(best)}. "
+            f"It leads {', and '.join(gaps)} points."
         )
         found = [short for name, short in _CAUTIONS.items() if name in doubts]
-        known = [f"The truth is {MODEL_NAMES[truth]}."] if truth else []
+        known = [f"The truth is {PHRASES[truth]}."] if truth else []
         self.say(" ".join([words, *found, *known]))

@@ -17,6 +17,7 @@ from ..core.hooten.survey import false_verdicts
 from ..data import download
 from ..data.bundled import populations
 from ..data.gpdd import CREDIT, load_gpdd, search_gpdd
+from ..data.printed.hooten import FOUND_DEPENDENT
 from .kit import charts, parts, theme
 from .kit.controls import button, group
 from .kit.notation import CRITERIA, percent
@@ -25,7 +26,6 @@ from .kit.settings import Setting, dragged, one_of, within
 from .kit.streaming import Filling, Job, Latest
 from .kit.topic import Random
 
-_THESIS = 0.7083  # the share of his series that Hooten (1995) found density dependent, by the BIC
 _CLASSES = {
     "Aves": "Birds",
     "Mammalia": "Mammals",
@@ -36,7 +36,7 @@ _GROUPS = [*_CLASSES.values(), "Others"]
 _BANDS = {"8–11": 11, "12–16": 16, "17–24": 24, "25–34": 34, "35–49": 49, "50+": np.inf}
 _SHARES = (0.0, 0.2, 0.4, 0.6, 0.8)
 _FEWEST_TWINS = 1000
-_Y_LABEL = "% density dependent"
+_Y_LABEL = "Called density dependent (%)"
 
 
 class _Survey(NamedTuple):
@@ -54,7 +54,7 @@ class _Survey(NamedTuple):
 
 
 class SurveyExplorer(Random):
-    """How many real series are found density dependent, and how many random walks would be.
+    """How many real series are called density dependent, and how many random walks would be.
 
     It surveys the usable series of the Global Population Dynamics Database if that has been
     downloaded. Until then it surveys the bundled series, and has a button to download it.
@@ -64,7 +64,7 @@ class SurveyExplorer(Random):
     criterion : str
         As in `compare_models`.
     error_share : float
-        The random walks' observation error, as tau2 / (sigma2 + tau2).
+        Observation error's share of the random walks' noise, tau2 / (sigma2 + tau2).
     seed : int
     """
 
@@ -73,7 +73,7 @@ class SurveyExplorer(Random):
 
     def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
         form = self._form
-        error = form.slider("error_share", "Error's share, τ² / (σ² + τ²)", (0.0, 0.8), 0.05)
+        error = form.slider("error_share", "Error's share of the noise", (0.0, 0.8), 0.05)
         self._classes, self._lengths, self._error = _ClassPanel(), _LengthPanel(), _ErrorPanel()
         self._surveys: Latest[_Survey] = Latest()
         self._real: Filling[_Survey] = Filling(self._classes)
@@ -94,7 +94,7 @@ class SurveyExplorer(Random):
         try:
             download.fetch()
         except ConnectionError as error:
-            self._classes.say(str(error))
+            self._on_show()[0].say(str(error))
         else:
             self._has_database = True
             self.update()
@@ -123,11 +123,11 @@ def _survey(database: bool, criterion: str) -> _Survey:
     if database:
         series = search_gpdd(usable=True)
         counts, groups = load_gpdd(series), series["taxon_class"].map(_CLASSES).fillna("Others")
-        source = f"Counts: {CREDIT}."
+        source = f"Source: the {CREDIT}."
     else:
         counts = pd.DataFrame(populations())
         groups = pd.Series("Mammals", counts.columns).mask(counts.columns == "redstart", "Birds")
-        source = "These are only the bundled series: press Download for the database."
+        source = "These are the series that come with the course. Download gets over 2,000."
     verdicts = compare_models_many(counts, criterion=criterion)
     bands = pd.cut(verdicts["years"], [0, *_BANDS.values()], labels=list(_BANDS))
     logs = from_first_count(log_table(counts)[1])
@@ -136,9 +136,9 @@ def _survey(database: bool, criterion: str) -> _Survey:
 
 class _ClassPanel(Panel):
     def __init__(self) -> None:
-        super().__init__("classes", "Real series, by class")
+        super().__init__("classes", "Real series, by kind of animal")
         self.bars = self.trace(theme.DATA.solid(34), "This survey")
-        self.thesis = self.trace(theme.TRIAL, "Hooten's, by the BIC")
+        self.thesis = self.trace(theme.TRIAL, "Hooten's survey by the BIC, as printed")
         self.x.name_places(_GROUPS)
         self.y.fix(_Y_LABEL, 0, 103)
 
@@ -147,21 +147,22 @@ class _ClassPanel(Panel):
         dependent = survey.verdicts["dependent"]
         shares = dependent.groupby(survey.verdicts["group"]).mean().reindex(_GROUPS)
         charts.segments(self.bars, np.arange(len(shares)), 0, np.arange(len(shares)), 100 * shares)
-        self.thesis.draw(self.x.limits, [100 * _THESIS] * 2)
+        self.thesis.draw(self.x.limits, [100 * FOUND_DEPENDENT] * 2)
         self.table = survey.verdicts.copy
         self.say(
-            f"Of {len(dependent):,} real series, {percent(dependent.mean())} are found density "
-            f"dependent; Hooten found {percent(_THESIS)}. {survey.source}"
+            f"Of {len(dependent):,} real series, {percent(dependent.mean())} are called density "
+            f"dependent. {survey.source}"
         )
 
 
 class _LengthPanel(Panel):
     def __init__(self) -> None:
-        super().__init__("lengths", "By years counted")
+        super().__init__("lengths", "By length of series")
         self.twins = self.trace(theme.ESTIMATES["ml"], "Simulated random walks")
         self.line = self.trace(theme.DATA.solid(1.5))
         self.real = self.trace(theme.DATA.points(10), "Real series")
         self.x.name_places(list(_BANDS))
+        self.x.axis.label = "Years counted"
         self.y.fix(_Y_LABEL, 0, 103)
 
     def show(self, error_share: float, found: list[tuple[_Survey, Mask]]) -> None:
@@ -176,35 +177,37 @@ class _LengthPanel(Panel):
         self.twins.draw(shown.index, shown["simulated"])
         self.table = lambda: table.assign(series=rows["band"].value_counts())
         self.say(
-            f"Random walks of the same lengths, with error as {percent(error_share)} of their "
-            "noise, "
-            f"are found density dependent {percent(twins.mean())} of the time."
+            f"Each random walk is as long as one real series, and error is {percent(error_share)} "
+            f"of its noise. In all, {percent(twins.mean())} of them are called density dependent."
         )
 
 
 class _ErrorPanel(Panel):
     def __init__(self) -> None:
-        super().__init__("error", "Random walks, as the counts get worse", wide=True)
-        self.now = self.trace(theme.GUIDE)
-        self.real = self.trace(theme.DATA.solid(1.5), "Real series")
+        super().__init__("error", "Real series and miscounted random walks", wide=True)
+        self.thesis = self.trace(theme.GUIDE, "Hooten's series by the BIC, as printed")
+        self.real = self.trace(theme.DATA.solid(2), "Real series")
         self.twins = self.trace(theme.ESTIMATES["ml"], "Simulated random walks")
-        self.x.fix("Observation error's share of the noise, τ² / (σ² + τ²)", -0.02, 0.82)
+        self.now = self.trace(theme.TRIAL.points(13), "Your setting")
+        self.x.fix("Error's share of the random walks' noise", -0.02, 0.82)
         self.y.fix(_Y_LABEL, 0, 103)
 
     def show(self, error_share: float, found: list[tuple[_Survey, Mask]]) -> None:
-        real, shares = found[0][0].verdicts["dependent"].mean(), _SHARES[: len(found)]
+        survey, shares = found[0][0], _SHARES[: len(found)]
+        real = survey.verdicts["dependent"].mean()
         rates = np.array([twins.mean() for _, twins in found])
-        self.now.uprights(error_share, 0, 100)
+        share = min(error_share, _SHARES[-1])
+        rate = np.interp(share, shares, rates)
+        self.now.draw([share], [100 * rate])
+        self.thesis.draw(self.x.limits, [100 * FOUND_DEPENDENT] * 2)
         self.real.draw(self.x.limits, [100 * real] * 2)
         self.twins.draw(shares, 100 * rates)
         self.table = lambda: pd.DataFrame(
             {"simulated": rates, "real": real}, pd.Index(shares, name="error_share")
         )
-        words = (
-            f"With perfect counts, {percent(rates[0])} of the random walks are found density "
-            "dependent."
+        self.say(
+            f"With error as {percent(share)} of the noise, about {percent(rate)} of the random "
+            f"walks are called density dependent. So are {percent(real)} of {len(survey.logs):,} "
+            f"real series, and {percent(FOUND_DEPENDENT)} of Hooten's. {survey.source}",
+            progress=(len(found), len(_SHARES)),
         )
-        if rates[0] < real <= rates[-1]:
-            enough = percent(np.interp(real, rates, shares))
-            words += f" They match the real series once error is about {enough} of the noise."
-        self.say(words)

@@ -1,64 +1,71 @@
-"""The thesis's Monte Carlo study, live: a tally matrix, and its measures against length."""
+"""Hooten's simulation study, live: what each criterion chooses, and how often it is right."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 from itertools import chain
+from typing import NamedTuple
 
 import ipywidgets as widgets
-import numpy as np
-import pandas as pd
 
+from ..core.counts import log_table
 from ..core.criteria import PENALTIES
 from ..core.hooten import trials
-from ..core.hooten.models import INDEPENDENT, MODELS
+from ..core.hooten.models import MODELS, fit_models
 from ..core.hooten.study import SelectionStudy, assemble
-from .kit import theme
+from ..data.bundled import load
+from ..data.printed.hooten import LENGTHS
 from .kit.controls import group
-from .kit.notation import CRITERIA, MODEL_NAMES, label, number, percent
+from .kit.notation import CRITERIA, MODEL_NAMES, label
 from .kit.panel import Panel
 from .kit.settings import Setting, dragged, one_of, whole, within
-from .kit.streaming import Filling, Job
-from .kit.table_panel import TablePanel
+from .kit.streaming import Filling, Job, Latest
 from .kit.topic import Preset, Random, presets
+from .tally_panels import FIVE, MEASURES, ChoicesPanel, LengthsPanel, MatrixPanel, MeasuresPanel
 
-_LENGTHS = (8, 17, 35, 50, 100)
-_FIVE = tuple(theme.CRITERIA)
-_SHORT = dict(zip(MODELS, ["Walk", "Exp.", "Ricker", "Gomp.", "IID", "θ-R."], strict=True))
-_MEASURES = {
-    "selection": "Selection",
-    "rejection": "Rejection",
-    "identification": "Identification",
-    "concordance": "Concordance",
-    "family": "Right family",
-    "order_selection": "Right order",
-    "order_bias": "Order bias",
-}
+_POPULATIONS = {"invented": "Invented", "portal": "Fitted to Portal rodents"}
+_COMPARED = {"two": "AIC and BIC", "five": "All five"}
+
+#: The steps of a lesson each have an explorer, and several of them show the same study.
+_FINISHED: Latest[SelectionStudy] = Latest(keep=8)
 
 
 class TallyExplorer(Random):
-    """Simulate from each of six models, choose among them with each criterion, and count.
+    """Simulate series from each of six models, let each criterion choose, and count the choices.
 
     Parameters
     ----------
-    n, c, sigma2, tau2, seed
-        The length of the series; the carry-over of the regulated populations near their
-        equilibrium of 100; and the process and observation variances. The exponential population
-        grows by 0.02 a year, and the theta-Ricker has a theta of 3.
+    populations : {"invented", "portal"}
+        Where the true models' parameters come from. The invented populations follow `c` and
+        `sigma2`. The others are fits to the 13 bundled series of Portal rodents, taken in turn.
+    c, sigma2
+        The carry-over of the invented density-dependent populations near their equilibrium of 100,
+        and the process variance. The exponential population has a growth rate of 0.02 a year, and
+        the theta-Ricker has a theta of 3.
+    n, tau2, seed
+        The years counted, the variance of the observation error, and the seed of the draws.
     criterion : str
-        The tally's criterion, as in `compare_models`.
+        The criterion whose choices are shown, as in `compare_models`.
+    truth : str
+        The true model whose row of the tally is drawn as bars.
     measure : str
-        What is followed against length, by its name in `tally_measures`.
+        What is drawn against the length of the series. It is a name from `tally_measures`; or
+        "false_positive", the share of density-independent series that are called density
+        dependent; or "missed", the share of density-dependent series that are not.
+    compared : {"two", "five"}
+        Whether that panel has only the AIC and the BIC, or all five criteria.
     replicates : int
-        Series for each true model and length.
+        The number of series for each true model and length.
     preset : {"thesis", "short", "weak", "miscounted"}
     """
 
+    populations = Setting("invented", one_of(_POPULATIONS), "Where the parameters come from")
     n = dragged(35, whole(8, 200), "Years counted")
     c = dragged(0.5, within(-0.5, 0.99), "Carry-over near equilibrium")
     sigma2 = dragged(0.1, within(0.001, 2), "Process variance")
     tau2 = dragged(0.0, within(0, 2), "Observation variance")
-    criterion = Setting("bic", one_of(PENALTIES), "The tally's criterion")
-    measure = Setting("family", one_of(_MEASURES), "Measure followed against length")
+    criterion = Setting("bic", one_of(PENALTIES), "The criterion whose choices are shown")
+    truth = Setting("random_walk", one_of(MODELS), "The true model whose row is drawn as bars")
+    measure = Setting("family", one_of(MEASURES), "The measure drawn against length")
+    compared = Setting("five", one_of(_COMPARED), "The criteria drawn against length")
     replicates = Setting(500, whole(1, 25_000), "Series for each true model and length")
     preset = presets(
         thesis=Preset("35 years, exact counts", {}),
@@ -70,115 +77,92 @@ class TallyExplorer(Random):
     def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
         form = self._form
         simulated = [
+            form.choice("populations", "Populations", _POPULATIONS),
             form.slider("n", "n years counted", (8, 100), 1),
-            form.slider("c", f"{label('c')} (lower is stronger)", (0.0, 0.95), 0.01),
+            form.slider("c", label("c"), (0.0, 0.95), 0.01),
             form.slider("sigma2", label("sigma2"), (0.01, 1.0), 0.01),
             form.slider("tau2", label("tau2"), (0.0, 0.5), 0.01),
         ]
-        first = [self._preset_choice(), form.choice("criterion", "Criterion", CRITERIA)]
-        self._matrix, self._measures = _MatrixPanel(), _MeasuresPanel()
-        self._lengths = _LengthsPanel(form.choice("measure", "Measure", _MEASURES).widget)
-        self._now: Filling[SelectionStudy] = Filling(self._matrix, self._measures)
+        shown = [
+            self._preset_choice(),
+            form.choice("criterion", "Criterion", CRITERIA),
+            form.choice("truth", "True model", MODEL_NAMES),
+            form.choice("measure", "Measure", MEASURES),
+            form.choice("compared", "Criteria", _COMPARED),
+        ]
+        self._matrix, self._measures = MatrixPanel(), MeasuresPanel()
+        self._choices, self._lengths = ChoicesPanel(), LengthsPanel()
+        self._now: Filling[SelectionStudy] = Filling(self._matrix, self._measures, self._choices)
         self._across: Filling[SelectionStudy] = Filling(self._lengths)
-        controls = [group("", first), group("Simulated populations", simulated)]
-        return controls, [self._matrix, self._measures, self._lengths]
+        controls = [group("", shown), group("Simulated populations", simulated)]
+        return controls, [self._matrix, self._measures, self._lengths, self._choices]
+
+    def _hidden(self) -> Sequence[str]:
+        return ("c", "sigma2") if self.populations == "portal" else ()
 
     def _show(self) -> Job:
-        def show_now(study: SelectionStudy) -> None:
-            self._matrix.show(study.tally(self.criterion), self.criterion, self.replicates)
-            self._measures.show(study.measures.droplevel("length"), self.n)
+        def show_now(study: SelectionStudy, progress: tuple[int, int]) -> None:
+            tally = study.tally(self.criterion)
+            self._matrix.show(tally, self.criterion, progress)
+            self._choices.show(tally, self.criterion, self.truth, progress)
+            self._measures.show(study.measures.droplevel("length"), self.n, progress)
+
+        def show_across(study: SelectionStudy, progress: tuple[int, int]) -> None:
+            criteria = FIVE if self.compared == "five" else ("aic", "bic")
+            self._lengths.show(study, self.measure, criteria, progress)
 
         def start(
             filling: Filling[SelectionStudy],
             lengths: tuple[int, ...],
-            show: Callable[[SelectionStudy], None],
+            show: Callable[[SelectionStudy, tuple[int, int]], None],
         ) -> Job:
-            key = self.c, self.sigma2, self.tau2, lengths, self.replicates, self.seed
-            return filling.start(key, _studies(*key), lambda parts: show(parts[-1]))
+            plan = _Plan(
+                self.populations,
+                self.c,
+                self.sigma2,
+                self.tau2,
+                lengths,
+                self.replicates,
+                self.seed,
+            )
+
+            def show_last(parts: list[SelectionStudy]) -> None:
+                done = parts[-1].tally(length=lengths[0]).iloc[0].sum()
+                show(parts[-1], (done, plan.replicates))
+
+            return filling.start(plan, _studies(plan), show_last)
 
         return chain(
-            start(self._now, (self.n,), show_now),
-            start(self._across, _LENGTHS, partial(self._lengths.show, self.measure, self.n)),
+            start(self._now, (self.n,), show_now), start(self._across, LENGTHS, show_across)
         )
 
 
-def _studies(
-    c: float, sigma2: float, tau2: float, lengths: tuple[int, ...], replicates: int, seed: int
-) -> Iterator[SelectionStudy]:
+class _Plan(NamedTuple):
+    populations: str
+    c: float
+    sigma2: float
+    tau2: float
+    lengths: tuple[int, ...]
+    replicates: int
+    seed: int
+
+    def sources(self) -> trials.Sources:
+        if self.populations == "invented":
+            return trials.textbook_sources(self.c, self.sigma2)
+        logs = log_table(load("portal_plots").join(load("portal_species")))[1]
+        return trials.Sources(
+            {name: fit.model for name, fit in fit_models(logs).items()}, logs[:, 0]
+        )
+
+
+def _studies(plan: _Plan) -> Iterator[SelectionStudy]:
     """The study so far, each time that every model and length has had another lot."""
-    design, done = trials.Design(tuple(PENALTIES), tau2=tau2), []
-    for trial in trials.trials(
-        trials.textbook_sources(c, sigma2), lengths, replicates, design, seed
-    ):
+    if study := _FINISHED.get(plan):
+        yield study
+        return
+    design, done = trials.Design(tuple(PENALTIES), tau2=plan.tau2), []
+    for trial in trials.trials(plan.sources(), plan.lengths, plan.replicates, design, plan.seed):
         done.append(trials.run(trial))
-        if len(done) % (len(MODELS) * len(lengths)) == 0:
+        if len(done) % (len(MODELS) * len(plan.lengths)) == 0:
             yield assemble(done, MODELS, design)
-
-
-class _MatrixPanel(TablePanel):
-    def __init__(self) -> None:
-        super().__init__("tally", "Tally")
-
-    def show(self, tally: pd.DataFrame, criterion: str, wanted: int) -> None:
-        done, lost = tally.iloc[0].sum(), tally[list(trials.FATES)].to_numpy().sum()
-        shares = (tally[list(MODELS)] / done).rename(index=MODEL_NAMES, columns=_SHORT)
-        diagonal = pd.DataFrame(np.eye(len(MODELS), dtype=bool))
-        self.fill(shares.map(lambda share: number(100 * share, 0)), shares, diagonal, "True ↓")
-        self.retitle(f"What the {CRITERIA[criterion]} chose (%)")
-        self.table = tally.copy
-        wrong = 1 - tally.loc["random_walk", list(INDEPENDENT)].sum() / done
-        away = f" {lost:,} exploded or collapsed, so some rows fall short of 100." if lost else ""
-        self.say(
-            f"{wanted:,} simulated series a row. Boxed choices are right. Random walks are "
-            f"called regulated {percent(wrong)} of the time.{away}",
-            progress=(done, wanted),
-        )
-
-
-class _MeasuresPanel(TablePanel):
-    def __init__(self) -> None:
-        super().__init__("measures", "Measures")
-
-    def show(self, measures: pd.DataFrame, years: int) -> None:
-        table = measures.loc[list(_FIVE), list(_MEASURES)].T
-        texts, merit = table.map(percent), table.round(2)
-        texts.loc["order_bias"] = [number(bias, signed=True) for bias in table.loc["order_bias"]]
-        merit.loc["order_bias"] = -merit.loc["order_bias"].abs()
-        best = merit.eq(merit.max(axis=1), axis=0)
-        self.fill(texts.rename(index=_MEASURES, columns=CRITERIA), 0.3 * best, best, "")
-        self.retitle(f"The five criteria at {years} years")
-        self.table = measures.copy
-        leader = str(table.loc["family"].idxmax())
-        self.say(
-            f"The best in each row is boxed. The {CRITERIA[leader]} gets the family right most "
-            "often. "
-            "A negative order bias is too few parameters."
-        )
-
-
-class _LengthsPanel(Panel):
-    def __init__(self, option: widgets.Widget) -> None:
-        super().__init__("lengths", "Against length", [option], wide=True)
-        self.now, self.zero = self.trace(theme.GUIDE), self.trace(theme.GUIDE)
-        self.curves = {
-            name: self.trace(theme.CRITERIA[name], CRITERIA[name]) for name in _FIVE[::-1]
-        }
-        self.x.fix("n years counted", 5, 103, whole=True)
-
-    def show(self, measure: str, years: int, study: SelectionStudy) -> None:
-        measures, bias = study.measures, measure == "order_bias"
-        table = measures[measure].unstack("criterion")[list(_FIVE)]
-        shown = table if bias else 100 * table
-        self.y.hold("Parameters too many" if bias else f"{_MEASURES[measure]} (%)", shown)
-        for name, trace in self.curves.items():
-            trace.draw(shown.index, shown[name])
-        self.now.uprights(years, *self.y.limits)
-        self.zero.draw(self.x.limits, [0 if bias else np.nan] * 2)
-        self.table = measures.copy
-        text = partial(number, signed=True) if bias else percent
-        ends = [
-            f"the {CRITERIA[name]} goes from {text(table[name].iloc[0])} to "
-            f"{text(table[name].iloc[-1])}"
-            for name in ("bic", "aic")
-        ]
-        self.say(f"From 8 simulated years to 100, {', and '.join(ends)}.")
+    _FINISHED.put(plan, assemble(done, MODELS, design))

@@ -1,65 +1,158 @@
-"""The numbers in lesson 3's prose and answers are the ones that its cells compute."""
+"""The numbers in lesson 3 that are not links to a figure, and what it says of the thesis."""
 
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 
 import popwidgets as pw
+from popwidgets.data.printed import hooten
 
 from .reading import says, shown
 
-THIRD = "03-information-criteria"
+A, B, C = "03-information-criteria", "03b-testing-criteria", "03c-trusting-a-choice"
 
 
-def test_lesson_3s_kangaroo_rats_and_optimism():
-    rats = pw.load("portal_species")["merriami"]
-    bic, caic = (pw.compare_models(rats, criterion=name) for name in ("bic", "caic"))
-    assert (bic.index[0], caic.index[0], rats.count()) == ("gompertz", "random_walk", 25)
-    recovered, right, family = (
-        100 * pw.selection_study(rats, seed=1).reliability().loc["gompertz"].iloc[:3]
-    )
-    regulated, walk = (
-        pw.OverfitExplorer(n=100, truth=truth, seed=4).tables()["optimism"]
-        for truth in ("gompertz", "random_walk")
-    )
-    opening = shown(THIRD, "pw.OverfitExplorer").tables()["optimism"]
-    assert opening["fresh"].nlargest(2).index.tolist() == ["gompertz", "ricker"]
-    lynx = pw.compare_models(pw.load("lynx"))
+@pytest.fixture(scope="module")
+def rats():
+    return pw.load("portal_species")["merriami"]
+
+
+def test_the_kangaroo_rats_worked_numbers(rats):
+    tables = {
+        name: pw.compare_models(rats, criterion=name) for name in ("aic", "aicc", "hq", "bic")
+    }
+    aic = tables["aic"]
+    assert {table.index[0] for table in tables.values()} == {"gompertz"}
+    assert (rats.count(), round(tables["bic"]["weight"].max(), 2)) == (25, 0.34)
+    assert aic["score"]["ricker"] == pytest.approx(6.86, abs=0.01)  # from the rounded ln L
     says(
-        THIRD,
-        f"by {2 * (bic['loglik']['gompertz'] - bic['loglik']['random_walk']):.1f}, so it wins",
-        f"random walk first, by {caic['delta'].iloc[1]:.1f}",
-        f"in {recovered:.0f} % of studies",
-        f"only {right:.0f} % of the time, and has the `family_right` {family:.0f} %",
-        f"the Gompertz's is {regulated['optimism']['gompertz']:.1f}",
-        f"itself by {walk['optimism']['gompertz']:.1f}, not 3",
-        f"{lynx.index[0].title()} wins, with",
-        f"the random walk only {lynx['delta']['random_walk']:.1f} behind",
+        A,
+        f"{rats.min():.1f} means that",
+        f"$\\ln L = {aic['loglik']['ricker']:.2f}$",
+        f"is {2 * (aic['loglik']['gompertz'] - aic['loglik']['random_walk']):.1f} points below",
+        f"$k$ is {aic['k']['iid']:.1f}",
+        f"$\\ln 24 = {np.log(24):.1f}$",
+        f"Here that is {np.log(24) + 1:.1f}",
     )
+    says(B, f"from {np.log(34):.1f} with 35 years to {np.log(99):.1f} with 100")
 
 
-def test_lesson_3s_tally():
-    tables = shown(THIRD, "pw.TallyExplorer").tables()
-    recovered = np.diag(tables["tally"]) / 500
-    assert recovered[1] < 0.15 < 0.4 < recovered[3] < 0.6 < recovered[0]
-    family, bias = (
-        tables["lengths"][name].unstack("criterion") for name in ("family", "order_bias")
+def test_a_small_fall_in_1982_changes_the_verdict_and_a_large_one_does_not(rats):
+    small, large = (
+        pw.compare_models(rats.mask(rats.index == 1982, rats * left)) for left in (0.85, 0.1)
     )
-    assert family["aic"][100] < family["aic"][35] < family["bic"][35] < family["bic"][100]
-    assert family.loc[8].max() < 0.6
-    weak = pw.TallyExplorer(preset="weak")
-    missed = weak._matrix.table().loc[["ricker", "gompertz"], "random_walk"] / 500
-    assert missed.tolist() == pytest.approx([0.75, 0.75], abs=0.05)
+    assert (small.verdict, large.verdict) == ("density independent", "density dependent")
+    assert np.exp(1.1) / rats[1982] == pytest.approx(0.85, abs=0.01)
+
+
+def test_the_optimism():
+    short, long = (pw.OverfitExplorer(seed=4, n=n).tables()["penalty"] for n in (25, 100))
+    _, inside, outside, optimism = short.loc["gompertz"]
+    says(A, f"{outside:.1f} - {inside:.1f} = {optimism:.1f}", f"optimism is {optimism:.1f}")
+    assert short["out_of_sample"].idxmin() == "gompertz"
+    assert long["optimism"]["exponential"] < 3
+
+
+def test_the_tally_and_the_lengths():
+    tables = pw.TallyExplorer().tables()
+    assert tables["tally"].loc["exponential", "random_walk"] / 500 == pytest.approx(0.75, abs=0.03)
+    right, false, bias = (
+        tables["lengths"][name].unstack("criterion")
+        for name in ("family", "false_positive", "order_bias")
+    )
+    assert right.loc[8].max() < 0.6
+    assert (right.loc[35:, ["bic", "caic", "hq"]].diff().dropna() > 0).all(axis=None)
+    assert 1 - right["aic"][100] > 0.25
+    assert false["aic"].between(0.45, 0.6).all()
     assert bias["caic"][100] < bias["bic"][100] < 0 < bias["aic"][100]
+    says(B, f"The average of the two is about {100 * right['bic'][35]:.0f} %")
 
 
-def test_lesson_3s_survey_and_nebria(gpdd):
-    tables, nebria = pw.SurveyExplorer().tables(), pw.compare_models(pw.load_gpdd("nebria"))
-    real, walks = tables["classes"]["dependent"], 100 * tables["error"]["simulated"]
+def test_table_1_of_the_thesis_exchanges_the_aic_and_the_aicc():
+    table_1 = {
+        "aicc": [63.600, 71.691, 73.495, 72.886],  # its last cell, 77.717, should be 70.717
+        "caic": [67.779, 79.330, 88.715, 91.853, 93.878],
+        "aic": [68.723, 78.029, 78.046, 76.270, 72.483],
+        "bic": [63.590, 77.290, 86.656, 89.674, 92.002],
+        "hq": [64.979, 78.873, 88.354, 91.165, 92.900],
+    }
+    for row, printed in table_1.items():
+        name = {"aic": "aicc", "aicc": "aic"}.get(row, row)
+        means = np.add(hooten.RIGHT_IF_INDEPENDENT[name], hooten.RIGHT_IF_DEPENDENT[name]) / 2
+        assert_allclose(means[: len(printed)], printed, atol=0.01)
+    # Matrix 3, the AIC's tally for 8 years: the density-independent rows and columns.
+    from_the_tally = 100 * (6786 + 2674 + 6494 + 3407) / (2 * 23_400)
+    assert hooten.RIGHT_IF_INDEPENDENT["aic"][0] == pytest.approx(from_the_tally, abs=0.005)
+
+
+def test_hootens_survey():
+    """Table 9: the series of each length, of which 85 were called density dependent."""
+    shorter, others = [13, 7, 1, 4, 2, 3, 3, 1], [70, 1, 2, 1, 1, 1, 2, 1, 3, 1, 2, 1]
+    total = sum(shorter + others)
+    assert pytest.approx(85 / total, abs=1e-4) == hooten.FOUND_DEPENDENT
+    assert sum(shorter) / total > 0.25
+    says(C, f"about {total} real series", f"called {100 * 85 / total:.0f} % of them")
+
+
+def test_most_clear_wins_for_gompertz_come_from_the_iid_model(rats):
+    assert pw.ReliabilityExplorer(rats, lead="clear").tables()["truths"]["share"]["iid"] > 0.5
+
+
+def test_the_mystery_population():
+    explorer = shown(C, "# The mystery")
+    behind = explorer.tables()["ranking"]["delta"]
+    assert behind.index[:2].tolist() == ["gompertz", "ricker"]
+    assert behind["ricker"] < 2 < 10 < behind[["random_walk", "exponential"]].min()
+    fit = pw.compare_models(explorer.data).loc["ricker"]
+    assert -fit["a"] / fit["b"] == pytest.approx(200, rel=0.1)
+
+
+def check_the_survey():
+    """What the explanation says, which must hold with the database and without it."""
+    tables = pw.SurveyExplorer().tables()
+    real, walks = tables["classes"]["dependent"], tables["error"]["simulated"]
+    assert real.mean() == pytest.approx(2 / 3, abs=0.04)
+    assert 0.15 < walks[0] < 1 / 3
+    assert 0.5 < walks[0.6] < real.mean()
+    long = tables["lengths"].loc["50+"]
+    assert long["real"] > 4 * long["simulated"]
+    return real, walks
+
+
+@pytest.mark.usefixtures("empty_cache")
+def test_the_survey_without_the_database(redstart):
+    fit = pw.fit_gss(redstart).params
+    share = fit["tau2"] / (fit["tau2"] + fit["sigma2"])
+    says(C, f"the course's {len(check_the_survey()[0])}.", f"share was {share:.1f}")
+
+
+def test_the_survey_and_nebria_with_the_database(gpdd):
+    (real, walks), counts = check_the_survey(), pw.load_gpdd("nebria")
     says(
-        THIRD,
-        f"{100 * real.mean():.0f} % of {len(real):,} series",
-        f"But {walks[0]:.0f} % of random walks",
-        f"and {walks[0.6]:.0f} % when error is 60 %",
+        C,
+        f"{100 * real.mean():.0f} % of its {len(real):,} usable series",
+        f"{100 * walks[0]:.0f} % of the matching random walks",
+        f"{100 * walks[0.6]:.0f} % when error is 60 %",
+    )
+    nebria = pw.compare_models(counts)
+    assert nebria.index[0] == "random_walk"
+    says(
+        A,
+        f"{counts.count()} years of the ground beetle",
         "$a = {:.3f}$ and $b = {:.3f}$".format(*nebria.loc["gompertz", ["a", "b"]]),
         f"$k = {nebria['k']['iid']:.3f}$",
     )
+
+
+def test_the_questions_arithmetic():
+    questions = pw.Lesson(A)._questions
+    for key, answer in {
+        "calculate-aic": (-2 * -20 + 2) - (-2 * -15 + 6),
+        "iid-growth": 5.0 - 3.8,
+        "read-a-row": 100 * (80 + 60 + 10) / 200,
+        "read-a-column": 100 * 60 / (20 + 60),
+        "price": 2 * np.log(24),
+        "weight": 1 / (1 + np.exp(-1)),
+    }.items():
+        assert questions[key].right.answer == pytest.approx(answer, abs=0.005), key
+    says(A, f"ln 39 = {np.log(39):.1f}", f"ln 55 is {np.log(55):.1f}")
