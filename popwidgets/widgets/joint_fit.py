@@ -230,7 +230,7 @@ class _QuantilesPanel(Panel):
         p_value = float(fit.diagnostics()["p_value"][name])
         self.say(
             f"A test for skew gives {p_text(p_value)}. So there is "
-            f"{'no clear ' * (p_value > 0.05)}evidence that these residuals are not normal."
+            f"{'no clear ' * (p_value > 0.05)}evidence that one tail is longer than the other."
         )
 
 

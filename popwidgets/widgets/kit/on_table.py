@@ -21,7 +21,11 @@ from .topic import TopicExplorer
 
 _MOST = 10  # populations at once
 _SEED = 5  # a draw whose correlations are near the printed ones, in both examples
-_EXAMPLES = {None: "None: use the Data list", "grasshoppers": "Grasshoppers", "trout": "Bull trout"}
+_EXAMPLES = {
+    None: "None",
+    "grasshoppers": "Grasshoppers (simulated)",
+    "trout": "Bull trout (simulated)",
+}
 
 
 def _table(_: str, value: Any) -> pd.DataFrame:
@@ -85,7 +89,7 @@ class OnTable(TopicExplorer):
     def _table_controls(self) -> list[widgets.Widget]:
         form = self._form
         tooltip = "Simulate counts from the estimates that the paper prints"
-        source = [form.tables(), form.choice("estimates", "Paper's example", _EXAMPLES, tooltip)]
+        source = [form.tables(), form.choice("estimates", "Example", _EXAMPLES, tooltip)]
         number = form.slider("populations", "m number of populations", (2, _MOST), 1)
         return [group("", [*source, number, form.ticks("columns")])]
 
