@@ -153,7 +153,7 @@ class _PathsPanel(Panel):
 
 class _CorrelogramPanel(Panel):
     def __init__(self) -> None:
-        super().__init__("correlogram", "Autocorrelation expected in a very long series")
+        super().__init__("correlogram", "Autocorrelation in a long series")
         self.zero, self.curves = self.trace(theme.GUIDE), _Curves(self)
         self.x.fix("Lag (years)", 0, _LAGS, whole=True)
         self.y.fix("Autocorrelation", -1.05, 1.05)
@@ -178,6 +178,7 @@ class _SpectrumPanel(SpectrumPanel):
     def __init__(self) -> None:
         super().__init__(_CHOSEN, "")
         self.curves = _Curves(self, self.model)
+        self.box.add_class("pw-keyed")
 
     def show(self, life: LifeHistory, others: Others) -> None:
         def heights(each: LifeHistory) -> pd.Series:

@@ -155,7 +155,7 @@ class _SeriesPanel(Panel):
 class _TrialPanel(Panel):
     def __init__(self) -> None:
         super().__init__("trial", "Least squares on simulated series")
-        self.bars = charts.Histogram(self, theme.GUIDE, "Estimates")
+        self.bars = charts.Histogram(self, theme.GUIDE, "")
         self.middle = self.trace(theme.DATA.solid(6), "Middle 95 %", layer="range")
         self.found = self.trace(_RAW.solid(5), "From the counts")
         self.mean = self.trace(_CORRECTED, "Average estimate", layer="mean", ghosted=False)
@@ -187,8 +187,7 @@ class _TrialPanel(Panel):
         self.found.uprights(fit.raw_mu_d, 0, 0.85 * top)
         self.mean.uprights(draws.mean(), 0, top)
         self.truth.uprights(trial, 0, top)
-        index = pd.Index((edges[1:] + edges[:-1]) / 2, name="mu_d")
-        self.table = lambda: pd.DataFrame({"percent_of_simulated": shares}, index)
+        self.table = lambda: pd.DataFrame({"simulated_mu_d": draws}).rename_axis("replicate")
         found = {
             "mean": f"the estimates average {number(draws.mean())}",
             "range": f"95 % of estimates lie between {number(low)} and {number(high)}",
@@ -214,7 +213,7 @@ class _EstimatePanel(Panel):
         scaled = row / (1 - survival)
         self.x.hold("Total density dependence, D" if survival else "μD", [0, *scaled])
         self.zero.draw(np.zeros(9), np.linspace(*self.y.limits, 9))
-        self.interval.draw(np.linspace(*scaled[2:], 9), np.zeros(9))
+        self.interval.draw(np.linspace(scaled[2], scaled[3], 9), np.zeros(9))
         self.raw.draw(scaled[:1], [1])
         self.corrected.draw(scaled[1:2], [0])
         both = pd.DataFrame([row, scaled], columns=["raw", "corrected", "low", "high"])

@@ -7,7 +7,6 @@ import popwidgets as pw
 from popwidgets.data.printed.lande import COEFFICIENTS, INTERVALS, SPECIES
 from popwidgets.paths import lessons_folder
 from popwidgets.teaching.questions import read_questions
-from tests.widgets.parts import captions
 
 from .reading import cells, run, says
 from .steps import last_cells, role, shows, steps
@@ -136,6 +135,6 @@ def test_the_mystery_population():
     assert answer("mystery-d") == round(found.loc["D", "corrected"], 1)
     assert answer("mystery-d", "product") == round(found.loc["mu_d", "corrected"], 2)
     assert answer("mystery-d", "one-lag") == round(one_lag, 1)
-    assert 0 < found.loc["D", "low"] < names["truth"].D < found.loc["D", "high"]
-    assert "There is evidence" in captions(explorer)["estimate"]
+    assert 1 < found.loc["D", "low"] < names["truth"].D < found.loc["D", "high"]
+    says(A, "from about {low:.1f} to {high:.1f}".format(**found.loc["D"]))
     says(A, f"The truth is D = {names['truth'].D:g},")

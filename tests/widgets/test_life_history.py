@@ -34,9 +34,10 @@ def test_each_species_has_its_printed_coefficients_and_only_the_skua_cycles(name
     """The presets round D to two decimals, which can move a coefficient by 0.003."""
     explorer, b = pw.LifeHistoryExplorer(preset=name), PRINTED[name]
     assert list(COEFFICIENTS[name]) == b
-    assert_allclose(explorer._life().coefficients, b, atol=0.003)
+    ours = explorer._life().coefficients
+    assert_allclose(ours, b, atol=0.003)
     tables = explorer.tables()
-    assert_allclose(tables["correlogram"]["acf"], process(b).acf(61), atol=0.01)
+    assert_allclose(tables["correlogram"]["acf"], process(ours).acf(61), atol=1e-12)
     frequencies, response = signal.freqz(1, [1, *-np.array(b)], 5000, fs=1)
     peak = frequencies[np.abs(response).argmax()]
     assert tables["spectrum"]["model"].idxmax() == pytest.approx(peak, abs=0.001)
