@@ -181,7 +181,7 @@ class _CurvesPanel(Panel):
             line.label = f"{_NAMES[kind.removesuffix(_APART)]}, if independent"
         for kind in kinds[::-1]:
             self.lines[kind] = self.trace(_LOOKS[kind], _NAMES[kind], layer=kind)
-        self.y.fix("Chance of reaching the threshold (%)", -3, 103)
+        self.y.fix("Chance by that year (%)", -3, 103)
 
     def plot(self, table: pd.DataFrame) -> None:
         self.x.fix("Years ahead", -0.02 * len(table), 1.02 * len(table), whole=True)
