@@ -82,7 +82,7 @@ class LagExplorer(Random):
         ]
         controls = [
             group("", [self._preset_choice()]),
-            group("Drag the round point, or set the slopes", lags),
+            group("The two slopes", lags),
             group("Series", [form.choice("source", "Series shown", _SOURCES), *rest]),
             group("Looking back", [form.slider("lag", "Lag, in years", (1, _LONGEST_LAG), 1)]),
         ]
@@ -193,7 +193,8 @@ class _PlanePanel(Panel):
         self.table = lambda: pd.DataFrame(row, pd.Index(["chosen"], name="point"))
         place = {"stationary": "inside", "unit_root": "on the edge of"}.get(kind, "outside")
         self.say(
-            f"The round point is {place} the triangle. The two slopes add up to {number(b1 + b2)}."
+            f"The round point, which you can drag, is {place} the triangle. "
+            f"The two slopes add up to {number(b1 + b2)}."
         )
 
 
@@ -214,6 +215,8 @@ class _SeriesPanel(Panel):
         self.counts.draw(years, logs)
         self.moved.label = f"Log counts {_years(lag)} earlier"
         self.moved.draw(years[lag:], logs[:-lag])
+        if lag == 1:  # the copy would only blur the line
+            self.moved.clear()
         self.table = lambda: pd.DataFrame({column: logs}, pd.Index(years, name="year"))
         if (lasted := int(np.isfinite(logs).sum())) < len(logs):
             words += f" The line stops in year {lasted}, beyond the range of any real population."
@@ -233,9 +236,9 @@ class _LagPanel(Correlogram):
         if lag >= len(sample):
             self.say(f"This series is too short for a lag of {_years(lag)}.")
             return
-        words = f"At a lag of {_years(lag)}, it is {number(sample[lag])} in this series."
+        words = f"This series gives {number(sample[lag])} at a lag of {_years(lag)}."
         if model is not None and self.shows("model"):
-            words += f" In a very long series from the model, it would be {number(model[lag])}."
+            words += f" A very long series from the model would give {number(model[lag])}."
         self.say(words)
 
 
