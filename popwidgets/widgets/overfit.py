@@ -179,7 +179,8 @@ class _PenaltyPanel(Panel):
         k, optimism = errors["k"], errors["optimism"]
         self.x.fix("Number of parameters, k", 0, 4.3, whole=True)
         self.y.hold("Average optimism", [*optimism, 4 * penalty], from_zero=True)
-        self.yours.draw([0, 4.3], [0, 4.3 * penalty])
+        across = np.linspace(0, 4.3, 10)
+        self.yours.draw(across, penalty * across)
         self.joined.draw(k[_MAIN], optimism[_MAIN])
         for name, trace in self.marks.items():
             trace.draw([k[name]], [optimism[name]])

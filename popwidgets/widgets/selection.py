@@ -98,9 +98,9 @@ class SelectionExplorer(Random, Movable):
         growth.require_growth(series.logs[None], FEWEST_PAIRS)
         fits = fit_models(series.logs[None])
         table = rank_fits(series, fits, self.criterion)
-        self._curves.show(series, fits, table, self.model)
         truth = self.truth if self.data is None else None
-        self._ranking.show(table, self.criterion, truth, cautions(table, series, fits))
+        self._curves.show(series, fits, table, self.model, truth)
+        self._ranking.show(table, self.criterion, cautions(table, series, fits))
         return iter(())
 
 
@@ -113,7 +113,14 @@ class _CurvesPanel(Panel):
         self.best = self.trace(theme.TRIAL, layer="best")
         self.curve = self.trace(theme.ESTIMATES["ml"].solid(2.6))
 
-    def show(self, series: LogCounts, fits: dict[str, Fit], table: ModelTable, model: str) -> None:
+    def show(
+        self,
+        series: LogCounts,
+        fits: dict[str, Fit],
+        table: ModelTable,
+        model: str,
+        truth: str | None,
+    ) -> None:
         before, rates = series.logs[:-1], np.diff(series.logs)
         self.x.hold(charts.LOG_ABUNDANCE, before)
         self.y.hold("Growth rate in the next year", rates)
@@ -134,9 +141,10 @@ class _CurvesPanel(Panel):
             "theta_ricker": f" The fitted power is θ = {number(row['theta'], 1)}.",
         }
         k = number(row["k"], 1).removesuffix(".0")
+        known = f" The series was simulated from {PHRASES[truth]}." if truth else ""
         self.say(
             f"The fit of {PHRASES[model]} has k = {k}, and a log-likelihood of "
-            f"{number(row['loglik'])}.{shape.get(model, '')}"
+            f"{number(row['loglik'])}.{shape.get(model, '')}{known}"
         )
 
 
@@ -149,9 +157,7 @@ class _RankingPanel(Panel):
         self.misfit = self.trace(theme.ESTIMATES["ml"].solid(17), "Extra in-sample error")
         self.y.name_places([MODEL_NAMES[name] for name in MODELS[::-1]])
 
-    def show(
-        self, table: ModelTable, criterion: str, truth: str | None, doubts: Collection[str]
-    ) -> None:
+    def show(self, table: ModelTable, criterion: str, doubts: Collection[str]) -> None:
         rows = table.loc[list(MODELS[::-1])]
         misfit = 2 * (rows["loglik"].max() - rows["loglik"])
         penalty, places = rows["score"] + 2 * rows["loglik"], np.arange(len(rows))
@@ -177,5 +183,4 @@ class _RankingPanel(Panel):
             f"It leads {', and '.join(gaps)} points."
         )
         found = [short for name, short in _CAUTIONS.items() if name in doubts]
-        known = [f"The truth is {PHRASES[truth]}."] if truth else []
-        self.say(" ".join([words, *found, *known]))
+        self.say(" ".join([words, *found]))

@@ -109,7 +109,7 @@ class MatrixPanel(TablePanel):
         rule, size = "2px solid currentColor", len(INDEPENDENT)
         style = (
             "<style>.pw-explorer .pw-tally .pw-legend table th "
-            "{ white-space: normal; line-height: 1.1; }"
+            "{ white-space: normal; line-height: 1.1; font-weight: normal; }"
             f".pw-tally tr > :nth-child({size + 2}) {{ border-left: {rule}; }}"
             f".pw-tally tr:nth-child({size + 2}) > * {{ border-top: {rule}; }}</style>"
         )

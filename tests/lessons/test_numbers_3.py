@@ -155,4 +155,4 @@ def test_the_questions_arithmetic():
         "weight": 1 / (1 + np.exp(-1)),
     }.items():
         assert questions[key].right.answer == pytest.approx(answer, abs=0.005), key
-    says(A, f"ln 39 = {np.log(39):.1f}", f"ln 55 is {np.log(55):.1f}")
+    says(A, f"ln 39 = {np.log(39):.1f}", f"logarithm of 55 is {np.log(55):.1f}")
