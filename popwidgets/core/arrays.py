@@ -1,4 +1,4 @@
-"""Names for the array types that the core passes around."""
+"""Names for the array types that the core passes around, and a test for a batch of matrices."""
 
 from typing import Any, TypeAlias
 
@@ -12,3 +12,16 @@ Mask: TypeAlias = NDArray[np.bool_]
 #: One number, or an array with a number for each member of a batch. Code written for it
 #: serves one model and thousands alike, by broadcasting.
 Batch: TypeAlias = Any
+
+
+def is_positive_definite(matrices: Floats, least: float) -> Mask:
+    """Whether each symmetric matrix, scaled to a diagonal of 1, has no eigenvalue below `least`."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        sds = np.sqrt(np.diagonal(matrices, axis1=-2, axis2=-1))
+        scaled = np.nan_to_num(matrices / (sds[..., None] * sds[..., None, :]), posinf=0, neginf=0)
+    # The determinant is under 3 times the least eigenvalue, and is much quicker to find. But a
+    # large matrix can have a tiny determinant and still be sound, so the eigenvalue then decides.
+    sound: Mask = np.linalg.det(scaled) > 3 * least
+    if not sound.all():
+        sound[~sound] = np.linalg.eigvalsh(scaled[~sound])[:, 0] > least
+    return sound

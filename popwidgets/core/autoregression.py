@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from .arrays import Batch, Floats
+from .arrays import Batch, Floats, is_positive_definite
 
 
 def dot(left: Sequence[Batch], right: Sequence[Batch]) -> Batch:
@@ -97,8 +97,7 @@ def least_squares(logs: Floats, order: int) -> Floats:
     design = np.concatenate([complete[..., None], table[..., 1:]], axis=2)
     gram = design.swapaxes(1, 2) @ design
     size = complete.sum(axis=1)
-    volume = np.diagonal(gram, axis1=1, axis2=2).prod(axis=1)
-    solvable = (size > order + 1) & (np.linalg.det(gram) > 1e-12 * volume)
+    solvable = (size > order + 1) & is_positive_definite(gram, 1e-12)
     gram[~solvable] = np.eye(order + 1)
     solution = np.linalg.solve(gram, design.swapaxes(1, 2) @ response)
     squares = ((response - design @ solution) ** 2).sum(axis=(1, 2))

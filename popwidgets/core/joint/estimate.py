@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import growth
-from ..arrays import Floats, Indices, Mask
+from ..arrays import Floats, Indices, Mask, is_positive_definite
 from ..interrupt import checkpoint
 from .census import Census, require_peak
-from .covariance import Structure, correlations
+from .covariance import Structure
 from .model import Model
 
 #: The AICc is not among them, since its correction is for one response.
@@ -85,7 +85,7 @@ def iterate(
     count, size = slopes.shape
     result = Fits(slopes.copy(), moments.yy.copy(), np.full(count, np.nan), np.zeros(count, bool))
     active = np.flatnonzero(
-        _is_positive(moments.sample(slopes) * form.groups().T.dot(form.groups()))
+        is_positive_definite(moments.sample(slopes) * form.groups().T.dot(form.groups()), _SINGULAR)
     )
     moments, dependent, slopes = moments.take(active), dependent[active], slopes[active]
     sigma, before = None, np.full(len(active), -np.inf)
@@ -95,7 +95,7 @@ def iterate(
         checkpoint()
         sample = moments.sample(slopes)
         sigma = form.step(sample, sigma)
-        sound = _is_positive(sigma)
+        sound = is_positive_definite(sigma, _SINGULAR)
         sigma[~sound] = np.eye(size)
         weights = np.linalg.inv(sigma)
         misfit = np.linalg.slogdet(sigma)[1] + (weights * sample).sum(axis=(1, 2))
@@ -110,16 +110,6 @@ def iterate(
             sigma, weights, height = sigma[go], weights[go], height[go]
         slopes, before = moments.slopes(weights, dependent), height
     return result
-
-
-def _is_positive(matrices: Floats) -> Mask:
-    with np.errstate(invalid="ignore", divide="ignore"):
-        scaled = np.nan_to_num(correlations(matrices), posinf=0, neginf=0)
-    # The determinant is under 3 times the least eigenvalue, and is much quicker to find.
-    sound = np.linalg.det(scaled) > 3 * _SINGULAR
-    if not sound.all():
-        sound[~sound] = np.linalg.eigvalsh(scaled[~sound])[:, 0] > _SINGULAR
-    return sound
 
 
 @dataclass(frozen=True, eq=False)

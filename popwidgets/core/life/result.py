@@ -269,15 +269,10 @@ def fit_life_history(
 def least_squares(values: Floats, order: int) -> Floats:
     """The intercept and the coefficients. Raises ValueError if the series cannot give them."""
     require_windows(np.isfinite(values), order)
-    centre, years = np.nanmean(values), windows(np.isfinite(values), order)
-    table = (values - centre)[years[:, None] - np.arange(order + 1)]
-    means = table.mean(axis=0)
-    response, past = (table - means)[:, 0], (table - means)[:, 1:]
-    # By singular values: with many lags, even a sound regression has a tiny determinant.
-    b, _, rank, _ = np.linalg.lstsq(past, response, rcond=1e-6)
-    if rank < order or not np.mean((response - past @ b) ** 2) > 1e-12 * np.nanvar(values):
+    *line, noise = autoregression.least_squares(values[None], order)[0]
+    if not noise > 1e-12 * np.nanvar(values):
         raise ValueError(
             "The series follows from its own past exactly, or is all but constant, so there is no "
             "noise to judge a model by. Check that these are the right counts."
         )
-    return np.append(centre + means[0] - (centre + means[1:]) @ b, b)
+    return np.array(line)
