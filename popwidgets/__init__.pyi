@@ -57,6 +57,7 @@ from .widgets.fit import FitExplorer as FitExplorer
 from .widgets.growth import GrowthExplorer as GrowthExplorer
 from .widgets.intervals import IntervalExplorer as IntervalExplorer
 from .widgets.joint import JointExplorer as JointExplorer
+from .widgets.joint_fit import JointFitExplorer as JointFitExplorer
 from .widgets.joint_risk import JointRiskExplorer as JointRiskExplorer
 from .widgets.kalman import KalmanExplorer as KalmanExplorer
 from .widgets.lags import LagExplorer as LagExplorer
@@ -67,10 +68,13 @@ from .widgets.life_history import LifeHistoryExplorer as LifeHistoryExplorer
 from .widgets.overfit import OverfitExplorer as OverfitExplorer
 from .widgets.profiles import ProfileExplorer as ProfileExplorer
 from .widgets.random_walk import RandomWalkExplorer as RandomWalkExplorer
+from .widgets.recovery import RecoveryExplorer as RecoveryExplorer
 from .widgets.regression import RegressionExplorer as RegressionExplorer
+from .widgets.reliability import ReliabilityExplorer as ReliabilityExplorer
 from .widgets.reopen import open_link as open_link
 from .widgets.risk import RiskExplorer as RiskExplorer
 from .widgets.selection import SelectionExplorer as SelectionExplorer
+from .widgets.selection_test import SelectionTestExplorer as SelectionTestExplorer
 from .widgets.strength import StrengthExplorer as StrengthExplorer
 from .widgets.survey import SurveyExplorer as SurveyExplorer
 from .widgets.synchrony import SynchronyExplorer as SynchronyExplorer

@@ -44,8 +44,8 @@ def obey(explorer, link):
     return said
 
 
-def test_the_tour_and_every_part_of_lessons_1_and_2_are_played():
-    assert [path for path in LESSONS if path.stem < "03" and path not in PLAYED] == []
+def test_every_page_but_the_last_lesson_is_played():
+    assert [path.stem for path in LESSONS if path not in PLAYED] == ["07-your-own-data"]
 
 
 @each_page

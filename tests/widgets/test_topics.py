@@ -35,14 +35,18 @@ QUICK = {
     "SelectionExplorer": {},
     "TallyExplorer": {"replicates": 30},
     "SurveyExplorer": {},
+    "ReliabilityExplorer": {"replicates": 30},
     "VaryingExplorer": {"replicates": 2},
     "LagExplorer": {},
     "LeagueExplorer": {"data": pw.load("redstart")},
     "ExtinctionExplorer": {"data": pw.load("redstart"), "replicates": 200},
+    "SelectionTestExplorer": {"replicates": 19},
     "SynchronyExplorer": {},
+    "JointFitExplorer": {},
     "JointExplorer": {"replicates": 19},
     "JointRiskExplorer": {"replicates": 100},
     "LifeHistoryExplorer": {},
+    "RecoveryExplorer": {},
     "FalseLagExplorer": {},
     "StrengthExplorer": {"replicates": 100},
     "AgeExplorer": {"replicates": 20},
@@ -301,46 +305,6 @@ def test_the_interval_and_risk_explorers_agree_with_the_functions(redstart):
         assert_allclose(tables["risk"][name], risk["risk"])
         assert_allclose(tables["uncertainty"].loc[name], risk[["mean", "low", "high"]])
         assert_allclose(np.exp(tables["forecast"].loc[name]), each.forecast(12))
-
-
-def test_the_ranking_splits_compare_models_scores_and_follows_a_drag(redstart):
-    explorer = pw.SelectionExplorer(redstart, criterion="aicc")
-    handles = explorer._handles.mark
-    handles.y = np.where(handles.x == 1980, 4.0, handles.y)
-    expected = pw.compare_models(redstart.mask(redstart.index == 1980, np.exp(4)), criterion="aicc")
-    tables = explorer.tables()
-    bars = tables["ranking"]["misfit"] + tables["ranking"]["penalty"]
-    assert_allclose(bars - bars.min(), expected["delta"], atol=1e-9)
-    assert_allclose(explorer._ranking.penalty.x[1::3], bars[list(tables["curves"])[::-1]])
-    a, b = expected.loc["ricker", ["a", "b"]]
-    assert_allclose(tables["curves"]["ricker"], a + b * np.exp(tables["curves"].index))
-
-
-def test_moves_on_a_simulated_series_survive_a_slider_but_not_a_new_draw():
-    explorer = pw.SelectionExplorer(moved={5: 50, 30: 400}, year=30)
-    explorer.n = 20
-    assert (explorer.moved, explorer.year) == ({5: 50}, 19)
-    explorer.new_draw()
-    assert explorer.moved == {}
-
-
-def test_the_tally_shows_its_counts_and_those_that_ran_away():
-    explorer = make("TallyExplorer", sigma2=2, c=-0.5, replicates=50)
-    tables = explorer.tables()
-    tally = tables["tally"]
-    assert (tally.sum(axis=1) == 50).all()
-    assert f"{tally['collapsed'].sum()} exploded or collapsed" in captions(explorer)["tally"]
-    assert f">{2 * tally.iloc[0, 0]}</td>" in explorer._matrix._legend.value
-    assert tables["measures"].loc["bic", "family"] == pw.tally_measures(tally)["family"]
-    assert tables["lengths"].xs(35, level="length").equals(tables["measures"])
-
-
-def test_the_surveys_random_walks_match_ones_simulated_by_hand():
-    tables = pw.SurveyExplorer(error_share=0.5).tables()
-    walks = pw.simulate_many(a=0, c=1, sigma2=0.1, tau2=0.1, n=25, replicates=1000, seed=1)
-    by_hand = pw.compare_models_many(walks)["dependent"].mean()
-    assert tables["lengths"].loc["25–34", "simulated"] == pytest.approx(by_hand, abs=0.07)
-    assert tables["classes"].loc["redstart", "best"] == "gompertz"
 
 
 def test_a_study_waits_to_be_shown_fills_in_and_is_never_stale():

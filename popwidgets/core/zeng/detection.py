@@ -1,4 +1,4 @@
-"""How often the SIC notices that a parameter varies, against the length of the series."""
+"""How often the BIC notices that a parameter varies, against the length of the series."""
 
 from collections.abc import Sequence
 from dataclasses import replace
