@@ -145,9 +145,9 @@ class _AgesPanel(Panel):
         self.raw.draw(ages, raw)
         self.corrected.draw(ages, corrected)
         self.table = lambda: table.assign(source="simulated")
-        total = table.iloc[-1].map(number)
+        total, clear = table.iloc[-1].map(number), (low > 0).sum() or "none"
         self.say(
-            f"The estimate is clearly above 0 for {(low > 0).sum()} of the {len(ages)} ages. The "
+            f"The estimate is clearly above 0 for {clear} of the {len(ages)} ages. The "
             f"estimates add up to D = {total['corrected']}, with a standard error of "
             f"{total['std_error']}. The true D is {total['true']}."
             if np.isfinite(corrected).all()
@@ -160,19 +160,20 @@ class _LengthsPanel(Panel):
     def __init__(self) -> None:
         super().__init__("lengths", "Estimates of D in many simulated studies")
         self.band = self.trace(theme.ESTIMATES["ls"].shaded(), "95 % of least-squares estimates")
-        self.now = self.trace(theme.GUIDE, "The chosen length")
+        self.now = self.trace(theme.GUIDE, "Years counted")
         self.truth = self.trace(theme.TRUTH, "Truth")
         self.median = self.trace(theme.ESTIMATES["ls"], "Median estimate")
-        self.x.fix("Length of the study, in lifespans", 0, _MULTIPLES[-1] + 1, whole=True)
 
     def show(self, model: AgeStructure, n: int, parts: list[Floats]) -> None:
         table = pd.DataFrame(parts, columns=["years", "low", "median", "high"]).set_index("years")
-        lifespans = table.index / len(model.maternity)
+        end = (_MULTIPLES[-1] + 1) * len(model.maternity)
+        self.x.fix("Length of the study (years)", 0, max(end, 1.02 * n), whole=True)
         self.y.hold("Estimate of D", [*table.to_numpy().ravel(), 0])
-        self.band.between(lifespans, table["low"], table["high"])
-        self.median.draw(lifespans, table["median"])
+        self.band.between(table.index, table["low"], table["high"])
+        self.median.draw(table.index, table["median"])
         self.truth.draw(self.x.limits, [model.D] * 2)
-        self.now.uprights(min(n / len(model.maternity), _MULTIPLES[-1] + 0.9), *self.y.limits)
+        self.now.uprights(n, *self.y.limits)
+        self.now.label = f"{n} years"
         self.table = lambda: table.assign(source="simulated")
         spans = [
             f"With {table.index[at]:.0f} years, 95 % of the estimates lie between "

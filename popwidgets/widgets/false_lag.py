@@ -83,8 +83,8 @@ class _LagsPanel(Panel):
             estimated.points(9), "Estimate ± 2 standard errors", layer="estimate"
         )
         self.truth = self.trace(theme.TRUTH.points(13, "square"), "Their sum, the coefficient")
-        self.density = self.trace(theme.TRIAL.solid(10), "Part from crowding")
-        self.history = self.trace(theme.DATA.solid(16), "Part from life history")
+        self.density = self.trace(theme.TRIAL.solid(13), "Part from crowding")
+        self.history = self.trace(theme.DATA.solid(13), "Part from life history")
 
     def show(self, life: LifeHistory, estimates: Floats, errors: Floats) -> None:
         b, bare = life.coefficients, LifeHistory(life.alpha, life.survival).coefficients
@@ -92,14 +92,13 @@ class _LagsPanel(Panel):
         self.x.fix("Lag (years)", 0.5, life.alpha + 0.5, whole=True)
         ends = [*(estimates - 2 * errors), *(estimates + 2 * errors)] * self.shows("estimate")
         self.y.hold("Coefficient", [*b, *density, *bare, *ends, -0.5, 0.5])
-        aside = min(0.055 * life.alpha, 0.24)
+        aside = min(0.055 * life.alpha, 0.22)
         self.zero.draw(np.linspace(*self.x.limits, 9), np.zeros(9))
-        lags = lags + 0.5 * aside * (not self.shows("estimate"))  # centres what is left
-        self.history.uprights(lags - 1.5 * aside, 0, bare)
-        self.density.uprights(lags - 0.5 * aside, 0, density)
-        self.truth.draw(lags + 0.5 * aside, b)
-        self.estimates.draw(lags + 1.5 * aside, estimates)
-        self.errors.uprights(lags + 1.5 * aside, estimates - 2 * errors, estimates + 2 * errors)
+        self.history.uprights(lags - aside, 0, bare)
+        self.truth.draw(lags, b)
+        self.density.uprights(lags + aside, 0, density)
+        self.estimates.draw(lags + 2 * aside, estimates)
+        self.errors.uprights(lags + 2 * aside, estimates - 2 * errors, estimates + 2 * errors)
         columns = {
             "life_history": bare,
             "density": density,
@@ -127,16 +126,20 @@ class _ScatterPanel(Panel):
         super().__init__("scatter", "Next year against this year (simulated)")
         self.same = self.trace(theme.GUIDE, "No change")
         self.points = self.trace(theme.DATA.points(5), "A pair of years")
+        self.line = self.trace(theme.ESTIMATES["ls"].solid(2.5), "Regression")
 
     def show(self, counts: pd.Series) -> None:
         for axis, when in (self.x, "This"), (self.y, "Next"):
             axis.hold(f"{when} year (% of equilibrium)", counts)
         self.same.draw(self.x.limits, self.x.limits)
         self.points.draw(counts.iloc[:-1], counts.iloc[1:])
+        slope, intercept = np.polyfit(counts.iloc[:-1], counts.iloc[1:], 1)
+        ends = np.array(self.x.limits)
+        self.line.draw(ends, intercept + slope * ends)
         self.table = counts.to_frame
         self.say(
-            f"In these {len(counts)} simulated years, the correlation between one year's count and "
-            f"the next is {number(counts.autocorr())}."
+            f"In these {len(counts)} simulated years, the regression has a slope of "
+            f"{number(slope)}."
         )
 
 
@@ -154,6 +157,6 @@ class _ExplainedPanel(Panel):
         self.now.draw([life.D], [100 * now])
         self.table = curve.to_frame
         self.say(
-            f"With D = {number(life.D)}, past counts explain {percent(now)} of the variance. "
-            f"R² is lowest at about D = {number(curve.idxmin(), 1)}."
+            f"With D = {number(life.D)}, past counts explain {percent(now)} of the variance of a "
+            f"very long series. R² is lowest at about D = {number(curve.idxmin(), 1)}."
         )

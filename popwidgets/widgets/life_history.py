@@ -111,7 +111,8 @@ class _Curves:
                 values = curve(others[D])
                 trace.look = _FIGURE_1[D].solid(4) if among == D else _FIGURE_1[D]
                 trace.draw(values.index, values)
-        self._chosen.restyle(_CHOSEN, f"D = {round(life.D, 2):g}")
+        mortality = "" if others else f", μ = {number(1 - life.survival)}"
+        self._chosen.restyle(_CHOSEN, f"D = {round(life.D, 2):g}{mortality}")
         self._chosen.clear()
         if among is None:
             values = curve(life)
@@ -192,7 +193,7 @@ class _SpectrumPanel(SpectrumPanel):
         elif np.ptp(life.spectrum()) < 1e-6:
             top = "The spectrum is flat."
         else:
-            top = "The power is highest at a frequency of 0, so there is no cycle."
+            top = "The slowest waves have the most power, so there is no cycle."
         self.say(
             f"{_with(life)}, slow fluctuations (longer than 10 years) hold "
             f"{percent(_slow_share(life))} of the variance. {top}"
@@ -210,7 +211,8 @@ def _slow_share(life: LifeHistory) -> float:
 class _VariancePanel(Panel):
     def __init__(self) -> None:
         super().__init__("variance", "How much of the variance a study sees")
-        self.all, self.study = self.trace(theme.GUIDE), self.trace(theme.GUIDE, f"{_STUDY} years")
+        self.all = self.trace(theme.GUIDE)
+        self.study = self.trace(theme.GUIDE.solid(1), f"{_STUDY} years")
         self.curves = _Curves(self)
         self.x.fix("Length of the study (years)", 0, 100, whole=True)
         self.y.fix("% of long-run variance", -3, 103)

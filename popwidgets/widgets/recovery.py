@@ -22,7 +22,7 @@ from .kit.vital_rates import STRENGTH
 _EQUILIBRIUM, _DROP = 1000, 100  # adults
 _YEARS, _GENERATIONS = 30, 3  # on the axis
 _FOLLOWED = 800  # years, which is enough for the slowest recovery to pass halfway
-_SOURCES = {"same": "The same D in both", "paper": "The paper's estimates"}
+_SOURCES = {"same": "Equal D", "paper": "The paper's estimates"}
 _CLOCKS = {"years": "Years", "generations": "Generations"}
 
 

@@ -227,7 +227,7 @@ class _EstimatePanel(Panel):
             words = f"The corrected μD is {corrected} ({low} to {high}), so D = {D} "
             words += f"({least} to {most})."
         else:
-            words = f"The corrected μD is {corrected} ({low} to {high}). To get D, set s."
+            words = f"The corrected μD is {corrected} ({low} to {high}). D needs a survival rate."
         found = "evidence" if fit.p_value <= 0.05 else "no clear evidence"
         self.say(f"{words} There is {found} of regulation ({p_text(fit.p_value)}).")
 
@@ -261,6 +261,7 @@ class _AgesPanel(Panel):
         span = between(number(corrected.min()), number(corrected.max()))
         self.say(
             f"The corrected estimates lie {span}. " * bool(len(corrected))
-            + f"The correction found no answer for {lost} of the {len(table)} ages." * bool(lost),
+            + f"The correction found no answer for {lost} of the {len(table)} values of α."
+            * bool(lost),
             progress=(len(parts), _OLDEST),
         )

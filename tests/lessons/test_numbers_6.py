@@ -52,9 +52,10 @@ def test_part_a():
         f"{1 - total:.3f} / 0.04 = {(1 - total) / (1 - chamois.survival):.1f}",
         f"{tit.mu_d} / 0.54 = {tit.mu_d / (1 - tit.survival):.2f}",
     )
+    low, high = np.array(INTERVALS["chamois"]) / (1 - chamois.survival)
+    says(A, f"from about {low:.0f} to {high:.0f}", f"$D$ to {SPECIES['mute_swan'].mu_d / 0.23:.2f}")
     assert [name for name in SPECIES if not INTERVALS[name][0]] == ["heron", "mute_swan"]
     assert f"{chamois.mu_d / (1 - chamois.survival):.2f}" in repr(cell(A, "printed = "))
-    assert sum(each.mu_d / (1 - each.survival) > 0.98 for each in SPECIES.values()) == 5
 
 
 def test_part_b():
@@ -65,6 +66,7 @@ def test_part_b():
         f"begins at $D = {cycles:.2f}$. Above $D = {unstable:.1f}$",
         f"cycles at $D = {printed_5b:.1f}$",
         f"difference of {SPECIES['chamois'].survival - COEFFICIENTS['chamois'][0]:.3f}",
+        f"at a frequency of {1 / life(4, 0.95, 8).period:.2f}",
         f"which here is {life(3, 0.7, 1, 'adult').coefficients.sum():.2f}",
     )
     says(A, f"generation time is {life(4, 0.95, 1).generation_time:.0f} years")
@@ -101,7 +103,26 @@ def test_the_pages_are_true_of_the_real_counts_and_of_their_stand_ins(counts, re
         explorer = run(step.source("figure"), names)
         for link in step.quoted:
             assert shows(obey(explorer, link), link.words), link
-    assert explorer.tables()["estimate"].loc["D", "corrected"] == pytest.approx(1.4, abs=0.01)
+    found = pw.StrengthExplorer(names["duck"], alpha=1, survival=0.65).tables()["estimate"]
+    assert found.loc["D", "corrected"] == pytest.approx(1.4, abs=0.01)
+    says(
+        C,
+        "is {low:.2f} to {high:.2f}.".format(**found.loc["mu_d"]),
+        "about {low:.1f} to {high:.1f}.".format(**found.loc["D"]),
+    )
+
+
+def test_counting_errors_raise_the_corrected_estimate():
+    exact = life(1, 0.65, 1).simulate(300, seed=1)
+    counted = exact + np.random.default_rng(1).normal(0, exact.std(), len(exact))
+    fits = [pw.fit_life_history(each, 1, 200, 1, survival=0.65) for each in (exact, counted)]
+    assert fits[1].D > 1.4 * fits[0].D
+
+
+def test_the_parts_of_d_by_age():
+    parts = pw.AgeExplorer(replicates=20).tables()["ages"]["true"].to_numpy()[:-1]
+    says(A, f"part of D is {parts[0]:.2f}")
+    assert parts[1:] / parts[:-1] == pytest.approx(0.5, abs=0.02)
 
 
 @pytest.mark.usefixtures("gpdd")

@@ -73,7 +73,7 @@ def test_figure_1_overlays_its_four_values_of_d():
     for D in 1, 2, 3, 4, 8:
         assert_allclose(drawn[f"D = {D}"], process([0.95, 0, 0, 0.05 * (1 - D)]).acf(61))
     explorer.overlay = False
-    assert [trace.label for trace in explorer._acf.legend()] == ["D = 3"]
+    assert [trace.label for trace in explorer._acf.legend()] == ["D = 3, μ = 0.05"]
 
 
 @pytest.mark.parametrize("mortality", [0.5, 0.05, 0.02])
