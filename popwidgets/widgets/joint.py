@@ -36,6 +36,8 @@ _KINDS = {
     "full": (theme.ESTIMATES["reml"], _COVARIANCES["full"], "a different correlation in each pair"),
     "shared": (theme.ESTIMATES["ml"], _COVARIANCES["shared"], "the same correlation in all pairs"),
 }
+#: How far each kind is drawn to one side, so that the dots of two kinds do not mix.
+_ASIDE = {"diagonal": 0.0, "full": -0.04, "shared": 0.04}
 
 
 class JointExplorer(OnTable, Random):
@@ -165,12 +167,12 @@ class _RankingPanel(Panel):
         for kind, line in self._lines.items():
             own = every[every["covariance"] == kind]
             lowest = own.groupby("sloped")["score"].min()
-            line.draw(lowest.index, lowest)
-            self._points[kind].draw(own["sloped"], own["score"])
+            line.draw(lowest.index + _ASIDE[kind], lowest)
+            self._points[kind].draw(own["sloped"] + _ASIDE[kind], own["score"])
         # With two populations the kinds are the same, and with many only one can be fitted.
         among = every[every["covariance"] == wanted]
         best = (among if len(among) else every).iloc[0]
-        self.chosen.draw([best["sloped"]], [best["score"]])
+        self.chosen.draw([best["sloped"] + _ASIDE[best["covariance"]]], [best["score"]])
         self.table = lambda: pd.DataFrame(table)
         kind, misfit = _KINDS[best["covariance"]][2], "−2 ln L".replace(" ", "\N{NO-BREAK SPACE}")
         behind = f"{number(best['delta'], 1)} above the lowest" if best["delta"] else "the lowest"
@@ -217,7 +219,7 @@ class _NullPanel(Panel):
         self.curve.draw((edges[1:] + edges[:-1]) / 2, expected)
         self.cut.uprights(cut, 0, self.y.limits[1])
         self.observed.uprights(min(statistic, 0.995 * edges[-1]), 0, self.y.limits[1])
-        whose = "G² printed in the paper" if printed else "G² of these counts"
+        whose = "G² reported in the paper" if printed else "G² of these counts"
         self.observed.label = whose + " (further right)" * bool(statistic > edges[-1])
         what = _HYPOTHESES[contest.hypothesis].lower()
         self.retitle(f"{wanted:,} simulated studies with no {what}")
@@ -226,7 +228,7 @@ class _NullPanel(Panel):
         self.table = lambda: pd.DataFrame({"G2": [statistic, *null]}, index)
         value, reached = f"G² = {number(statistic, 1)}", int((null >= statistic).sum())
         said = (
-            f"The paper prints {value} and {printed.p_value}. Here, {reached:,} of the "
+            f"The paper reports {value} and {printed.p_value}. Here, {reached:,} of the "
             f"{len(null):,} simulated studies reach that G²."
             if printed
             else f"These counts give {value}. Comparing that with the simulated studies gives "

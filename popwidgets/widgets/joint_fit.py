@@ -155,7 +155,7 @@ class _PairPanel(PairPanel):
         self.say(
             then
             * bool(self.shows("year") and year in known.index)
-            + f"Over all {len(known)} years, the covariance is "
+            + f"Over all {len(known)} pairs of residuals, the covariance is "
             f"{number(known.cov(ddof=0).iloc[0, 1], 3)} and the correlation is "
             f"{number(known.corr().iloc[0, 1])}."
         )
@@ -230,7 +230,7 @@ class _QuantilesPanel(Panel):
         p_value = float(fit.diagnostics()["p_value"][name])
         self.say(
             f"A test for skew gives {p_text(p_value)}. So there is "
-            f"{'no clear ' * (p_value > 0.05)}evidence that one tail is longer than the other."
+            f"{'no clear ' * (p_value > 0.05)}evidence that the residuals are skewed."
         )
 
 

@@ -28,7 +28,7 @@ _LOOKS = {
     "total": theme.ESTIMATES["ml"],
     "one": theme.TRUTH.solid(2),
 }
-_NAMES = {"first": "At least one", "last": "Every one", "total": "The total", "one": "One alone"}
+_NAMES = {"first": "At least one", "last": "All of them", "total": "The total", "one": "One alone"}
 _APART = "_if_independent"
 _DRAWN = 20  # futures
 #: The last row of the table of risks. Those at exactly 1 are in columns of their own.
@@ -66,7 +66,7 @@ class JointRiskExplorer(Populations):
         form, controls = self._form, self._population_controls()
         question = [
             form.choice("event", "Risk of", _EVENTS),
-            form.slider("factor", "Times below or above equilibrium", (1.5, 8.0), 0.1),
+            form.slider("factor", "Size of fall or rise (times)", (1.5, 8.0), 0.1),
             form.slider("years", "Years ahead", (5, 100), 1),
         ]
         self._futures, self._spread = _FuturesPanel(), _SpreadPanel()
@@ -106,7 +106,7 @@ class JointRiskExplorer(Populations):
         panel, name = self._members, self._names()[0]
         panel.lines["one"].label = f"{name} alone"
         panel.plot(table)
-        every = f" The chance that every one does is {panel.chance('last')}."
+        every = f" The chance that all of them do is {panel.chance('last')}."
         panel.say(
             f"The risk to {name} is {panel.chance('one')}. The chance that at least one population "
             f"reaches its threshold is {panel.chance('first')}.{every * panel.shows('last')}"
@@ -125,7 +125,7 @@ def _curves(model: Model, question: _Question) -> pd.DataFrame:
 
 def _by_correlation(model: Model, question: _Question) -> Iterator[tuple[float, Floats]]:
     least = _NEARLY_ONE * least_correlation(len(model.a))
-    for rho in [1.0, 0.0, least, 0.2, 0.4, 0.6, 0.8, least / 2, _NEARLY_ONE]:
+    for rho in [1.0, 0.0, least, 0.2, 0.4, 0.6, 0.8, 0.9, least / 2, _NEARLY_ONE]:
         curves = _curves(with_correlation(model, rho), question)
         yield rho, curves[list(passage.GROUP)].to_numpy()[-1]
 
@@ -143,7 +143,7 @@ class _FuturesPanel(Panel):
         self.safe = self.trace(theme.Look(_LOOKS["total"].colour, 1, opacity=0.55), "A future")
         self.threshold = self.trace(theme.TRIAL, "Threshold", ghosted=False)
         self.reaching = self.trace(theme.TRIAL.solid(1.2))
-        self.ends = self.trace(theme.TRIAL.points(8, "square"), "Reaches it")
+        self.ends = self.trace(theme.TRIAL.points(8, "square"), "Reaches the threshold")
 
     def show(self, model: Model, question: _Question, origin: str) -> None:
         futures = model.futures(model.levels, _DRAWN, np.random.default_rng(question.seed))
@@ -161,8 +161,10 @@ class _FuturesPanel(Panel):
         self.ends.draw(when[hit], logs[when[hit], hit])
         table = pd.DataFrame(shown, pd.Index(years, name="years_ahead"), range(1, _DRAWN + 1))
         self.table = lambda: table.add_prefix("simulated_ln_total_")
+        overlap = "Some squares overlap. " * (len(set(when[hit])) < int(hit.sum()))
         self.say(
-            f"The total reaches the threshold in {hit.sum()} of these {_DRAWN} futures. {origin}"
+            f"The total reaches the threshold in {hit.sum()} of these {_DRAWN} futures. "
+            f"{overlap}{origin}"
         )
 
 
@@ -202,7 +204,7 @@ class _SpreadPanel(Panel):
         super().__init__("spread", "The risks at each correlation")
         self.now = self.trace(theme.GUIDE, "Chosen ρ")
         self._lines = {
-            kind: self.trace(_LOOKS[kind], _NAMES[kind], ghosted=False)
+            kind: self.trace(_LOOKS[kind], _NAMES[kind], layer=kind, ghosted=False)
             for kind in ("last", "total", "first")
         }
 
@@ -231,7 +233,7 @@ class _SpreadPanel(Panel):
             f"At ρ = 1, all three risks are {total}."
             if first == last == total
             else f"At ρ = 1, the risk is {first} for at least one population, {total} for the "
-            f"total, and {last} for every one."
+            f"total, and {last} for all of them."
         )
         chance, apart = _chance(now[kinds.index("total")]), _chance(table["total"][0.0])
         here = (
@@ -240,4 +242,5 @@ class _SpreadPanel(Panel):
             else f"The risk to the total is {chance} with the paper's correlations, and {apart} "
             "with none. "
         )
-        self.say(here * (rho < 0.995) + at_one, progress=(len(parts), 9))
+        said = here * (rho < 0.995) + at_one if self.shows("first") else here
+        self.say(said.strip(), progress=(len(parts), 10))

@@ -95,10 +95,11 @@ class SynchronyExplorer(Populations):
         whose = JOINT[self.estimates].title if self.estimates else "populations"
         self._series.retitle(f"Simulated {whose}")
         self._series.plot(np.arange(self.n), logs, names if self.estimates else [""] * len(names))
-        together = (np.abs(np.sign(np.diff(logs, axis=0)).sum(axis=1)) == len(model.a)).mean()
+        size, changes = len(model.a), np.sign(np.diff(logs, axis=0))
+        together, word = (np.abs(changes.sum(axis=1)) == size).sum(), "both" if size == 2 else "all"
         self._series.say(
-            f"In {percent(together)} of these years, the populations all rose or all fell. "
-            f"{self._origin()}"
+            f"They {word} rose or {word} fell in {together} of {len(changes)} years. On average, "
+            f"chance gives {len(changes) / 2 ** (size - 1):.0f}. {self._origin()}"
         )
         self._total.show(np.exp(runs), self.n, names[0])
         self._clouds.show(model, logs, _PAIRS[self.pair], names)
@@ -158,7 +159,7 @@ class _MoranPanel(Panel):
     def __init__(self) -> None:
         super().__init__("moran", "Correlation of noise and of abundance")
         self.equal = self.trace(theme.GUIDE, "Equal")
-        self.curve = self.trace(theme.ESTIMATES["ml"], "Simulated", ghosted=False)
+        self.curve = self.trace(theme.ESTIMATES["ml"].points(8), "Simulated", ghosted=False)
         self.now = self.trace(theme.TRIAL.points(11, "square"), "Chosen ρ")
         self.x.fix("ρ, the correlation of the noise", -1.05, 1.05)
         self.y.fix("Correlation of ln N", -1.05, 1.05)
@@ -187,7 +188,7 @@ class _AveragePanel(Panel):
     def __init__(self) -> None:
         super().__init__("average", "The average noise of m populations")
         self.curve = self.trace(theme.ESTIMATES["ml"], "Variance of the average")
-        self.now = self.trace(theme.TRIAL.points(11, "square"), "Chosen m")
+        self.now = self.trace(theme.TRIAL.points(11, "square"))
         self.x.fix("m, the number of populations", 0, _AVERAGED + 0.5, whole=True)
         self.y.fix("Variance (% of one population's)", -3, 103)
 
@@ -198,6 +199,7 @@ class _AveragePanel(Panel):
         shares = pd.Series(rho + (1 - rho) / sizes, sizes, name="share_of_one_variance")
         shares = shares[shares > -1e-6].clip(lower=0)
         self.curve.draw(shares.index, 100 * shares)
+        self.now.label = f"{size} populations"
         self.now.draw([size], [100 * shares[size]])
         self.table = shares.to_frame
         most = shares.index[-1]

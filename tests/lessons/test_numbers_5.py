@@ -84,6 +84,24 @@ def test_the_portal_fit_and_the_pelts():
     assert pw.fit_joint(pw.load("portal_plots")).k == 52
 
 
+def test_the_worked_dots_of_the_quantile_plots_and_the_lynxs_cycle():
+    portal, pelts = pw.fit_joint(PLOTS), pw.fit_joint(pw.load("pelts"))
+    two, lynx = portal.quantiles()["plot_2"], pelts.quantiles()["lynx"]
+    says(
+        B,
+        f"a dot at {two.index[0]:.1f} across and {two.iloc[0]:.1f} upwards",
+        f"It is at {lynx.iloc[0]:.1f}, where we would expect {lynx.index[0]:.1f}",
+    )
+    assert max(pelts.residuals["lynx"].autocorr(lag) for lag in (3, 4, 5)) < -0.2
+    apart = pw.fit_joint(PLOTS, covariance="diagonal")
+    assert np.diag(portal.covariance) == pytest.approx(np.diag(apart.covariance), rel=0.05)
+
+
+def test_what_each_random_walk_adds_to_the_statistic():
+    _, *null = pw.JointExplorer(PLOTS).stage("null").tables()["null"]["G2"]
+    says(A, f"adds about {np.mean(null) / 4:.0f} to G")
+
+
 def test_slopes_fitted_together_are_really_nearer_the_truth():
     truth, errors = pw.fit_joint(PLOTS), {"full": [], "diagonal": []}
     for seed in range(60):
@@ -113,7 +131,7 @@ def test_the_printed_tests_agree_with_the_printed_caics():
         expected = np.array(simpler) - full + penalty * np.array([m, m * (m - 1) / 2])
         printed = [test.statistic for test in JOINT_TESTS[name].values()]
         assert printed == pytest.approx(expected, abs=0.15)
-        says(B, f"to {simpler[1]}")
+        says(B, f"from {full} to {simpler[1]}")
 
 
 def test_morrison_often_crashes_when_ole_does_not_even_at_a_correlation_of_1():
@@ -148,6 +166,8 @@ def test_the_questions_arithmetic():
         assert asked[key].right.answer == pytest.approx(answer)
     says(
         A,
+        f"37 = {2 / np.sqrt(37):.2f} for",
+        f"13 = {2 / np.sqrt(13):.2f} for",
         f"would give about {40 * np.sqrt(share(5, 0)):.0f} %",
         f"cut-off is {stats.chi2.isf(0.05, 6):.1f}",
         f"penalty is {1 + np.log(20):.1f} for",

@@ -95,7 +95,7 @@ def test_at_a_correlation_of_1_the_risks_meet_only_if_the_populations_are_alike(
     drawn, said = ends(explorer), captions(explorer)["spread"].replace("\N{NO-BREAK SPACE}", " ")
     assert drawn["first"] - 20 > drawn["total"] > drawn["last"] + 20
     assert "all three" not in said
-    for kind, words in ("first", "at least one"), ("total", "the total"), ("last", "every one"):
+    for kind, words in ("first", "at least one"), ("total", "the total"), ("last", "all of them"):
         assert f"{drawn[kind]:.0f} % for {words}" in said
 
 
@@ -181,5 +181,5 @@ def test_the_printed_statistic_is_marked_only_for_the_papers_own_model():
     for other in {"form": "gompertz"}, {"covariance": "shared"}, {"populations": 2}:
         explorer.update(**other)
         assert explorer.tables()["null"].index[0] == "simulated counts"
-        assert "prints" not in captions(explorer)["null"]
+        assert "reports" not in captions(explorer)["null"]
         explorer.reset()
