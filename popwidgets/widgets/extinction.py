@@ -12,19 +12,21 @@ import pandas as pd
 
 from ..core import checks, growth
 from ..core.compare import FEWEST_PAIRS
-from ..core.counts import LogCounts, trimmed
+from ..core.counts import LogCounts
 from ..core.zeng import league, simulate
 from ..core.zeng.estimate import Estimate
 from ..core.zeng.extinction import rivals
-from ..core.zeng.structures import MODELS
+from ..core.zeng.structures import MODELS, model_name
 from .kit import charts, theme
 from .kit.base import Settings
 from .kit.controls import Slider, group
+from .kit.model_words import trouble
 from .kit.notation import abundance, model_title, percent
 from .kit.panel import Panel
-from .kit.settings import Setting, dragged, whole
+from .kit.settings import Setting, dragged, optional, whole
 from .kit.streaming import Filling, Job
 from .kit.topic import OnCounts, Random
+from .kit.units import FACTORS, checked_factor, rescaled
 
 #: By role: the model's name, and its fit.
 Rivals = Mapping[str, tuple[str, Estimate]]
@@ -33,6 +35,7 @@ _LOOKS = {
     "walk": theme.ESTIMATES["ls"],
     "constant": theme.ESTIMATES["reml"],
     "best": theme.ESTIMATES["ml"].solid(2.5),
+    "chosen": theme.ESTIMATES["ml"].solid(2.5),
 }
 _PAST = 40  # years of counts on show
 
@@ -49,6 +52,10 @@ class ExtinctionExplorer(Random, OnCounts):
         As in `fit_gss`; the counts are by default the lynx's.
     threshold, years, replicates, seed
         As in `compare_extinction`. The threshold is by default half the lowest count.
+    model : str, optional
+        A model to show in place of the best, by a name from `fit_model`.
+    factor : {1, 10, 100, 1000}
+        The counts and the threshold are multiplied by this, as if they were in other units.
     """
 
     LAYOUT = "pw-tall"
@@ -57,6 +64,8 @@ class ExtinctionExplorer(Random, OnCounts):
     threshold = dragged(20.0, checks.positive, "Quasi-extinction threshold")
     years = dragged(100, whole(1, 500), "Years ahead")
     replicates = Setting(4000, whole(1, 100_000), "Futures simulated for each model")
+    model = Setting(None, optional(lambda _, name: model_name(name)), "Shown in place of the best")
+    factor = Setting(1, checked_factor, "What the counts and the threshold are multiplied by")
 
     def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
         threshold = self._form.controls["threshold"] = _Threshold(
@@ -72,28 +81,36 @@ class ExtinctionExplorer(Random, OnCounts):
         ]
         self._futures, self._curves = _FuturesPanel(), _CurvesPanel()
         self._fits: Filling[Rivals] = Filling(self._futures, self._curves)
-        controls = [group("", [self._form.data()]), group("Quasi-extinction", question)]
+        units = self._form.choice("factor", "Units", FACTORS, "Multiply counts and threshold alike")
+        controls = [group("", [self._form.data(), units]), group("Quasi-extinction", question)]
         return controls, [self._futures, self._curves]
 
     def _suited_to(self, series: LogCounts) -> Settings:
-        return {"threshold": float(f"{np.exp(np.nanmin(series.logs)) / 2:.1g}")}
+        threshold = float(f"{np.exp(np.nanmin(series.logs)) / 2:.1g}")
+        return {"threshold": threshold, "model": None, "factor": 1}
 
     def _draw(self) -> Job:
         self._form.controls["threshold"].span_to(2 * np.exp(np.nanmin(self._counts().logs)))
         return super()._draw()
 
     def _show(self) -> Job:
-        series = trimmed(self._counts())
+        series = rescaled(self.data, self.zeros, self.factor)
         growth.require_growth(series.logs[None], FEWEST_PAIRS)
-        return self._fits.start(series.logs.tobytes(), _fitted(series), partial(self._plot, series))
+        key = series.logs.tobytes(), self.model
+        return self._fits.start(key, _fitted(series, self.model), partial(self._plot, series))
 
     def _plot(self, series: LogCounts, parts: list[Rivals]) -> None:
-        (fits,), floor = parts, float(np.log(self.threshold + series.added))
+        (fits,), threshold = parts, self.threshold * self.factor
+        if failed := [fit for _, fit in fits.values() if fit.failed]:
+            for panel in self._futures, self._curves:
+                panel.explain(trouble(failed[0]))
+            return
+        floor = float(np.log(threshold + series.added))
         self._futures.retitle(f"{self._title()}: one future from each model")
         self._futures.show(series, fits, floor, self.years, self.seed, self._source())
         risk = partial(simulate.risk, floor=floor, years=self.years, paths=self.replicates)
         curves = {name: risk(fit, seed=self.seed) for name, fit in dict(fits.values()).items()}
-        self._curves.show(fits, pd.DataFrame(curves), self.threshold)
+        self._curves.show(fits, pd.DataFrame(curves), threshold)
 
 
 class _Threshold(Slider):
@@ -108,9 +125,14 @@ class _Threshold(Slider):
         return f"threshold {abundance(value)}"
 
 
-def _fitted(series: LogCounts) -> Iterator[Rivals]:
-    fits = league.fit_all(series, MODELS)
-    yield {role: (name, fits[name]) for role, name in rivals(series, fits).items()}
+def _fitted(series: LogCounts, chosen: str | None) -> Iterator[Rivals]:
+    names = [name for name, each in MODELS.items() if chosen in (None, name) or not each.varies]
+    fits = league.fit_all(series, names)
+    roles = rivals(series, fits)
+    if chosen:
+        del roles["best"]
+        roles["chosen"] = chosen
+    yield {role: (name, fits[name]) for role, name in roles.items()}
 
 
 class _RivalsPanel(Panel):
@@ -119,11 +141,13 @@ class _RivalsPanel(Panel):
         self.lines = {role: self.trace(look, ghosted=ghosted) for role, look in _LOOKS.items()}
 
     def draw(self, fits: Rivals, table: pd.DataFrame) -> None:
-        """A line for each model's column. If the best is also a rival, it is drawn once."""
+        """A line for each model's column. A model with two roles is drawn once."""
+        third, unused = ("best", "chosen") if "best" in fits else ("chosen", "best")
+        self.lines[unused].clear()
         for role, (name, _) in fits.items():
             self.lines[role].label = model_title(name) + " (best BIC)" * (role == "best")
             self.lines[role].draw(table.index, table[name].clip(*self.y.overscan))
-            if role != "best" and name == fits["best"][0]:
+            if role != third and name == fits[third][0]:
                 self.lines[role].clear()
 
 
@@ -151,10 +175,7 @@ class _FuturesPanel(_RivalsPanel):
         self.floor.draw(self.x.limits, [floor] * 2)
         self.counts.draw(past, logs)
         self.table = lambda: table.add_prefix("ln_simulated_")
-        self.say(
-            "The futures all use the same random numbers. A line ends if it reaches the "
-            f"threshold. {source}"
-        )
+        self.say(f"A line ends if it reaches the threshold. {source}")
 
 
 class _CurvesPanel(_RivalsPanel):

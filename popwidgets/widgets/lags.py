@@ -157,7 +157,7 @@ def _behaviour(coefs: tuple[float, float]) -> str:
         growing = f"with {cycles} that grow" if period else "and any disturbance grows"
         return f"The model is unstable, {growing} without limit."
     if period:
-        return f"The model is stable, with {cycles}."
+        return f"The model gives {cycles}. Without noise, they would fade away."
     if coefs[0] < 0:
         return "The model is stable, but high and low years alternate."
     return "The model is stable, with no cycles."
@@ -246,7 +246,7 @@ class _PhasePanel(Panel):
     def __init__(self) -> None:
         super().__init__("phase", "Growth against earlier abundance")
         self.box.add_class("pw-keyed")
-        self.points = self.trace(theme.DATA.points(5), "One year")
+        self.points = self.trace(theme.DATA.points(5), "A dot for each year")
         self.line = self.trace(theme.ESTIMATES["ml"], "Regression", layer="line")
         self.recent = self.trace(theme.TRIAL.solid(2.2), "Last ten years, in order", layer="loop")
         self.last = self.trace(theme.TRIAL.points(10), layer="loop")

@@ -3,14 +3,13 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 from html import escape
-from typing import Any
 
 import ipywidgets as widgets
 import pandas as pd
 
-from ..core import checks, growth
+from ..core import growth
 from ..core.compare import FEWEST_PAIRS
-from ..core.counts import LogCounts, log_counts, trimmed
+from ..core.counts import LogCounts
 from ..core.criteria import PENALTIES
 from ..core.zeng import league
 from ..core.zeng.estimate import Estimate
@@ -25,18 +24,12 @@ from .kit.settings import Setting, one_of, optional
 from .kit.slope_panel import PLOTTED, SlopePanel, both_vary, plotted_column
 from .kit.streaming import Filling, Job
 from .kit.topic import OnCounts
+from .kit.units import FACTORS, checked_factor, rescaled
 from .league_panels import FitPanel, ListPanel, RankingPanel, ResidualPanel
 
 Fits = dict[str, Estimate]
 
-_FACTORS = {1: "Original"} | {factor: f"Original × {factor:,}" for factor in (10, 100, 1000)}
 _MODELS = {name: model_title(name) if name else "The best model" for name in (None, *MODELS)}
-
-
-def _factor(name: str, value: Any) -> int:
-    if (factor := checks.whole(name, value, 1)) not in _FACTORS:
-        raise ValueError(f"{name} must be 1, 10, 100 or 1000, not {factor}.")
-    return factor
 
 
 class LeagueExplorer(OnCounts):
@@ -61,14 +54,14 @@ class LeagueExplorer(OnCounts):
 
     criterion = Setting("bic", one_of(PENALTIES), "Information criterion")
     model = Setting(None, optional(lambda _, name: model_name(name)), "The model on show")
-    factor = Setting(1, _factor, "What the counts are multiplied by")
+    factor = Setting(1, checked_factor, "What the counts are multiplied by")
     plotted = Setting("b", one_of(PLOTTED), "The parameter that is drawn, if both vary")
 
     def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
         form = self._form
         choices = [
             form.data(),
-            form.choice("factor", "Units", _FACTORS, "Multiply every count by the same number"),
+            form.choice("factor", "Units", FACTORS, "Multiply every count by the same number"),
             form.choice("criterion", "Criterion", CRITERIA),
             form.choice("model", "Model shown", _MODELS),
             form.choice("plotted", "Plotted", PLOTTED),
@@ -87,8 +80,7 @@ class LeagueExplorer(OnCounts):
         return () if self.model and both_vary(MODELS[self.model]) else ("plotted",)
 
     def _show(self) -> Job:
-        zeros = self.zeros * self.factor if isinstance(self.zeros, float) else self.zeros
-        series = trimmed(log_counts(self.data * self.factor, zeros))
+        series = rescaled(self.data, self.zeros, self.factor)
         growth.require_growth(series.logs[None], FEWEST_PAIRS)
         key = series.logs.tobytes(), series.years[0]
         return self._fits.start(key, _in_stages(series), partial(self._plot, series))

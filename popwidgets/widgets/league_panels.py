@@ -89,6 +89,7 @@ class RankingPanel(Panel):
         top = next((each for each in _TOPS if not needed > each), needed)
         self.y.fix(f"{criterion} points behind the best", -0.06 * top, 1.04 * top)
         x, y = table["k"] + kinds.map(lambda kind: _KINDS[kind][2]), delta.where(delta <= top)
+        x -= 0.18 * table.index.isin(["ricker", "ricker2"])  # clear of the Gompertz squares
         for kind, trace in self.kinds.items():
             trace.draw(x[kinds == kind], y[kinds == kind])
         self.chosen.draw([x[chosen]], [y[chosen]])
@@ -96,7 +97,7 @@ class RankingPanel(Panel):
         unseen = int((delta > top).sum())
         self.say(
             _standing(table, chosen)
-            + f" Models off the top of the figure: {unseen}." * bool(unseen)
+            + f" The figure leaves out the worst {unseen} of the models." * bool(unseen)
         )
 
 
@@ -121,6 +122,7 @@ class FitPanel(Panel):
         super().__init__("fit", "Counts")
         self.box.add_class("pw-keyed")
         self.inverse = self.trace(INVERSE, "Slope above 0")
+        self.one = self.trace(theme.TRUTH, "ln N = 0, where N = 1", ghosted=False)
         self.predicted = self.trace(theme.ESTIMATES["ml"], layer="predicted")
         self.counts = charts.Counts(self)
 
@@ -136,6 +138,11 @@ class FitPanel(Panel):
         shown = self.shows("predicted")
         self.y.hold(charts.LOG_ABUNDANCE, [*series.logs, *(seen if shown else ())])
         charts.shade_years(self.inverse, shaded, *self.y.limits)
+        # Noise in a Gompertz slope has no effect at ln N = 0.
+        low, high = self.y.limits
+        self.one.draw(self.x.limits, [0, 0])
+        if not (fit.structure.form == "gompertz" and fit.structure.b != "Cp" and low < 0 < high):
+            self.one.clear()
         self.predicted.label = f"{model}, a year ahead"
         self.predicted.draw(series.years, table["ln_predicted"].clip(*self.y.overscan))
         self.counts.draw(series.years, series.logs)

@@ -135,7 +135,7 @@ class _NullPanel(Panel):
         super().__init__("null", "The lead in series with no density dependence", wide=True)
         self.bars = charts.Histogram(self, theme.ESTIMATES["ml"], "Simulated series")
         self.cut = self.trace(theme.DATA.solid(2), "Cut-off for P = 0.05", ghosted=False)
-        self.observed = self.trace(theme.TRIAL, "Lead of the counts", ghosted=False)
+        self.observed = self.trace(theme.TRIAL, "Observed lead", ghosted=False)
 
     def show(self, null: Floats, table: ModelTable, wanted: int) -> None:
         lead, cut = margin(table), float(np.quantile(null, 0.95, method="higher"))

@@ -45,6 +45,16 @@ def test_the_lynxs_two_lags():
     )
     later = pw.sample_acf(LYNX, 10, partial=True).loc[3:]
     assert later.abs().max() < 1.2 * 2 / np.sqrt(len(LYNX))
+    assert later.index[later.abs() > 2 / np.sqrt(len(LYNX))].tolist() == [4, 7]
+    logs = np.log(LYNX)
+    two, three = (logs.diff().corr(logs.shift(lag)) ** 2 for lag in (2, 3))
+    assert two < three < two + 0.1
+
+
+@pytest.mark.parametrize("b2", [-0.5, 0.5])
+def test_the_triangles_left_edge(b2):
+    for step in -0.01, 0.01:
+        assert ArmaProcess([1, -1 - (b2 - 2 + step), -b2]).isstationary == (step > 0)
 
 
 def test_the_lynxs_last_ten_years_go_clockwise():
@@ -65,7 +75,7 @@ def test_the_worked_overshoot_and_the_questions_on_two_lags():
 @pytest.mark.parametrize(
     ("key", "value"),
     [
-        ("two-lag-growth", -0.2 * -0.5 - 0.6 * 0.5),
+        ("two-lag-growth", -0.1 * -1 - 0.6 * 0.5),
         ("one-slope-year", 1 + 0.1 * 4),
         ("adjust", (2 * 86.37 + 4 * np.log(112)) * 113 / 112),
         ("expected-false", 0.17 * 200),
@@ -112,6 +122,9 @@ def test_what_is_said_of_the_moth_holds_for_the_real_counts_and_for_the_stand_in
     assert (moth[years] > moth.shift()[years]).all()
     assert (moth.shift()[years] > moth.median()).all()
     assert (path["b_low"] < 0).all()
+    assert pw.fit_model(moth, "CpRcP-G").params["sigma2_b"] == 0
+    growth, common = np.log(moth).diff().shift(-1), moth > moth.quantile(0.75)
+    assert growth[common].std() > growth[~common].std()
 
 
 @pytest.mark.usefixtures("gpdd")
@@ -123,7 +136,7 @@ def test_why_the_databases_moths_pick_other_models():
         C,
         f"about $N = {np.exp(-paper['a'] / paper['b']):.0f}$",
         f"about $N = {np.exp(-a / b):.3f}$",
-        f"mean square of {(np.log(moth).diff() ** 2).mean():.1f}",
+        f"take the mean, we get {(np.log(moth).diff() ** 2).mean():.1f}",
     )
     ours = pw.fit_model(100 * moth, "CpRcP-G").params["b"]
     says(B, f"slope is {paper['b']:.2f}, and ours from the real counts is {ours:.2f}")
@@ -144,6 +157,9 @@ def test_the_lynxs_ranking():
     slopes = pw.fit_model(LYNX, "CpArA-G").smoothed()["b"]
     rising = LYNX.diff().dropna() > 0
     assert slopes[rising].quantile(0.25) > slopes[~rising].quantile(0.75)
+    for year in 1842, 1889:
+        assert year in slopes.nsmallest(5).index
+        assert LYNX[year] < min(LYNX[year - 1], LYNX[year + 1])
 
 
 def test_an_intercept_that_varies_in_spells_is_a_second_lag_with_no_cycles():
@@ -178,13 +194,35 @@ def test_the_woodrats():
         f"an index of {WOODRATS.min() / 2:.2f}",
         f"It is {np.log(0.2):.1f} at an index of 0.2, and {np.log(0.04):.1f} at 0.04",
     )
+    a, b, variance = pw.fit_model(WOODRATS, "CpRcA-G").params[["a", "b", "sigma2_b"]]
+    mean, sd = a + b * np.log(0.04), -np.sqrt(variance) * np.log(0.04)
+    near, far = np.log(0.02 / 0.04), np.log(0.002 / 0.04)
+    assert 3.7 < (mean - far) / sd < 4
+    says(
+        D,
+        f"a growth rate of {near:.1f}. To reach 0.002, it needs {far:.1f}",
+        f"a mean of {mean:+.1f} and a standard deviation of {sd:.1f}",
+        f"only {(mean - near) / sd:.1f} standard deviations",
+    )
+
+
+@pytest.mark.parametrize("factor", [1, 1000])
+def test_the_units_decide_whether_a_varying_slope_raises_the_woodrats_risk(factor):
+    explorer = pw.ExtinctionExplorer(WOODRATS, model="CpRcA-G", factor=factor)
+    drawn = explorer.tables()["curves"].iloc[-1]
+    direct = pw.compare_extinction(
+        WOODRATS * factor, 0.02 * factor, 100, models=list(drawn.index), seed=1
+    )
+    assert drawn.tolist() == pytest.approx(direct.iloc[-1].tolist(), abs=0.03)
+    assert (drawn["CpRcA-G"] > drawn["gompertz"]) == (factor == 1)
 
 
 def test_all_50_models_are_fooled_more_often_by_shorter_random_walks():
-    tests = (
+    tests = [
         pw.selection_test(counts, replicates=200, seed=1, progress=False)
         for counts in (WOODRATS, WOODRATS.iloc[:14])
-    )
+    ]
+    assert round(tests[0].p_value, 1) == 0.1
     long, short = (np.mean(test.null > 1) for test in tests)
     assert long == pytest.approx(1 / 5, abs=0.04)
     assert short > 1 / 4

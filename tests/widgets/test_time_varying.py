@@ -33,7 +33,7 @@ def test_the_builder_shows_simulate_models_series_and_fit_models_path():
 @pytest.mark.parametrize(
     ("b1", "b2", "words"),
     [
-        (0.38, -0.75, "is stable, with cycles of about 9.7 years"),
+        (0.38, -0.75, "cycles of about 9.7 years. Without noise, they would fade"),
         (0, -1.1, "years that grow without limit"),
         (-0.5, 0.2, "is stable, with no cycles"),
         (-1.8, 0, "years alternate"),
