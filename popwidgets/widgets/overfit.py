@@ -25,6 +25,8 @@ _NAMES = tuple(ORDERS)
 _MAIN = ["random_walk", "gompertz", "theta_ricker"]
 _TRUTHS = {name: MODEL_NAMES[name] for name in ("random_walk", "ricker", "gompertz")}
 _SERIES = 2000
+#: The averages have a seed of their own, so that they hold still while single series are drawn.
+_AVERAGES_SEED = 4
 
 
 class OverfitExplorer(Random):
@@ -41,8 +43,10 @@ class OverfitExplorer(Random):
     ----------
     truth : {"gompertz", "ricker", "random_walk"}
         The model from which the populations are simulated.
-    c, sigma2, n, seed
+    c, sigma2, n
         As in `SelectionExplorer`.
+    seed : int
+        The seed of the single series. The averages always use the same 2,000 series.
     penalty : float
         A trial penalty for each parameter, drawn as a line to compare with the optimism.
     """
@@ -64,7 +68,7 @@ class OverfitExplorer(Random):
         penalty = form.slider("penalty", "Penalty for each parameter", (0.0, 3.0), 0.1)
         self._one, self._errors, self._gaps = _OnePanel(), _ErrorsPanel(), _PenaltyPanel()
         self._study: Filling[Floats] = Filling(self._errors, self._gaps, keep=2)
-        controls = [group("Simulated populations", population), group("Your line", [penalty])]
+        controls = [group("Simulated populations", population), group("The rule", [penalty])]
         return controls, [self._one, self._errors, self._gaps]
 
     def _hidden(self) -> Sequence[str]:
@@ -78,13 +82,13 @@ class OverfitExplorer(Random):
         def simulate(lot: Lot) -> Floats:
             return trials.simulate(truth, np.repeat(sources.starts, lot.wanted), years, lot)[0]
 
-        def scores(seed: int) -> Iterator[Floats]:
-            for lot in lots(seed, _SERIES, (500, 500)):
+        def scores() -> Iterator[Floats]:
+            for lot in lots(_AVERAGES_SEED, _SERIES, (500, 500)):
                 yield own_and_fresh(simulate(lot), truth, _NAMES)
 
         self._one.show(simulate(next(lots(self.seed, 1, (500, 500)))), truth)
-        key = self.truth, self.c, self.sigma2, years, self.seed
-        return self._study.start(key, scores(self.seed), partial(self._plot, years))
+        key = self.truth, self.c, self.sigma2, years
+        return self._study.start(key, scores(), partial(self._plot, years))
 
     def _plot(self, years: int, parts: list[Floats]) -> None:
         scores = np.concatenate(parts)
@@ -109,8 +113,8 @@ class _OnePanel(Panel):
         super().__init__("curves", "One simulated series")
         self.points = self.trace(theme.DATA, "One year")
         self.curves = {
-            name: self.trace(theme.MODELS[name], f"{MODEL_NAMES[name]} fit")
-            for name in ("theta_ricker", "gompertz")
+            name: self.trace(theme.MODELS[name].solid(width), f"{MODEL_NAMES[name]} fit")
+            for name, width in (("theta_ricker", 4), ("gompertz", 2))
         }
         self.truth = self.trace(theme.TRUTH, "True model")
 
@@ -163,7 +167,7 @@ class _ErrorsPanel(Panel):
 class _PenaltyPanel(Panel):
     def __init__(self) -> None:
         super().__init__("penalty", f"Optimism in {_SERIES:,} simulated series", wide=True)
-        self.yours = self.trace(theme.TRIAL, "Your line: penalty × k", ghosted=False)
+        self.yours = self.trace(theme.TRIAL, "The rule: penalty × k", ghosted=False)
         self.joined = self.trace(theme.DATA.solid(1), ghosted=True)
         self.marks = {
             name: self.trace(
@@ -188,6 +192,6 @@ class _PenaltyPanel(Panel):
         miss = (optimism - penalty * k)[_MAIN].abs().max()
         self.say(
             f"With {years} years, the optimism of the random walk, Gompertz and θ-Ricker is "
-            f"{_three(optimism)}. Your line misses these three points by up to {number(miss, 1)}.",
+            f"{_three(optimism)}. The line misses these three dots by up to {number(miss, 1)}.",
             progress=(done, _SERIES),
         )

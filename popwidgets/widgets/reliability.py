@@ -92,8 +92,8 @@ class ReliabilityExplorer(Random, OnCounts):
         chosen = found["chosen"][found["true"] == self.model]
         if shares := _plot_shares(self._choices, chosen, self.model):
             self._choices.say(
-                f"We simulated {len(chosen):,} series from {name}. The {criterion} chose that "
-                f"model in {percent(shares[0])} of them. {source}"
+                f"We simulated {len(chosen):,} series from {name}, as fitted to the counts. "
+                f"The {criterion} chose that model in {percent(shares[0])} of them. {source}"
             )
         else:
             self._choices.say(f"Every series simulated from {name} exploded or collapsed.")

@@ -138,7 +138,7 @@ class _CurvesPanel(Panel):
         shape = {
             "gompertz": f" Its slope is b = {number(row['b'])}.",
             "iid": " Its slope is always −1.",
-            "theta_ricker": f" The fitted power is θ = {number(row['theta'], 1)}.",
+            "theta_ricker": f" The fitted exponent is θ = {number(row['theta'], 1)}.",
         }
         k = number(row["k"], 1).removesuffix(".0")
         known = f" The series was simulated from {PHRASES[truth]}." if truth else ""

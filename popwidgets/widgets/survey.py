@@ -127,7 +127,7 @@ def _survey(database: bool, criterion: str) -> _Survey:
     else:
         counts = pd.DataFrame(populations())
         groups = pd.Series("Mammals", counts.columns).mask(counts.columns == "redstart", "Birds")
-        source = "These are the series that come with the course. Download gets over 2,000."
+        source = "These come with the course. Press Download to survey over 2,000 others."
     verdicts = compare_models_many(counts, criterion=criterion)
     bands = pd.cut(verdicts["years"], [0, *_BANDS.values()], labels=list(_BANDS))
     logs = from_first_count(log_table(counts)[1])
@@ -207,7 +207,7 @@ class _ErrorPanel(Panel):
         )
         self.say(
             f"With error as {percent(share)} of the noise, about {percent(rate)} of the random "
-            f"walks are called density dependent. So are {percent(real)} of {len(survey.logs):,} "
-            f"real series, and {percent(FOUND_DEPENDENT)} of Hooten's. {survey.source}",
+            f"walks are called density dependent. Hooten's rate was {percent(FOUND_DEPENDENT)}, "
+            f"and ours is {percent(real)} of {len(survey.logs):,} real series. {survey.source}",
             progress=(len(found), len(_SHARES)),
         )

@@ -22,7 +22,8 @@ from .kit.topic import Preset, Random, presets
 from .tally_panels import FIVE, MEASURES, ChoicesPanel, LengthsPanel, MatrixPanel, MeasuresPanel
 
 _POPULATIONS = {"invented": "Invented", "portal": "Fitted to Portal rodents"}
-_COMPARED = {"two": "AIC and BIC", "five": "All five"}
+_COMPARED = {"two": "AIC and BIC", "three": "AIC, BIC and CAIC", "five": "All five"}
+_DRAWN = {"two": ("aic", "bic"), "three": ("aic", "bic", "caic"), "five": FIVE}
 
 #: The steps of a lesson each have an explorer, and several of them show the same study.
 _FINISHED: Latest[SelectionStudy] = Latest(keep=8)
@@ -50,8 +51,8 @@ class TallyExplorer(Random):
         What is drawn against the length of the series. It is a name from `tally_measures`; or
         "false_positive", the share of density-independent series that are called density
         dependent; or "missed", the share of density-dependent series that are not.
-    compared : {"two", "five"}
-        Whether that panel has only the AIC and the BIC, or all five criteria.
+    compared : {"two", "three", "five"}
+        Whether that panel has only the AIC and the BIC, the CAIC too, or all five criteria.
     replicates : int
         The number of series for each true model and length.
     preset : {"thesis", "short", "weak", "miscounted"}
@@ -108,8 +109,7 @@ class TallyExplorer(Random):
             self._measures.show(study.measures.droplevel("length"), self.n, progress)
 
         def show_across(study: SelectionStudy, progress: tuple[int, int]) -> None:
-            criteria = FIVE if self.compared == "five" else ("aic", "bic")
-            self._lengths.show(study, self.measure, criteria, progress)
+            self._lengths.show(study, self.measure, _DRAWN[self.compared], progress)
 
         def start(
             filling: Filling[SelectionStudy],

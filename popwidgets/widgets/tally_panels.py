@@ -13,7 +13,7 @@ from ..core.hooten.trials import FATES
 from ..data.printed.hooten import LENGTHS, RIGHT_IF_DEPENDENT, RIGHT_IF_INDEPENDENT
 from .kit import theme
 from .kit.notation import CRITERIA, MODEL_NAMES, number, percent
-from .kit.panel import Panel, legend_entry
+from .kit.panel import Panel
 from .kit.table_panel import TablePanel
 from .model_bars import PHRASES, ModelBars
 
@@ -31,7 +31,7 @@ _SEVEN = {
 MEASURES = _SEVEN | {"missed": "Misses", "false_positive": "False positives"}
 _TITLES = {
     "selection": "How often the true model is chosen",
-    "rejection": "How often a false model is passed over",
+    "rejection": "How often a false model is not chosen",
     "identification": "The average of selection and rejection",
     "concordance": "How close selection is to rejection",
     "family": "How often the verdict is right",
@@ -145,7 +145,10 @@ class LengthsPanel(Panel):
             name: self.trace(theme.CRITERIA[name], CRITERIA[name]) for name in FIVE[::-1]
         }
         self.printed = {
-            name: self.trace(theme.CRITERIA[name].points(8, "square")) for name in FIVE[::-1]
+            name: self.trace(
+                theme.CRITERIA[name].points(size, "square"), f"Hooten's {CRITERIA[name]}"
+            )
+            for name, size in (("aic", 11), ("bic", 7))
         }
         self.x.fix("Years in each simulated series, n", 5, 103, whole=True)
 
@@ -167,11 +170,12 @@ class LengthsPanel(Panel):
             self.y.fix(f"{MEASURES[measure]} (%)", 40 if verdicts else -2, 102)
         for name in FIVE:
             self.curves[name].clear()
-            self.printed[name].clear()
         for name in criteria:
             self.curves[name].draw(shown.index, shown[name])
+        for name, squares in self.printed.items():
+            squares.clear()
             if measure in _printed(name):
-                self.printed[name].draw(LENGTHS, 100 * _printed(name)[measure])
+                squares.draw(LENGTHS, 100 * _printed(name)[measure])
         self.guide.draw(self.x.limits, [0 if bias else 50 if verdicts else np.nan] * 2)
         self.guide.label = "Guessing" if verdicts else "No bias"
         self.retitle(_TITLES[measure])
@@ -179,15 +183,16 @@ class LengthsPanel(Panel):
 
         text = partial(number, signed=True) if bias else percent
         bic, aic = (_listed(text, table[name][_QUOTED]) for name in ("bic", "aic"))
-        words = f"With {_listed(str, _QUOTED)} years, our BIC gives {bic}, and our AIC {aic}."
-        legend = self.keys()
+        words = f"With {_listed(str, _QUOTED)} years, our BIC gives {bic}. Our AIC gives {aic}."
+        longest = []
+        if "caic" in criteria:
+            longest.append(f"our CAIC gives {text(table['caic'][100])}")
         if measure in _printed("bic"):
             his = (percent(_printed(name)[measure][-1]) for name in ("bic", "aic"))
-            words += " With 100 years, Hooten's gave {} and {}.".format(*his)
-            legend += legend_entry(
-                theme.DATA.points(8, "square"), "Squares: Hooten's printed results"
-            )
-        self.say(words, legend=legend, progress=progress)
+            longest.append("Hooten's BIC gave {} and his AIC {}".format(*his))
+        if longest:
+            words += f" With 100 years, {'; '.join(longest)}."
+        self.say(words, progress=progress)
 
 
 def _listed(text: Callable[[float], str], values: Iterable[float]) -> str:

@@ -29,11 +29,17 @@ def test_the_kangaroo_rats_worked_numbers(rats):
         A,
         f"{rats.min():.1f} means that",
         f"$\\ln L = {aic['loglik']['ricker']:.2f}$",
-        f"is {2 * (aic['loglik']['gompertz'] - aic['loglik']['random_walk']):.1f} points below",
+        f"is {2 * (aic['loglik']['gompertz'] - aic['loglik']['random_walk']):.1f} points lower",
+        f"in-sample error is {-2 * aic['loglik']['random_walk']:.1f}, and",
+        f"model's is {-2 * aic['loglik']['gompertz']:.1f}, which",
+        f"rats, that is {2 * 24 / (24 - 3 - 1):.1f}",
+        f"which is {2 * np.log(np.log(24)):.1f} here",
+        f"logarithm of 24 is {np.log(24):.2f}",
         f"$k$ is {aic['k']['iid']:.1f}",
         f"$\\ln 24 = {np.log(24):.1f}$",
         f"Here that is {np.log(24) + 1:.1f}",
     )
+    says(C, f"1982 is {rats[1982]:.1f}", f"a count of {np.exp(1.1):.0f}.")
     says(B, f"from {np.log(34):.1f} with 35 years to {np.log(99):.1f} with 100")
 
 
@@ -50,7 +56,8 @@ def test_the_optimism():
     _, inside, outside, optimism = short.loc["gompertz"]
     says(A, f"{outside:.1f} - {inside:.1f} = {optimism:.1f}", f"optimism is {optimism:.1f}")
     assert short["out_of_sample"].idxmin() == "gompertz"
-    assert long["optimism"]["exponential"] < 3
+    assert long["optimism"]["exponential"] == pytest.approx(2, abs=0.2)
+    assert long["optimism"]["ricker"] == pytest.approx(long["optimism"]["gompertz"], abs=0.1)
 
 
 def test_the_tally_and_the_lengths():
@@ -62,10 +69,24 @@ def test_the_tally_and_the_lengths():
     )
     assert right.loc[8].max() < 0.6
     assert (right.loc[35:, ["bic", "caic", "hq"]].diff().dropna() > 0).all(axis=None)
-    assert 1 - right["aic"][100] > 0.25
+    says(B, f"still wrong {100 * (1 - right['aic'][100]):.0f} % of the time")
+    assert (right["caic"] > right["bic"])[[17, 35, 50, 100]].tolist() == [False, False, True, True]
+    assert right["hq"][35] < right["bic"][35]
+    assert (bias["hq"] > bias["bic"])[35]
     assert false["aic"].between(0.45, 0.6).all()
     assert bias["caic"][100] < bias["bic"][100] < 0 < bias["aic"][100]
     says(B, f"The average of the two is about {100 * right['bic'][35]:.0f} %")
+
+
+def test_weak_regulation_is_taken_for_a_random_walk_but_the_iid_model_is_not():
+    walks = pw.TallyExplorer(c=0.85).stage("tally").tables()["tally"]["random_walk"] / 500
+    assert walks[["ricker", "gompertz", "theta_ricker"]].min() > 0.5
+    assert walks["iid"] < 0.01
+
+
+def test_the_examples_of_hootens_measures():
+    wrongly = (16315 + 2613 + 2871 + 0 + 2359) / (5 * 23_400)
+    says(B, f"or {100 * 18_591 / 23_400:.0f} %", f"not chosen for {100 * (1 - wrongly):.0f} %")
 
 
 def test_table_1_of_the_thesis_exchanges_the_aic_and_the_aicc():
@@ -114,6 +135,8 @@ def check_the_survey():
     assert real.mean() == pytest.approx(2 / 3, abs=0.04)
     assert 0.15 < walks[0] < 1 / 3
     assert 0.5 < walks[0.6] < real.mean()
+    assert (tables["classes"]["years"] < 35).mean() > 0.5
+    assert walks[0] > 0.17  # part B's rate with 35 years is 16 %
     long = tables["lengths"].loc["50+"]
     assert long["real"] > 4 * long["simulated"]
     return real, walks
@@ -123,7 +146,7 @@ def check_the_survey():
 def test_the_survey_without_the_database(redstart):
     fit = pw.fit_gss(redstart).params
     share = fit["tau2"] / (fit["tau2"] + fit["sigma2"])
-    says(C, f"the course's {len(check_the_survey()[0])}.", f"share was {share:.1f}")
+    says(C, f"the {len(check_the_survey()[0])} series that come", f"share was {share:.1f}")
 
 
 def test_the_survey_and_nebria_with_the_database(gpdd):

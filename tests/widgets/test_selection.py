@@ -86,6 +86,15 @@ def test_the_optimism_drawn_is_that_of_regressions_tried_on_new_growth_rates():
     assert explorer._gaps.marks["gompertz"].y.tolist() == [drawn]
 
 
+def test_a_new_draw_changes_the_single_series_and_not_the_averages():
+    explorer = pw.OverfitExplorer()
+    before = captions(explorer)
+    explorer.new_draw()
+    after = captions(explorer)
+    assert after["curves"] != before["curves"]
+    assert after["optimism"] == before["optimism"]
+
+
 def test_the_two_mistakes_make_up_the_wrong_verdicts_and_the_portal_study_is_the_functions():
     tables = pw.TallyExplorer(populations="portal", replicates=20, truth="ricker").tables()
     portal = pw.load("portal_plots").join(pw.load("portal_species"))
@@ -103,7 +112,12 @@ def test_hootens_squares_are_drawn_only_for_what_he_printed():
     explorer = pw.TallyExplorer(replicates=20, compared="two").stage("lengths")
     squares = explorer._lengths.printed
     assert_allclose(squares["bic"].y, [63.590, 77.290, 86.656, 89.674, 92.002], atol=0.01)
-    assert not squares["caic"].y.size
+    assert not explorer._lengths.curves["caic"].y.size
+    explorer.compared = "three"
+    assert [name for name, line in explorer._lengths.curves.items() if not line.y.size] == [
+        "hq",
+        "aicc",
+    ]
     explorer.measure = "selection"
     assert not squares["bic"].y.size
     assert "Hooten" not in explorer._lengths.caption + explorer._lengths._legend.value
