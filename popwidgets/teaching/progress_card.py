@@ -36,8 +36,8 @@ class ProgressCard(Box):
         answered, right = self._progress.tally(self._lesson, self._questions, marked)
         self._summary.value = (
             f"<h3>Your progress</h3><p>You have answered {answered} of {len(self._questions)} "
-            f"questions, and solved {right} of the {len(marked)} that are marked. This page "
-            "forgets your answers when you leave, so download them first.</p>"
+            f"questions, and solved {right} of the {len(marked)} that are not predictions. "
+            "This page forgets your answers when you leave, so download them first.</p>"
         )
         # So that a class's files, and one student's lessons, can share a folder.
         words = re.findall(r"[^\W_]+", f"{self._progress.name[:40]} {self._lesson[:40]}")

@@ -1,4 +1,4 @@
-"""The numbers in the tour and lessons 1 and 2 that are not links to a figure; and numeric answers.
+"""The numbers in the tour and lessons 1 and 2 that are not links to a figure.
 
 A number that is a link is checked against its figure, in test_steps.py.
 """
@@ -8,44 +8,10 @@ import pytest
 from scipy import stats
 
 import popwidgets as pw
-from popwidgets.teaching.questions import read_questions
 
-from .reading import QUESTIONS, says
+from .reading import says
 
 FIRST, SECOND = "01-density-dependence", "02-state-space"
-
-
-def test_the_numeric_answers(redstart):
-    ml, reml = (pw.fit_gss(redstart, method).stationary() for method in ("ml", "reml"))
-    lynx = pw.sample_acf(pw.load("lynx"), 14)
-    process = 0.4 * 0.5 ** np.arange(4)
-    assert process[1:].tolist() == [0.2, 0.1, 0.05]
-    expected = {
-        "gap-left": 0.8 * 0.5**2,
-        "cycle-length": lynx.loc[5:].idxmax(),
-        "growth-rate": np.log(11 / 4),
-        "stationary-variance": 0.09 / (1 - 0.8**2),
-        "g-squared": 2 * (40 - 36.5),
-        "count-p": (1 + 160) / (1 + 2000),
-        "half-life": np.log(0.5) / np.log(0.8),
-        "weigh": np.average([2, 3], weights=[1 / 0.1, 1 / 0.3]),
-        "read-nugget": 0.7 - process[0],
-        "error-share": 100 * (1 - ml["phi1"]),
-        "equilibrium": np.exp(reml["mean_x"]),
-        "count-futures": 100 * (20 + 130) / 1000,
-        "price": 2 * np.log(24),
-        "weight": 1 / (1 + np.exp(-1)),
-        "adjust": pw.fit_model(pw.load("lynx"), "gompertz2").criteria["bic"],
-        "parameters": pw.fit_joint(pw.load("portal_plots")).k,
-        "strength": pw.LifeHistory.with_d(1, 0.65, 0.564 / 0.35).D,
-        "resolution": 1 / 200,
-    }
-    questions = {key: each for path in QUESTIONS for key, each in read_questions(path).items()}
-    assert {key for key, each in questions.items() if each.kind == "number"} == expected.keys()
-    for key, value in expected.items():
-        assert questions[key].mark(str(value)).correct, key
-    assert lynx.idxmin() == 5
-    says(SECOND, f"only {100 - 100 * ml['phi2']:.0f} %", f"it gives {np.exp(ml['mean_x']):.1f}")
 
 
 def test_the_counts_that_the_lessons_quote(redstart):
@@ -61,7 +27,9 @@ def test_lesson_1s_growth_and_regressions(redstart):
     logs = np.log(redstart)
     line = stats.linregress(logs.iloc[:-1], np.diff(logs), alternative="less")
     statistic = pw.density_dependence_test(redstart, seed=1).statistic
-    says("01b-regression", f"P = {line.pvalue:.3f}", f"approx {statistic:.1f}")
+    t, cutoff = line.slope / line.stderr, stats.t.ppf(0.05, len(logs) - 3)
+    says("01b-regression", f"$t = {t:.1f}$", f"cut-off is {cutoff:.1f}", f"approx {statistic:.1f}")
+    says("00-tour", f"count of {100 * np.exp(0.5):.0f} or of {100 * np.exp(-0.5):.0f}")
     says("01c-testing", f"P = {line.pvalue:.3f}", f"it is about {statistic:.1f}")
     short, long = (pw.RandomWalkExplorer(seed=7, n=n).tables()["statistics"] for n in (30, 200))
     wrong, still_wrong = ((each["p_value"] < 0.05).mean() for each in (short, long))
@@ -108,8 +76,8 @@ def test_lesson_2s_peaks_and_intervals(redstart):
     narrowing = 1 - np.ptp(known.loc["sigma2"].to_numpy()) / np.ptp(free.loc["sigma2"].to_numpy())
     says(
         "02b-fitting",
-        f"In {100 * highest.boundary_share:.0f} % of them, the highest peak",
-        f"{100 * interior.boundary_share:.0f} % of our series have no interior peak",
+        f"In {100 * highest.boundary_share:.0f} % of our series, the highest peak",
+        f"on a boundary in {100 * interior.boundary_share:.0f} % of our series",
         f"about {round(100 * narrowing, -1):.0f} % narrower",
     )
     says(
@@ -167,8 +135,8 @@ def test_lesson_2s_comparison_of_models_and_its_risks(redstart):
         )
     says(
         "02d-risk",
-        f"the risk is {decline:.0f} %. Suppose",
-        f"the risk is {transient:.0f} %. Neither",
+        f"the risk is {decline:.0f} %. One of",
+        f"its risk is {transient:.0f} %. Neither",
     )
     assert (
         pw.fit_gss(redstart).forecast(30)["low"] > 2

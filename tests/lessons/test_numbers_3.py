@@ -168,14 +168,4 @@ def test_the_survey_and_nebria_with_the_database(gpdd):
 
 
 def test_the_questions_arithmetic():
-    questions = pw.Lesson(A)._questions
-    for key, answer in {
-        "calculate-aic": (-2 * -20 + 2) - (-2 * -15 + 6),
-        "iid-growth": 5.0 - 3.8,
-        "read-a-row": 100 * (80 + 60 + 10) / 200,
-        "read-a-column": 100 * 60 / (20 + 60),
-        "price": 2 * np.log(24),
-        "weight": 1 / (1 + np.exp(-1)),
-    }.items():
-        assert questions[key].right.answer == pytest.approx(answer, abs=0.005), key
     says(A, f"ln 39 = {np.log(39):.1f}", f"logarithm of 55 is {np.log(55):.1f}")

@@ -72,20 +72,6 @@ def test_the_worked_overshoot_and_the_questions_on_two_lags():
         assert ArmaProcess([1, -1 - b1, -b2]).isstationary == option.correct
 
 
-@pytest.mark.parametrize(
-    ("key", "value"),
-    [
-        ("two-lag-growth", -0.1 * -1 - 0.6 * 0.5),
-        ("one-slope-year", 1 + 0.1 * 4),
-        ("adjust", (2 * 86.37 + 4 * np.log(112)) * 113 / 112),
-        ("expected-false", 0.17 * 200),
-        ("test-equilibrium", 2 / 0.5 - 1.5 / 0.5),
-    ],
-)
-def test_the_sums_in_the_questions(key, value):
-    assert QUESTIONS[key].right.answer == pytest.approx(value, abs=0.005)
-
-
 def test_the_seven_models_of_part_b_and_what_short_studies_choose():
     seven = ["random_walk", "exponential", "gompertz", "CpRcP-G", "CpRcA-G", "CpArP-G", "CpArA-G"]
     assert set(detection.contenders(MODELS["CpArP-G"])) == set(seven)

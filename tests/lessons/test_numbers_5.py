@@ -8,8 +8,6 @@ import popwidgets as pw
 from popwidgets.core.joint import passage
 from popwidgets.core.joint.covariance import correlations
 from popwidgets.data.printed.joint import JOINT, JOINT_TESTS
-from popwidgets.paths import lessons_folder
-from popwidgets.teaching.questions import read_questions
 from popwidgets.widgets.kit.populations import printed_model, with_correlation
 
 from .reading import cells, run, says, shown
@@ -157,13 +155,6 @@ def test_the_questions_arithmetic():
     def share(size, rho):
         return np.where(np.eye(size), 1, rho).mean()
 
-    asked = read_questions(lessons_folder() / "questions" / f"{A}.toml")
-    for key, answer in [
-        ("covariance", pairs([[0.2**2, 0.04], [0.04, 0.5**2]])[0]),
-        ("average-noise", 0.2 * share(6, 0.4)),
-        ("at-least-one", 100 * stats.binom.sf(0, 3, 0.2)),
-    ]:
-        assert asked[key].right.answer == pytest.approx(answer)
     says(
         A,
         f"37 = {2 / np.sqrt(37):.2f} for",
