@@ -87,7 +87,7 @@ def test_the_worked_dots_of_the_quantile_plots_and_the_lynxs_cycle():
     two, lynx = portal.quantiles()["plot_2"], pelts.quantiles()["lynx"]
     says(
         B,
-        f"a dot at {two.index[0]:.1f} across and {two.iloc[0]:.1f} upwards",
+        f"a dot at {two.index[0]:.1f} on the horizontal axis and {two.iloc[0]:.1f} on the",
         f"It is at {lynx.iloc[0]:.1f}, where we would expect {lynx.index[0]:.1f}",
     )
     assert max(pelts.residuals["lynx"].autocorr(lag) for lag in (3, 4, 5)) < -0.2
@@ -139,6 +139,7 @@ def test_morrison_often_crashes_when_ole_does_not_even_at_a_correlation_of_1():
         passage.times(model, model.levels, targets, 50, 1000, 1, False)
     ).T
     assert np.mean(morrison & ~ole) > 0.5
+    assert np.mean(morrison) > 0.9
     explorer = pw.JointRiskExplorer(replicates=1)
     says(C, f"#Equilibrium) of {-explorer.a / explorer.b:.0f} animals", f"{100 * 0.54**4:.0f} %")
 
@@ -157,8 +158,8 @@ def test_the_questions_arithmetic():
 
     says(
         A,
-        f"37 = {2 / np.sqrt(37):.2f} for",
-        f"13 = {2 / np.sqrt(13):.2f} for",
+        f"as large as {2 / np.sqrt(37):.2f} with 37",
+        f"as large as {2 / np.sqrt(13):.2f} with 13",
         f"would give about {40 * np.sqrt(share(5, 0)):.0f} %",
         f"cut-off is {stats.chi2.isf(0.05, 6):.1f}",
         f"penalty is {1 + np.log(20):.1f} for",
