@@ -173,7 +173,7 @@ class _SpeciesPanel(Panel):
         self._names = sorted(SPECIES, key=lambda n: SPECIES[n].mu_d / (1 - SPECIES[n].survival))
         self.y.name_places([SPECIES[name].title for name in self._names])
         self.intervals = self.trace(theme.ESTIMATES["ml"].solid(2), "95 % interval", ghosted=False)
-        self.printed = self.trace(theme.ESTIMATES["ml"].points(10), "Printed estimate")
+        self.printed = self.trace(theme.ESTIMATES["ml"].points(10), "From the paper")
         self.yours = self.trace(theme.TRIAL.points(11, "square"), "With your μ")
 
     def show(self, mortality: float) -> None:

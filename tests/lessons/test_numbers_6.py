@@ -44,7 +44,7 @@ def test_part_a():
         f"It is {1 - tit.survival:.2f} for the great tit and {1 - chamois.survival:.2f} for",
         f"{900 * tit.survival:.0f} + {1000 * (1 - tit.survival):.0f} = 954",
         f"{900 * chamois.survival:.0f} + {1000 * (1 - chamois.survival):.0f} = 904",
-        f"$T = {life(3, chamois.survival, 1).generation_time:.0f}$ years",
+        f"0.04 - 1 = {life(3, chamois.survival, 1).generation_time:.0f} years",
         f"= {life(1, tit.survival, 1).generation_time:.1f} years",
         f"which is {540 * 0.95:.0f}.",
         f"= {life(1, tit.survival, 0.5).mu_d:.2f}, as the figure",
@@ -65,7 +65,8 @@ def test_part_b():
         B,
         f"begins at $D = {cycles:.2f}$. Above $D = {unstable:.1f}$",
         f"cycles at $D = {printed_5b:.1f}$",
-        f"difference of {SPECIES['chamois'].survival - COEFFICIENTS['chamois'][0]:.3f}",
+        f"is {COEFFICIENTS['chamois'][0]}, where life history alone would give 0.96",
+        f"heron's $D$ of {SPECIES['heron'].mu_d / (1 - SPECIES['heron'].survival):.2f}",
         f"at a frequency of {1 / life(4, 0.95, 8).period:.2f}",
         f"which here is {life(3, 0.7, 1, 'adult').coefficients.sum():.2f}",
     )
@@ -77,6 +78,7 @@ def test_part_b():
     assert np.isfinite(birds[0].period)
     power = [life(1, 1 - mu, D).spectrum()[0] for mu, D in ((0.6, 0.5), (0.1, 1), (0.08, 7.5))]
     assert np.argmax(power) == 1
+    assert life(1, 0.95, 1).spectrum()[0] > 10 * life(1, 0.5, 1).spectrum()[0]
 
 
 def test_the_answers_that_are_numbers():
