@@ -24,6 +24,8 @@ _NAMES = tuple(ORDERS)
 #: The models that the captions speak of. The rest are drawn only in the layer "others".
 _MAIN = ["random_walk", "gompertz", "theta_ricker"]
 _TRUTHS = {name: MODEL_NAMES[name] for name in ("random_walk", "ricker", "gompertz")}
+#: The look of the out-of-sample error and of its rule, in a colour that no model here has.
+_NEW_YEARS = theme.ESTIMATES["reml"]
 _SERIES = 2000
 #: The averages have a seed of their own, so that they hold still while single series are drawn.
 _AVERAGES_SEED = 4
@@ -144,7 +146,7 @@ class _ErrorsPanel(Panel):
     def __init__(self) -> None:
         super().__init__("optimism", f"Average of {_SERIES:,} simulated series", left=96)
         self.gaps = self.trace(theme.DATA.solid(1))
-        self.fresh = self.trace(theme.TRIAL.points(12, "square"), "Out-of-sample error")
+        self.fresh = self.trace(_NEW_YEARS.points(12, "square"), "Out-of-sample error")
         self.own = self.trace(theme.DATA.points(13), "In-sample error")
         self.y.name_places([MODEL_NAMES[name] for name in _MAIN[::-1]])
 
@@ -167,7 +169,7 @@ class _ErrorsPanel(Panel):
 class _PenaltyPanel(Panel):
     def __init__(self) -> None:
         super().__init__("penalty", f"Optimism in {_SERIES:,} simulated series", wide=True)
-        self.yours = self.trace(theme.TRIAL, "The rule: penalty × k", ghosted=False)
+        self.yours = self.trace(_NEW_YEARS, "The rule: penalty × k", ghosted=False)
         self.joined = self.trace(theme.DATA.solid(1), ghosted=True)
         self.marks = {
             name: self.trace(

@@ -162,9 +162,7 @@ class _RankingPanel(Panel):
         misfit = 2 * (rows["loglik"].max() - rows["loglik"])
         penalty, places = rows["score"] + 2 * rows["loglik"], np.arange(len(rows))
         least = (misfit + penalty).min()
-        self.x.hold(
-            "Score, in points (lower is better)", [max(_REACH, 1.5 * least)], from_zero=True
-        )
+        self.x.hold("Extra error + penalty, in points", [max(_REACH, 1.5 * least)], from_zero=True)
         middle, end = np.minimum([misfit, misfit + penalty], self.x.overscan[1])
         charts.segments(self.misfit, 0, places, middle, places)
         charts.segments(self.penalty, middle, places, end, places)

@@ -22,6 +22,9 @@ def test_the_kangaroo_rats_worked_numbers(rats):
         name: pw.compare_models(rats, criterion=name) for name in ("aic", "aicc", "hq", "bic")
     }
     aic = tables["aic"]
+    bars = 2 * (aic["loglik"].max() - aic["loglik"])
+    assert bars["gompertz"] == pytest.approx(0.5, abs=0.05)
+    assert tables["bic"].index[-1] == "iid"
     assert {table.index[0] for table in tables.values()} == {"gompertz"}
     assert (rats.count(), round(tables["bic"]["weight"].max(), 2)) == (25, 0.34)
     assert aic["score"]["ricker"] == pytest.approx(6.86, abs=0.01)  # from the rounded ln L
@@ -30,8 +33,7 @@ def test_the_kangaroo_rats_worked_numbers(rats):
         f"{rats.min():.1f} means that",
         f"$\\ln L = {aic['loglik']['ricker']:.2f}$",
         f"is {2 * (aic['loglik']['gompertz'] - aic['loglik']['random_walk']):.1f} points lower",
-        f"in-sample error is {-2 * aic['loglik']['random_walk']:.1f}, and",
-        f"model's is {-2 * aic['loglik']['gompertz']:.1f}, which",
+        f"is about {bars['random_walk']:.0f} points long",
         f"rats, that is {2 * 24 / (24 - 3 - 1):.1f}",
         f"which is {2 * np.log(np.log(24)):.1f} here",
         f"logarithm of 24 is {np.log(24):.2f}",
@@ -48,6 +50,7 @@ def test_a_small_fall_in_1982_changes_the_verdict_and_a_large_one_does_not(rats)
         pw.compare_models(rats.mask(rats.index == 1982, rats * left)) for left in (0.85, 0.1)
     )
     assert (small.verdict, large.verdict) == ("density independent", "density dependent")
+    assert rats[1982] > max(rats[1981], rats[1983])
     assert np.exp(1.1) / rats[1982] == pytest.approx(0.85, abs=0.01)
 
 
@@ -55,6 +58,8 @@ def test_the_optimism():
     short, long = (pw.OverfitExplorer(seed=4, n=n).tables()["penalty"] for n in (25, 100))
     _, inside, outside, optimism = short.loc["gompertz"]
     says(A, f"{outside:.1f} - {inside:.1f} = {optimism:.1f}", f"optimism is {optimism:.1f}")
+    each = (short["optimism"] / short["k"])[["random_walk", "gompertz", "theta_ricker"]]
+    assert each.between(2.2, 2.6).all()
     assert short["out_of_sample"].idxmin() == "gompertz"
     assert long["optimism"]["exponential"] == pytest.approx(2, abs=0.2)
     assert long["optimism"]["ricker"] == pytest.approx(long["optimism"]["gompertz"], abs=0.1)
@@ -71,8 +76,9 @@ def test_the_tally_and_the_lengths():
     assert (right.loc[35:, ["bic", "caic", "hq"]].diff().dropna() > 0).all(axis=None)
     says(B, f"still wrong {100 * (1 - right['aic'][100]):.0f} % of the time")
     assert (right["caic"] > right["bic"])[[17, 35, 50, 100]].tolist() == [False, False, True, True]
-    assert right["hq"][35] < right["bic"][35]
-    assert (bias["hq"] > bias["bic"])[35]
+    assert tables["lengths"]["missed"].unstack("criterion").loc[35, ["aic", "bic"]].max() < 0.1
+    assert tables["tally"].loc["iid", "gompertz"] / 500 > 0.5
+    assert (bias["caic"] < bias[["aic", "bic"]].min(axis=1)).all()
     assert false["aic"].between(0.45, 0.6).all()
     assert bias["caic"][100] < bias["bic"][100] < 0 < bias["aic"][100]
     says(B, f"The average of the two is about {100 * right['bic'][35]:.0f} %")
@@ -85,8 +91,8 @@ def test_weak_regulation_is_taken_for_a_random_walk_but_the_iid_model_is_not():
 
 
 def test_the_examples_of_hootens_measures():
-    wrongly = (16315 + 2613 + 2871 + 0 + 2359) / (5 * 23_400)
-    says(B, f"or {100 * 18_591 / 23_400:.0f} %", f"not chosen for {100 * (1 - wrongly):.0f} %")
+    wrongly = (1969 + 1904 + 4966 + 9365 + 7575) / (5 * 23_400)
+    says(B, f"or {100 * 13_405 / 23_400:.0f} %", f"not chosen for {100 * (1 - wrongly):.0f} %")
 
 
 def test_table_1_of_the_thesis_exchanges_the_aic_and_the_aicc():
@@ -146,7 +152,7 @@ def check_the_survey():
 def test_the_survey_without_the_database(redstart):
     fit = pw.fit_gss(redstart).params
     share = fit["tau2"] / (fit["tau2"] + fit["sigma2"])
-    says(C, f"the {len(check_the_survey()[0])} series that come", f"share was {share:.1f}")
+    says(C, f"course's {len(check_the_survey()[0])} series, so most", f"share was {share:.1f}")
 
 
 def test_the_survey_and_nebria_with_the_database(gpdd):
