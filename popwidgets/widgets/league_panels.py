@@ -137,7 +137,12 @@ class FitPanel(Panel):
         )
         shown = self.shows("predicted")
         self.y.hold(charts.LOG_ABUNDANCE, [*series.logs, *(seen if shown else ())])
-        charts.shade_years(self.inverse, shaded, *self.y.limits)
+        # A year's slope acts on the growth from the count before, so that step is what is shaded.
+        low, high = self.y.limits
+        self.inverse.pieces(
+            np.array([[year - 1, low], [year, low], [year, high], [year - 1, high]])
+            for year in shaded
+        )
         # Noise in a Gompertz slope has no effect at ln N = 0.
         low, high = self.y.limits
         self.one.draw(self.x.limits, [0, 0])

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import norm
 from statsmodels.tsa.arima_process import ArmaProcess
 
 import popwidgets as pw
@@ -47,8 +48,7 @@ def test_the_lynxs_two_lags():
     assert later.abs().max() < 1.2 * 2 / np.sqrt(len(LYNX))
     assert later.index[later.abs() > 2 / np.sqrt(len(LYNX))].tolist() == [4, 7]
     logs = np.log(LYNX)
-    two, three = (logs.diff().corr(logs.shift(lag)) ** 2 for lag in (2, 3))
-    assert two < three < two + 0.1
+    assert logs.diff().corr(logs.shift()) < 0 < b1
 
 
 @pytest.mark.parametrize("b2", [-0.5, 0.5])
@@ -67,6 +67,7 @@ def test_the_worked_overshoot_and_the_questions_on_two_lags():
     for _ in range(2):
         gaps.append(gaps[-1] - 0.75 * gaps[-2])
     says(A, f"falls to {gaps[2]}.", f"to a gap of {gaps[3]}.")
+    says(A, f"a gap of 1 becomes {1 - 3}, and then {(1 - 3) ** 2}.")
     for option in QUESTIONS["which-is-stable"].options.values():
         b1, b2 = map(float, re.findall(r"-?\d\.\d", option.answer.replace("−", "-")))
         assert ArmaProcess([1, -1 - b1, -b2]).isstationary == option.correct
@@ -80,6 +81,7 @@ def test_the_seven_models_of_part_b_and_what_short_studies_choose():
     studies = (pw.simulate_model("CpArP-G", n=20, seed=seed, **truth) for seed in range(30))
     chosen = pd.Series([pw.compare_models(each, seven).index[0] for each in studies])
     assert chosen.isin(["CpRcP-G", "CpArP-G"]).mean() <= 0.1
+    assert chosen.str.endswith("A-G").sum() > 2 * chosen.str.endswith("P-G").sum()
     drifting = pw.VaryingExplorer(preset="drifting", replicates=25).stage("detection")
     assert drifting.tables()["detection"]["varying"][100] < 0.05
 
@@ -122,7 +124,7 @@ def test_why_the_databases_moths_pick_other_models():
         C,
         f"about $N = {np.exp(-paper['a'] / paper['b']):.0f}$",
         f"about $N = {np.exp(-a / b):.3f}$",
-        f"take the mean, we get {(np.log(moth).diff() ** 2).mean():.1f}",
+        f"where we get {(np.log(moth).diff() ** 2).mean():.1f}",
     )
     ours = pw.fit_model(100 * moth, "CpRcP-G").params["b"]
     says(B, f"slope is {paper['b']:.2f}, and ours from the real counts is {ours:.2f}")
@@ -186,9 +188,10 @@ def test_the_woodrats():
     assert 3.7 < (mean - far) / sd < 4
     says(
         D,
-        f"a growth rate of {near:.1f}. To reach 0.002, it needs {far:.1f}",
+        f"(0.002/0.04) = {far:.1f}$",
+        f"a growth rate of only {near:.1f}",
         f"a mean of {mean:+.1f} and a standard deviation of {sd:.1f}",
-        f"only {(mean - near) / sd:.1f} standard deviations",
+        f"such a fall {100 * norm.cdf(near, mean, sd):.0f} % of the time",
     )
 
 
