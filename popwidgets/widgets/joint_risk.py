@@ -219,7 +219,7 @@ class _SpreadPanel(Panel):
         drawn = pd.DataFrame.from_dict(({rho: now} if alike else {}) | dict(parts), "index")
         drawn = drawn.set_axis(kinds, axis=1).drop(_NEARLY_ONE, errors="ignore").sort_index()
         self.y.fix(f"Chance within {years} years (%)", -3, 103)
-        self.now.label = "Chosen ρ" if alike else "The paper's average ρ"
+        self.now.label = f"ρ = {number(rho)}" if alike else "The paper's average ρ"
         self.x.fix("ρ, the correlation of the noise in every pair", table.index[0] - 0.03, 1.03)
         self.now.uprights(rho, 0, 100)
         for kind, line in self._lines.items():

@@ -88,7 +88,7 @@ def test_the_worked_dots_of_the_quantile_plots_and_the_lynxs_cycle():
     says(
         B,
         f"a dot at {two.index[0]:.1f} on the horizontal axis and {two.iloc[0]:.1f} on the",
-        f"It is at {lynx.iloc[0]:.1f}, where we would expect {lynx.index[0]:.1f}",
+        f"The lowest is at {lynx.iloc[0]:.1f}, where we would expect {lynx.index[0]:.1f}",
     )
     assert max(pelts.residuals["lynx"].autocorr(lag) for lag in (3, 4, 5)) < -0.2
     apart = pw.fit_joint(PLOTS, covariance="diagonal")
@@ -158,8 +158,8 @@ def test_the_questions_arithmetic():
 
     says(
         A,
-        f"as large as {2 / np.sqrt(37):.2f} with 37",
-        f"as large as {2 / np.sqrt(13):.2f} with 13",
+        f"more than {2 / np.sqrt(37):.2f}. The trout",
+        f"more than {2 / np.sqrt(13):.2f}. What will",
         f"would give about {40 * np.sqrt(share(5, 0)):.0f} %",
         f"cut-off is {stats.chi2.isf(0.05, 6):.1f}",
         f"penalty is {1 + np.log(20):.1f} for",

@@ -107,12 +107,14 @@ class _SeriesPanel(Panel):
         super().__init__("series", "Counts", wide=True)
         self.was = self.trace(theme.GUIDE, "The real count")
         self.line = self.trace(theme.DATA.solid(1))
-        self.picked = self.trace(theme.TRIAL.points(18), "The chosen year")
+        self.picked = self.trace(theme.TRIAL.points(18), "The chosen year", layer="dragging")
 
     def show(self, series: LogCounts, logs: Floats, at: int, source: str) -> None:
         years = series.years
         changed = np.flatnonzero(np.isfinite(logs) & ~np.isclose(logs, series.logs, 0, 1e-9))
         low, high = _room(series.logs)
+        if not self.shows("dragging"):  # so no room is needed to drag a point into
+            low, high = np.nanmin(logs) - 0.2, np.nanmax(logs) + 0.2
         charts.frame_years(self, years)
         self.y.fix(charts.LOG_ABUNDANCE, np.nanmin([low, *logs]), np.nanmax([high, *logs]))
         self.was.draw(years, series.logs if len(changed) else np.nan * logs)
@@ -127,4 +129,4 @@ class _SeriesPanel(Panel):
             words = f"There is no count for {years[at]}."
         else:
             words = f"The count for {years[at]} is {count}. Drag any point up or down."
-        self.say(f"{words} {source}")
+        self.say(f"{words} {source}" if self.shows("dragging") or len(changed) else source)
