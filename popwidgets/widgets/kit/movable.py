@@ -125,8 +125,10 @@ class _SeriesPanel(Panel):
         count, was = abundance(np.exp(logs[at])), abundance(np.exp(series.logs[at]))
         if at in changed and np.isfinite(series.logs[at]):
             words = f"You changed the count for {years[at]} from {was} to {count}."
+        elif not self.shows("dragging"):
+            words = "Each dot is one year's log count."
         elif np.isnan(logs[at]):
             words = f"There is no count for {years[at]}."
         else:
             words = f"The count for {years[at]} is {count}. Drag any point up or down."
-        self.say(f"{words} {source}" if self.shows("dragging") or len(changed) else source)
+        self.say(f"{words} {source}")
