@@ -194,6 +194,6 @@ class _PenaltyPanel(Panel):
         miss = (optimism - penalty * k)[_MAIN].abs().max()
         self.say(
             f"With {years} years, the optimism of the random walk, Gompertz and θ-Ricker is "
-            f"{_three(optimism)}. The line misses these three dots by up to {number(miss, 1)}.",
+            f"{_three(optimism)}. The dashed line misses them by up to {number(miss, 1)}.",
             progress=(done, _SERIES),
         )
