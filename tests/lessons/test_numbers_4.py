@@ -67,7 +67,9 @@ def test_the_worked_overshoot_and_the_questions_on_two_lags():
     for _ in range(2):
         gaps.append(gaps[-1] - 0.75 * gaps[-2])
     says(A, f"falls to {gaps[2]}.", f"to a gap of {gaps[3]}.")
-    says(A, f"a gap of 1 becomes {1 - 3}, and then {(1 - 3) ** 2}.")
+    says(
+        A, f"becomes {1 - 3}. The next growth rate is {-3 * -2}, so the gap becomes {(1 - 3) ** 2}."
+    )
     for option in QUESTIONS["which-is-stable"].options.values():
         b1, b2 = map(float, re.findall(r"-?\d\.\d", option.answer.replace("−", "-")))
         assert ArmaProcess([1, -1 - b1, -b2]).isstationary == option.correct
