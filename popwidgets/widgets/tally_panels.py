@@ -148,7 +148,7 @@ class LengthsPanel(Panel):
             name: self.trace(
                 theme.CRITERIA[name].points(size, "square"), f"Hooten's {CRITERIA[name]}"
             )
-            for name, size in (("aic", 11), ("bic", 7))
+            for name, size in (("aic", 12), ("bic", 9), ("caic", 6))
         }
         self.x.fix("Years in each simulated series, n", 5, 103, whole=True)
 
@@ -174,7 +174,7 @@ class LengthsPanel(Panel):
             self.curves[name].draw(shown.index, shown[name])
         for name, squares in self.printed.items():
             squares.clear()
-            if measure in _printed(name):
+            if name in criteria and measure in _printed(name):
                 squares.draw(LENGTHS, 100 * _printed(name)[measure])
         self.guide.draw(self.x.limits, [0 if bias else 50 if verdicts else np.nan] * 2)
         self.guide.label = "Guessing" if verdicts else "No bias"

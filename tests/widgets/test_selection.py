@@ -113,7 +113,9 @@ def test_hootens_squares_are_drawn_only_for_what_he_printed():
     squares = explorer._lengths.printed
     assert_allclose(squares["bic"].y, [63.590, 77.290, 86.656, 89.674, 92.002], atol=0.01)
     assert not explorer._lengths.curves["caic"].y.size
+    assert not squares["caic"].y.size
     explorer.compared = "three"
+    assert_allclose(squares["caic"].y, [67.779, 79.330, 88.715, 91.853, 93.878], atol=0.01)
     assert [name for name, line in explorer._lengths.curves.items() if not line.y.size] == [
         "hq",
         "aicc",

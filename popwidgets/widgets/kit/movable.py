@@ -114,7 +114,7 @@ class _SeriesPanel(Panel):
         changed = np.flatnonzero(np.isfinite(logs) & ~np.isclose(logs, series.logs, 0, 1e-9))
         low, high = _room(series.logs)
         if not self.shows("dragging"):  # so no room is needed to drag a point into
-            low, high = np.nanmin(logs) - 0.2, np.nanmax(logs) + 0.2
+            low, high = float(np.nanmin(logs)) - 0.2, float(np.nanmax(logs)) + 0.2
         charts.frame_years(self, years)
         self.y.fix(charts.LOG_ABUNDANCE, np.nanmin([low, *logs]), np.nanmax([high, *logs]))
         self.was.draw(years, series.logs if len(changed) else np.nan * logs)
