@@ -49,7 +49,7 @@ def test_the_numeric_answers(redstart):
         "sum-up": (1 - (0.90 - 0.15)) / 0.10,
         "correct-it": np.interp(0.30, [0.21, 0.30, 0.39], [0.10, 0.20, 0.30]) / 0.10,
         "test-parts": -0.10 - (1 - 0.85),
-        "mystery-d": pw.fit_life_history(mystery, alpha=3, survival=0.9, seed=1).D,
+        "mystery-d": 2 * pw.fit_life_history(mystery, alpha=3, survival=0.9, seed=1).D,
         "strength": pw.LifeHistory.with_d(1, 0.65, 0.564 / 0.35).D,
         "resolution": 1 / 200,
     }

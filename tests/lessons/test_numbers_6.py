@@ -155,9 +155,10 @@ def test_the_mystery_population():
     one_lag = explorer.tables()["estimate"].loc["D", "corrected"]
     explorer.alpha = 3
     found = explorer.tables()["estimate"]
-    assert answer("mystery-d") == round(found.loc["D", "corrected"], 1)
-    assert answer("mystery-d", "product") == round(found.loc["mu_d", "corrected"], 2)
-    assert answer("mystery-d", "one-lag") == round(one_lag, 1)
+    assert answer("mystery-d") == 2 * round(found.loc["D", "corrected"], 1)
+    assert answer("mystery-d", "d") == round(found.loc["D", "corrected"], 1)
+    assert answer("mystery-d", "product") == 2 * round(found.loc["mu_d", "corrected"], 2)
+    assert answer("mystery-d", "one-lag") == 2 * round(one_lag, 1)
     assert 1 < found.loc["D", "low"] < names["truth"].D < found.loc["D", "high"]
     says(A, "from about {low:.1f} to {high:.1f}".format(**found.loc["D"]))
     says(A, f"The truth is D = {names['truth'].D:g},")
