@@ -33,6 +33,8 @@ _APART = "_if_independent"
 _DRAWN = 20  # futures
 #: The last row of the table of risks. Those at exactly 1 are in columns of their own.
 _NEARLY_ONE = 0.999
+#: The curves bend sharply near 1, so this point is drawn too. It is not a row of the table.
+_BEND = 0.9
 
 
 class _Question(NamedTuple):
@@ -125,7 +127,7 @@ def _curves(model: Model, question: _Question) -> pd.DataFrame:
 
 def _by_correlation(model: Model, question: _Question) -> Iterator[tuple[float, Floats]]:
     least = _NEARLY_ONE * least_correlation(len(model.a))
-    for rho in [1.0, 0.0, least, 0.2, 0.4, 0.6, 0.8, 0.9, least / 2, _NEARLY_ONE]:
+    for rho in [1.0, 0.0, least, 0.2, 0.4, 0.6, 0.8, _BEND, least / 2, _NEARLY_ONE]:
         curves = _curves(with_correlation(model, rho), question)
         yield rho, curves[list(passage.GROUP)].to_numpy()[-1]
 
@@ -225,7 +227,8 @@ class _SpreadPanel(Panel):
         for kind, line in self._lines.items():
             line.draw(drawn.index, 100 * drawn[kind])
         ends = dict(zip(kinds, dict(parts)[1.0], strict=True))
-        below = table.drop(1.0).assign(**{f"{kind}_at_1": end for kind, end in ends.items()})
+        below = table.drop([_BEND, 1.0], errors="ignore")
+        below = below.assign(**{f"{kind}_at_1": end for kind, end in ends.items()})
         self.table = lambda: below.add_prefix("simulated_").rename_axis("correlation")
         first, last, total = map(_chance, ends.values())
         # One noise for all makes the populations copies of each other only if they are alike.

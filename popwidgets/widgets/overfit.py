@@ -16,7 +16,7 @@ from .kit import charts, theme
 from .kit.controls import group
 from .kit.notation import MODEL_NAMES, label, number
 from .kit.panel import Panel
-from .kit.settings import Setting, dragged, one_of, whole, within
+from .kit.settings import Setting, dragged, one_of, optional, whole, within
 from .kit.streaming import Filling, Job
 from .kit.topic import Random
 
@@ -27,8 +27,6 @@ _TRUTHS = {name: MODEL_NAMES[name] for name in ("random_walk", "ricker", "gomper
 #: The look of the out-of-sample error and of its rule, in a colour that no model here has.
 _NEW_YEARS = theme.ESTIMATES["reml"]
 _SERIES = 2000
-#: The averages have a seed of their own, so that they hold still while single series are drawn.
-_AVERAGES_SEED = 4
 
 
 class OverfitExplorer(Random):
@@ -45,10 +43,11 @@ class OverfitExplorer(Random):
     ----------
     truth : {"gompertz", "ricker", "random_walk"}
         The model from which the populations are simulated.
-    c, sigma2, n
+    c, sigma2, n, seed
         As in `SelectionExplorer`.
-    seed : int
-        The seed of the single series. The averages always use the same 2,000 series.
+    averages_seed : int, optional
+        A separate seed for the 2,000 series that are averaged. With it, "New draw" changes the
+        single series and leaves the averages as they are.
     penalty : float
         A trial penalty for each parameter, drawn as a line to compare with the optimism.
     """
@@ -58,6 +57,7 @@ class OverfitExplorer(Random):
     sigma2 = dragged(0.1, within(0.001, 0.5), "Process variance")
     n = dragged(25, whole(10, 200), "Years counted")
     penalty = dragged(2.0, within(0, 10), "A trial penalty for each parameter")
+    averages_seed = Setting(None, optional(whole(0)), "A separate seed for the averages")
 
     def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
         form = self._form
@@ -80,16 +80,17 @@ class OverfitExplorer(Random):
         sources = trials.textbook_sources(self.c, self.sigma2)
         truth, years = sources.models[self.truth], self.n
         assert isinstance(truth, Curve)
+        seed = self.seed if self.averages_seed is None else self.averages_seed
 
         def simulate(lot: Lot) -> Floats:
             return trials.simulate(truth, np.repeat(sources.starts, lot.wanted), years, lot)[0]
 
         def scores() -> Iterator[Floats]:
-            for lot in lots(_AVERAGES_SEED, _SERIES, (500, 500)):
+            for lot in lots(seed, _SERIES, (500, 500)):
                 yield own_and_fresh(simulate(lot), truth, _NAMES)
 
         self._one.show(simulate(next(lots(self.seed, 1, (500, 500)))), truth)
-        key = self.truth, self.c, self.sigma2, years
+        key = self.truth, self.c, self.sigma2, years, seed
         return self._study.start(key, scores(), partial(self._plot, years))
 
     def _plot(self, years: int, parts: list[Floats]) -> None:

@@ -3,6 +3,7 @@ import subprocess
 import pytest
 
 from popwidgets.cli import main
+from tests.lessons.reading import LESSONS
 
 START = "https://mybinder.org/v2/gh/owner/re.po/"
 
@@ -27,7 +28,9 @@ def test_links_come_from_the_origin(origin, tmp_path, monkeypatch, capsys):
 
 def test_a_tag_can_be_named(capsys):
     main(["binder", "owner/re.po@term/2"])
-    assert capsys.readouterr().out.count(f"{START}term%2F2?") == 2 * 16
+    rows = capsys.readouterr().out.splitlines()[2:]
+    assert [row.count(f"{START}term%2F2?") for row in rows] == [2] * len(rows)
+    assert {row.split()[1] for row in rows} >= {path.stem for path in LESSONS}
 
 
 @pytest.mark.parametrize("given", ["owner", "https://me:secret@git.example/owner/repo"])

@@ -33,7 +33,7 @@ def test_the_kangaroo_rats_worked_numbers(rats):
         f"{rats.min():.1f} means that",
         f"$\\ln L = {aic['loglik']['ricker']:.2f}$",
         f"is {2 * (aic['loglik']['gompertz'] - aic['loglik']['random_walk']):.1f} points lower",
-        f"is about {bars['random_walk']:.0f} points long",
+        f"is {bars['random_walk'] - bars['gompertz']:.1f} points shorter",
         f"rats, that is {2 * 24 / (24 - 3 - 1):.1f}",
         f"which is {2 * np.log(np.log(24)):.1f} here",
         f"logarithm of 24 is {np.log(24):.2f}",
@@ -152,7 +152,7 @@ def check_the_survey():
 def test_the_survey_without_the_database(redstart):
     fit = pw.fit_gss(redstart).params
     share = fit["tau2"] / (fit["tau2"] + fit["sigma2"])
-    says(C, f"course's {len(check_the_survey()[0])} series, so most", f"share was {share:.1f}")
+    says(C, f"has only {len(check_the_survey()[0])} series", f"share was {share:.1f}")
 
 
 def test_the_survey_and_nebria_with_the_database(gpdd):

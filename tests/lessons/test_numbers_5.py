@@ -51,9 +51,9 @@ def test_the_papers_estimates():
         A,
         f"from {hoppers.min():.2f} to {hoppers.max():.2f} for the grasshoppers",
         f"from 0.27 to {trout.max():.2f} for the trout",
-        f"average {hoppers.mean():.2f} for the grasshoppers and {trout.mean():.2f} for the trout",
-        "There are {} growth rates for each region, and {} for".format(
-            *(each.years - 1 for each in JOINT.values())
+        *(
+            f"{each.years - 1} growth rates, and their correlations average {rhos.mean():.2f}"
+            for each, rhos in zip(JOINT.values(), (hoppers, trout), strict=True)
         ),
     )
     assert trout.min() == pytest.approx(0.265, abs=0.001)  # as printed

@@ -123,7 +123,7 @@ def test_counting_errors_raise_the_corrected_estimate():
 
 def test_the_parts_of_d_by_age():
     parts = pw.AgeExplorer(replicates=20).tables()["ages"]["true"].to_numpy()[:-1]
-    says(A, f"part of D is {parts[0]:.2f}")
+    says(A, f"part of D is about {parts[0]:.2f}")
     assert parts[1:] / parts[:-1] == pytest.approx(0.5, abs=0.02)
 
 

@@ -80,19 +80,20 @@ def test_the_optimism_drawn_is_that_of_regressions_tried_on_new_growth_rates():
         fitted = np.polyval(np.polyfit(before, after, 1), before)
         new = truth["a"] + 0.5 * before + rng.normal(0, np.sqrt(0.1), 24)
         gaps.append(((new - fitted) ** 2).sum() / np.mean((after - fitted) ** 2) - 24)
-    explorer = pw.OverfitExplorer().stage("penalty")
+    explorer = pw.OverfitExplorer(seed=4).stage("penalty")
     drawn = explorer.tables()["penalty"]["optimism"]["gompertz"]
     assert drawn == pytest.approx(np.mean(gaps), abs=1.2)  # three standard errors
     assert explorer._gaps.marks["gompertz"].y.tolist() == [drawn]
 
 
-def test_a_new_draw_changes_the_single_series_and_not_the_averages():
-    explorer = pw.OverfitExplorer()
-    before = captions(explorer)
+@pytest.mark.parametrize("averages_seed", [None, 4])
+def test_a_new_draw_changes_the_averages_unless_they_have_their_own_seed(averages_seed):
+    explorer = pw.OverfitExplorer(n=12, averages_seed=averages_seed)
+    before = explorer.tables()
     explorer.new_draw()
-    after = captions(explorer)
-    assert after["curves"] != before["curves"]
-    assert after["optimism"] == before["optimism"]
+    after = explorer.tables()
+    assert not after["curves"].equals(before["curves"])
+    assert after["optimism"].equals(before["optimism"]) == (averages_seed is not None)
 
 
 def test_the_two_mistakes_make_up_the_wrong_verdicts_and_the_portal_study_is_the_functions():
