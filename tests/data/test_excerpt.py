@@ -2,8 +2,10 @@ import pytest
 from pandas.testing import assert_series_equal
 
 import popwidgets as pw
-from popwidgets.data import excerpt
+from popwidgets.data import excerpt, gpdd_tables
 from popwidgets.data.paper_series import NAMED
+from tests.lessons.reading import cells, run
+from tests.lessons.steps import PLAYED
 
 pytestmark = pytest.mark.usefixtures("gpdd")
 
@@ -38,3 +40,11 @@ def test_a_damaged_excerpt_is_made_again(path, damage):
 def test_a_cache_that_cannot_be_written_stops_nothing(path):
     path.parent.touch()
     assert_real("heron", excerpt.paper_series("heron"))
+
+
+@pytest.mark.usefixtures("no_progress")
+@pytest.mark.parametrize("page", PLAYED, ids=lambda page: page.stem)
+def test_no_lesson_reads_the_whole_database_for_its_first_figure(path, monkeypatch, page):
+    excerpt.paper_series("heron")
+    monkeypatch.setattr(gpdd_tables, "_read", lambda _: pytest.fail("The database was read."))
+    assert run(cells(page.stem, "code")[0], {}).tables()

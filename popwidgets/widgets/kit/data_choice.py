@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...data.bundled import catalogue, load, populations
 from ...data.download import is_cached
+from ...data.excerpt import paper_series
 from ...data.gpdd import load_gpdd, titled_table
 from ...data.paper_series import GROUP_TITLES, NAMED
 from ...project.question import as_table
@@ -36,7 +37,7 @@ class DataChoice(Choice):
         return {name: title for name, (_, title) in NAMED.items()}
 
     def _download(self, key: str) -> Any:
-        return load_gpdd(key)
+        return paper_series(key) if is_cached() else load_gpdd(key)
 
     def _fetch(self, key: str | None) -> Any:
         if key is not None and key not in self._counts:
@@ -86,4 +87,6 @@ class AnyChoice(TableChoice):
         return {**GROUP_TITLES, **DataChoice._remote(self)}
 
     def _download(self, key: str) -> Any:
-        return super()._download(key) if key in GROUP_TITLES else as_table(load_gpdd(key))
+        if key in GROUP_TITLES:
+            return super()._download(key)
+        return as_table(DataChoice._download(self, key))
