@@ -145,7 +145,7 @@ class _ScatterPanel(Panel):
 
 class _ExplainedPanel(Panel):
     def __init__(self) -> None:
-        super().__init__("explained", "How much of the variance past counts explain")
+        super().__init__("explained", "The variance explained by past counts")
         self.curve = self.trace(theme.TRUTH, "R² in a very long series")
         self.now = self.trace(theme.TRIAL.points(11), "The chosen D")
         self.y.fix("R² (%)", -3, 103)

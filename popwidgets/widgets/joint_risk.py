@@ -28,7 +28,12 @@ _LOOKS = {
     "total": theme.ESTIMATES["ml"],
     "one": theme.TRUTH.solid(2),
 }
-_NAMES = {"first": "At least one", "last": "All of them", "total": "The total", "one": "One alone"}
+_NAMES = {
+    "first": "At least one",
+    "last": "Every population",
+    "total": "The total",
+    "one": "One alone",
+}
 _APART = "_if_independent"
 _DRAWN = 20  # futures
 #: The last row of the table of risks. Those at exactly 1 are in columns of their own.
@@ -108,7 +113,7 @@ class JointRiskExplorer(Populations):
         panel, name = self._members, self._names()[0]
         panel.lines["one"].label = f"{name} alone"
         panel.plot(table)
-        every = f" The chance that all of them do is {panel.chance('last')}."
+        every = f" The chance that every one does is {panel.chance('last')}."
         panel.say(
             f"The risk to {name} is {panel.chance('one')}. The chance that at least one population "
             f"reaches its threshold is {panel.chance('first')}.{every * panel.shows('last')}"
@@ -236,7 +241,7 @@ class _SpreadPanel(Panel):
             f"At ρ = 1, all three risks are {total}."
             if first == last == total
             else f"At ρ = 1, the risk is {first} for at least one population, {total} for the "
-            f"total, and {last} for all of them."
+            f"total, and {last} for every population."
         )
         chance, apart = _chance(now[kinds.index("total")]), _chance(table["total"][0.0])
         here = (

@@ -122,7 +122,7 @@ class FitPanel(Panel):
         super().__init__("fit", "Counts")
         self.box.add_class("pw-keyed")
         self.inverse = self.trace(INVERSE, "Slope above 0")
-        self.one = self.trace(theme.TRUTH, "ln N = 0, where N = 1", ghosted=False)
+        self.one = self.trace(theme.GUIDE, "ln N = 0, where N = 1", ghosted=False)
         self.predicted = self.trace(theme.ESTIMATES["ml"], layer="predicted")
         self.counts = charts.Counts(self)
 

@@ -138,7 +138,7 @@ class _ClassPanel(Panel):
     def __init__(self) -> None:
         super().__init__("classes", "Real series, by kind of animal")
         self.bars = self.trace(theme.DATA.solid(34), "This survey")
-        self.thesis = self.trace(theme.TRIAL, "Hooten's survey by the BIC, as printed")
+        self.thesis = self.trace(theme.TRIAL, "Hooten's survey (BIC)")
         self.x.name_places(_GROUPS)
         self.y.fix(_Y_LABEL, 0, 103)
 
@@ -160,7 +160,7 @@ class _LengthPanel(Panel):
         super().__init__("lengths", "By length of series")
         self.twins = self.trace(theme.ESTIMATES["ml"], "Simulated random walks")
         self.line = self.trace(theme.DATA.solid(1.5))
-        self.real = self.trace(theme.DATA.points(10), "Real series")
+        self.real = self.trace(theme.DATA.points(10), "Our survey")
         self.x.name_places(list(_BANDS))
         self.x.axis.label = "Years counted"
         self.y.fix(_Y_LABEL, 0, 103)
@@ -185,8 +185,8 @@ class _LengthPanel(Panel):
 class _ErrorPanel(Panel):
     def __init__(self) -> None:
         super().__init__("error", "Real series and miscounted random walks", wide=True)
-        self.thesis = self.trace(theme.GUIDE, "Hooten's series by the BIC, as printed")
-        self.real = self.trace(theme.DATA.solid(2), "Real series")
+        self.thesis = self.trace(theme.GUIDE, "Hooten's survey (BIC)")
+        self.real = self.trace(theme.DATA.solid(2), "Our survey")
         self.twins = self.trace(theme.ESTIMATES["ml"], "Simulated random walks")
         self.now = self.trace(theme.TRIAL.points(13), "Your setting")
         self.x.fix("Error's share of the random walks' noise", -0.02, 0.82)

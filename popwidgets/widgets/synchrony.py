@@ -99,7 +99,7 @@ class SynchronyExplorer(Populations):
         together, word = (np.abs(changes.sum(axis=1)) == size).sum(), "both" if size == 2 else "all"
         self._series.say(
             f"They {word} rose or {word} fell in {together} of {len(changes)} years "
-            f"(about {len(changes) / 2 ** (size - 1):.0f} if independent). {self._origin()}"
+            f"(independent ones average {len(changes) / 2 ** (size - 1):.0f}). {self._origin()}"
         )
         self._total.show(np.exp(runs), self.n, names[0])
         self._clouds.show(model, logs, _PAIRS[self.pair], names)

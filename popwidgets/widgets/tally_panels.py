@@ -183,7 +183,8 @@ class LengthsPanel(Panel):
 
         text = partial(number, signed=True) if bias else percent
         bic, aic = (_listed(text, table[name][_QUOTED]) for name in ("bic", "aic"))
-        words = f"With {_listed(str, _QUOTED)} years, our BIC gives {bic}. Our AIC gives {aic}."
+        what = f"{MEASURES[measure]} with {_listed(str, _QUOTED)} years"
+        words = f"{what}: our BIC gives {bic}. Our AIC gives {aic}."
         longest = []
         if "caic" in criteria:
             longest.append(f"our CAIC gives {text(table['caic'][100])}")

@@ -60,7 +60,7 @@ def test_lesson_2s_filter(redstart):
     says(
         SECOND,
         f"predicts about {np.exp(year['predicted']):.0f} birds",
-        f"That is about {np.exp(year['filtered']):.0f} birds",
+        f"or about {np.exp(year['filtered']):.0f} birds",
         f"{{{spread:.3f}}}{{{spread:.3f} + {tau2:.3f}}} = {year['gain']:.2f}",
         f"sigma^2 = {sigma2:.3f}$",
         "at about {:.0f}, {:.0f} and {:.0f}".format(*np.exp(steps["filtered"].loc[1983:1985])),

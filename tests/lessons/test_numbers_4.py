@@ -169,7 +169,7 @@ def test_the_picture_of_the_16_series_has_the_printed_numbers():
         drawn[name] = int(written)
     assert drawn == printed.FOUND_IN_16
     *tests, six, fifty = drawn.values()
-    says(C, f"in {min(tests)} to {max(tests)} of the 16", f"it in {fifty}.", f"it in {six} of")
+    says(C, f"in more than {max(tests)} of the 16", f"it in {fifty}.", f"it in {six} of")
 
 
 def test_the_woodrats():

@@ -159,7 +159,7 @@ def test_the_questions_arithmetic():
     says(
         A,
         f"more than {2 / np.sqrt(37):.2f}. The trout",
-        f"more than {2 / np.sqrt(13):.2f}. What will",
+        f"chance can give about {2 / np.sqrt(13):.2f}",
         f"would give about {40 * np.sqrt(share(5, 0)):.0f} %",
         f"cut-off is {stats.chi2.isf(0.05, 6):.1f}",
         f"penalty is {1 + np.log(20):.1f} for",

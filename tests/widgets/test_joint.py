@@ -95,7 +95,11 @@ def test_at_a_correlation_of_1_the_risks_meet_only_if_the_populations_are_alike(
     drawn, said = ends(explorer), captions(explorer)["spread"].replace("\N{NO-BREAK SPACE}", " ")
     assert drawn["first"] - 20 > drawn["total"] > drawn["last"] + 20
     assert "all three" not in said
-    for kind, words in ("first", "at least one"), ("total", "the total"), ("last", "all of them"):
+    for kind, words in (
+        ("first", "at least one"),
+        ("total", "the total"),
+        ("last", "every population"),
+    ):
         assert f"{drawn[kind]:.0f} % for {words}" in said
 
 

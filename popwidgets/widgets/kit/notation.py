@@ -11,8 +11,8 @@ SYMBOLS = {"a": "a", "c": "c", "c2": "c₂", "c3": "c₃", "sigma2": "σ²", "ta
 MEANINGS = {
     "a": "intercept",
     "c": "carry-over",
-    "c2": "2-year carry-over",
-    "c3": "3-year carry-over",
+    "c2": "two-year carry-over",
+    "c3": "three-year carry-over",
     "sigma2": "process variance",
     "tau2": "observation variance",
 }

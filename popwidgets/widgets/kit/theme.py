@@ -54,7 +54,8 @@ class Look:
     def swatch(self) -> str:
         """An SVG path for a legend, in a box of 24 by 12."""
         shape = "M0 0h24v12h-24z" if self.area else "M17 6z" if self.marker else "M0 6h24"
-        return f'<path d="{shape}" style="{replace(self, width=min(self.width, 12)).css()}"/>'
+        visible = replace(self, width=0 if self.area else min(max(self.width, 1), 12))
+        return f'<path d="{shape}" style="{visible.css()}"/>'
 
 
 TRUTH = Look("#009E73", dash="6 4")
