@@ -91,7 +91,7 @@ class DependenceTestExplorer(Random, OnCounts):
         else:
             series = self._counts()
             years, logs = series.years, series.logs
-            title, source = self._headline(), self._source()
+            title, source = f"{self._title()}, and simulations", self._source()
         tested = logs.tobytes(), self.model
         found = self._contests.get(tested) or self._contests.put(tested, contest(logs, self.model))
         self._series.retitle(title)

@@ -224,7 +224,7 @@ class _CoveragePanel(Panel):
         least, most = np.clip(100 * (adjusted + np.array([-margin, margin])), 0, 100)
         words = f"The interval contains the true value in {percent(share)} of these studies."
         if none := table["no_interval"].loc[kind].iloc[0]:
-            words += f" In {percent(none)} the method gave no interval, which counts as a miss."
+            words += f" In {percent(none)} no interval could be calculated, which counts as a miss."
         if self.shows("table"):
             words += f" Thick bars miss. The long-run rate is about {least:.0f} to {most:.0f} %."
         self.say(words, legend=legend, progress=(tried, wanted))

@@ -30,7 +30,7 @@ _LOOKS = {
 }
 _NAMES = {
     "first": "At least one",
-    "last": "Every population",
+    "last": "All populations",
     "total": "The total",
     "one": "One alone",
 }
@@ -113,7 +113,7 @@ class JointRiskExplorer(Populations):
         panel, name = self._members, self._names()[0]
         panel.lines["one"].label = f"{name} alone"
         panel.plot(table)
-        every = f" The chance that every one does is {panel.chance('last')}."
+        every = f" The chance that all of them do is {panel.chance('last')}."
         panel.say(
             f"The risk to {name} is {panel.chance('one')}. The chance that at least one population "
             f"reaches its threshold is {panel.chance('first')}.{every * panel.shows('last')}"
@@ -240,8 +240,8 @@ class _SpreadPanel(Panel):
         at_one = (
             f"At ρ = 1, all three risks are {total}."
             if first == last == total
-            else f"At ρ = 1, the risk is {first} for at least one population, {total} for the "
-            f"total, and {last} for every population."
+            else f"At ρ = 1, the risk is {first} for at least one population and {total} for the "
+            f"total. The chance that all the populations reach their thresholds is {last}."
         )
         chance, apart = _chance(now[kinds.index("total")]), _chance(table["total"][0.0])
         here = (

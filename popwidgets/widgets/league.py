@@ -154,7 +154,7 @@ def _path_words(fit: Estimate, column: str, drawn: pd.DataFrame) -> str:
     if not (values > 0).any():
         return f"{words} It is never above 0."
     sure = (drawn["low"] > 0).sum()
-    return (
-        f"{words} It is above 0 in {(values > 0).sum()} of the {len(values)} years. "
-        f"The whole band is above 0 in {sure or 'none'} of them."
-    )
+    band = "In each of them, the band also includes negative slopes."
+    if sure:
+        band = f"In {sure} of them, the whole band is above 0."
+    return f"{words} It is above 0 in {(values > 0).sum()} of the {len(values)} years. {band}"

@@ -73,7 +73,7 @@ class SurveyExplorer(Random):
 
     def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
         form = self._form
-        error = form.slider("error_share", "Error's share of the noise", (0.0, 0.8), 0.05)
+        error = form.slider("error_share", "Counting errors' share", (0.0, 0.8), 0.05)
         self._classes, self._lengths, self._error = _ClassPanel(), _LengthPanel(), _ErrorPanel()
         self._surveys: Latest[_Survey] = Latest()
         self._real: Filling[_Survey] = Filling(self._classes)
@@ -189,7 +189,7 @@ class _ErrorPanel(Panel):
         self.real = self.trace(theme.DATA.solid(2), "Our survey")
         self.twins = self.trace(theme.ESTIMATES["ml"], "Simulated random walks")
         self.now = self.trace(theme.TRIAL.points(13), "Your setting")
-        self.x.fix("Error's share of the random walks' noise", -0.02, 0.82)
+        self.x.fix("Counting errors' share of the walks' noise", -0.02, 0.82)
         self.y.fix(_Y_LABEL, 0, 103)
 
     def show(self, error_share: float, found: list[tuple[_Survey, Mask]]) -> None:
@@ -206,8 +206,9 @@ class _ErrorPanel(Panel):
             {"simulated": rates, "real": real}, pd.Index(shares, name="error_share")
         )
         self.say(
-            f"With error as {percent(share)} of the noise, about {percent(rate)} of the random "
-            f"walks are called density dependent. Hooten's rate was {percent(FOUND_DEPENDENT)}, "
-            f"and ours is {percent(real)} of {len(survey.logs):,} real series. {survey.source}",
+            f"With counting errors as {percent(share)} of the noise, about {percent(rate)} of the "
+            "random walks are called density dependent. Hooten's rate was "
+            f"{percent(FOUND_DEPENDENT)}, and ours is {percent(real)} of {len(survey.logs):,} "
+            f"real series. {survey.source}",
             progress=(len(found), len(_SHARES)),
         )

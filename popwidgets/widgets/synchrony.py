@@ -98,8 +98,8 @@ class SynchronyExplorer(Populations):
         size, changes = len(model.a), np.sign(np.diff(logs, axis=0))
         together, word = (np.abs(changes.sum(axis=1)) == size).sum(), "both" if size == 2 else "all"
         self._series.say(
-            f"They {word} rose or {word} fell in {together} of {len(changes)} years "
-            f"(independent ones average {len(changes) / 2 ** (size - 1):.0f}). {self._origin()}"
+            f"They {word} rose or {word} fell in {together} of {len(changes)} years. "
+            f"Chance alone gives about {len(changes) / 2 ** (size - 1):.0f}. {self._origin()}"
         )
         self._total.show(np.exp(runs), self.n, names[0])
         self._clouds.show(model, logs, _PAIRS[self.pair], names)
@@ -207,7 +207,7 @@ class _AveragePanel(Panel):
             f"The average noise of {size} populations has {percent(shares[size])} of the variance "
             "of one population's noise. "
             + (
-                f"The average of {most} has {percent(shares[most])}."
+                f"With {most} populations, it has {percent(shares[most])}."
                 if most == _AVERAGED
                 else f"No more than {most} populations can all have this ρ."
             )

@@ -148,7 +148,7 @@ class LengthsPanel(Panel):
             name: self.trace(
                 theme.CRITERIA[name].points(size, "square"), f"Hooten's {CRITERIA[name]}"
             )
-            for name, size in (("aic", 12), ("bic", 9), ("caic", 6))
+            for name, size in (("aic", 15), ("bic", 11), ("caic", 7))
         }
         self.x.fix("Years in each simulated series, n", 5, 103, whole=True)
 

@@ -29,7 +29,7 @@ def test_lesson_1s_growth_and_regressions(redstart):
     statistic = pw.density_dependence_test(redstart, seed=1).statistic
     t, cutoff = line.slope / line.stderr, stats.t.ppf(0.05, len(logs) - 3)
     says("01b-regression", f"$t = {t:.1f}$", f"cut-off is {cutoff:.1f}", f"approx {statistic:.1f}")
-    says("00-tour", f"count of {100 * np.exp(0.5):.0f} or of {100 * np.exp(-0.5):.0f}")
+    says("00-tour", f"e^{{0.5}} = {np.exp(0.5):.2f}")
     says("01c-testing", f"P = {line.pvalue:.3f}", f"it is about {statistic:.1f}")
     short, long = (pw.RandomWalkExplorer(seed=7, n=n).tables()["statistics"] for n in (30, 200))
     wrong, still_wrong = ((each["p_value"] < 0.05).mean() for each in (short, long))

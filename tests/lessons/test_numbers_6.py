@@ -66,8 +66,9 @@ def test_part_b():
         f"begins at $D = {cycles:.2f}$. Above $D = {unstable:.1f}$",
         f"cycles at $D = {printed_5b:.1f}$",
         f"is {COEFFICIENTS['chamois'][0]}, where life history alone would give 0.96",
-        f"heron's $D$ of {SPECIES['heron'].mu_d / (1 - SPECIES['heron'].survival):.2f}",
+        f"its $D$ is only {SPECIES['heron'].mu_d / (1 - SPECIES['heron'].survival):.2f}",
         f"at a frequency of {1 / life(4, 0.95, 8).period:.2f}",
+        f"cycles of about {life(4, 0.95, 8).period:.0f} years",
         f"which here is {life(3, 0.7, 1, 'adult').coefficients.sum():.2f}",
     )
     says(A, f"generation time is {life(4, 0.95, 1).generation_time:.0f} years")

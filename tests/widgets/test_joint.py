@@ -95,12 +95,9 @@ def test_at_a_correlation_of_1_the_risks_meet_only_if_the_populations_are_alike(
     drawn, said = ends(explorer), captions(explorer)["spread"].replace("\N{NO-BREAK SPACE}", " ")
     assert drawn["first"] - 20 > drawn["total"] > drawn["last"] + 20
     assert "all three" not in said
-    for kind, words in (
-        ("first", "at least one"),
-        ("total", "the total"),
-        ("last", "every population"),
-    ):
+    for kind, words in ("first", "at least one"), ("total", "the total"):
         assert f"{drawn[kind]:.0f} % for {words}" in said
+    assert f"their thresholds is {drawn['last']:.0f} %" in said
 
 
 def test_a_sample_future_ends_where_it_first_reaches_the_threshold():
