@@ -129,7 +129,7 @@ class _SeriesPanel(Panel):
         counted = "with observation error" if "tau2" in found.fits else "exactly"
         self.say(
             f"The thin lines are ten of the simulated series. Each has no regulation, and is "
-            f"counted {counted}. {source}"
+            f"counted {counted}. {source.replace('Source', 'Source of the counts')}"
         )
 
 

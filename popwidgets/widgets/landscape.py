@@ -158,9 +158,8 @@ class _LandPanel(Panel):
         columns = {"c": path[:, 0], "share": path[:, 1], "loglik": heights}
         self.table = lambda: pd.DataFrame(columns).rename_axis("step")
         short = chart.found.loglik - heights[-1]
-        verdict = (
-            "the highest on the map" if short < 0.002 else f"{number(short)} below the highest"
-        )
+        gap = number(short, 1 if short > 1 else 2)
+        verdict = "the highest on the map" if short < 0.002 else f"{gap} below the highest"
         place = _ENDS[chart.kinds(path[-1:].T)[0]][0]
         self.say(
             f"Stronger blue is a higher likelihood. The climber stopped on {place}, "

@@ -28,7 +28,7 @@ def test_lesson_1s_growth_and_regressions(redstart):
     line = stats.linregress(logs.iloc[:-1], np.diff(logs), alternative="less")
     statistic = pw.density_dependence_test(redstart, seed=1).statistic
     t, cutoff = line.slope / line.stderr, stats.t.ppf(0.05, len(logs) - 3)
-    says("01b-regression", f"$t = {t:.1f}$", f"cut-off is {cutoff:.1f}", f"approx {statistic:.1f}")
+    says("01b-regression", f"$t = {t:.1f}$", f"cut-off of {cutoff:.1f}", f"approx {statistic:.1f}")
     says("00-tour", f"e^{{0.5}} = {np.exp(0.5):.2f}")
     says("01c-testing", f"P = {line.pvalue:.3f}", f"it is about {statistic:.1f}")
     short, long = (pw.RandomWalkExplorer(seed=7, n=n).tables()["statistics"] for n in (30, 200))
@@ -65,6 +65,11 @@ def test_lesson_2s_filter(redstart):
         f"sigma^2 = {sigma2:.3f}$",
         "at about {:.0f}, {:.0f} and {:.0f}".format(*np.exp(steps["filtered"].loc[1983:1985])),
     )
+
+
+def test_lesson_2s_autocovariance_at_one_year(redstart):
+    _, c, sigma2, _ = pw.fit_gss(redstart).params
+    says("02b-fitting", f"At lag 1 the curve is at {c * sigma2 / (1 - c**2):.2f}.")
 
 
 def test_lesson_2s_peaks_and_intervals(redstart):

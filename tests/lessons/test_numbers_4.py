@@ -193,7 +193,7 @@ def test_the_woodrats():
         f"(0.002/0.04) = {far:.1f}$",
         f"a growth rate of only {near:.1f}",
         f"a mean of {mean:+.1f} and a standard deviation of {sd:.1f}",
-        f"such a fall {100 * norm.cdf(near, mean, sd):.0f} % of the time",
+        f"a chance of {100 * norm.cdf(near, mean, sd):.0f} % in a single year",
     )
 
 

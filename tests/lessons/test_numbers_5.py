@@ -8,6 +8,7 @@ import popwidgets as pw
 from popwidgets.core.joint import passage
 from popwidgets.core.joint.covariance import correlations
 from popwidgets.data.printed.joint import JOINT, JOINT_TESTS
+from popwidgets.widgets.joint_fit import _usual_range
 from popwidgets.widgets.kit.populations import printed_model, with_correlation
 
 from .reading import cells, run, says, shown
@@ -85,10 +86,13 @@ def test_the_portal_fit_and_the_pelts():
 def test_the_worked_dots_of_the_quantile_plots_and_the_lynxs_cycle():
     portal, pelts = pw.fit_joint(PLOTS), pw.fit_joint(pw.load("pelts"))
     two, lynx = portal.quantiles()["plot_2"], pelts.quantiles()["lynx"]
+    low, high = _usual_range(len(two))
+    assert two.between(low, high).all()
+    assert lynx.iloc[0] < _usual_range(len(lynx))[0, 0]
     says(
         B,
         f"a dot at {two.index[0]:.1f} on the horizontal axis and {two.iloc[0]:.1f} on the",
-        f"The lowest is at {lynx.iloc[0]:.1f}, where we would expect {lynx.index[0]:.1f}",
+        f"It is at {lynx.iloc[0]:.1f}, where we would expect {lynx.index[0]:.1f}",
     )
     assert max(pelts.residuals["lynx"].autocorr(lag) for lag in (3, 4, 5)) < -0.2
     apart = pw.fit_joint(PLOTS, covariance="diagonal")
@@ -97,7 +101,7 @@ def test_the_worked_dots_of_the_quantile_plots_and_the_lynxs_cycle():
 
 def test_what_each_random_walk_adds_to_the_statistic():
     _, *null = pw.JointExplorer(PLOTS).stage("null").tables()["null"]["G2"]
-    says(A, f"adds about {np.mean(null) / 4:.0f} to G")
+    says(A, f"but about {np.mean(null) / 4:.0f} in a random walk")
 
 
 def test_slopes_fitted_together_are_really_nearer_the_truth():
@@ -158,7 +162,7 @@ def test_the_questions_arithmetic():
 
     says(
         A,
-        f"more than {2 / np.sqrt(37):.2f}. The trout",
+        f"more than {2 / np.sqrt(37):.2f}. Each trout",
         f"chance can give about {2 / np.sqrt(13):.2f}",
         f"would give about {40 * np.sqrt(share(5, 0)):.0f} %",
         f"cut-off is {stats.chi2.isf(0.05, 6):.1f}",

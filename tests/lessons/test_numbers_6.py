@@ -46,7 +46,7 @@ def test_part_a():
         f"{900 * chamois.survival:.0f} + {1000 * (1 - chamois.survival):.0f} = 904",
         f"0.04 - 1 = {life(3, chamois.survival, 1).generation_time:.0f} years",
         f"= {life(1, tit.survival, 1).generation_time:.1f} years",
-        f"which is {540 * 0.95:.0f}.",
+        f"from 540 to {540 * 0.95:.0f}.",
         f"= {life(1, tit.survival, 0.5).mu_d:.2f}, as the figure",
         f"add up to {total:.3f}",
         f"{1 - total:.3f} / 0.04 = {(1 - total) / (1 - chamois.survival):.1f}",

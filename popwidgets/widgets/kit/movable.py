@@ -81,7 +81,8 @@ class Movable(OnCounts):
         """Draw the series, and return it as moved."""
         series, real = self._unmoved(self._values()), self.data is not None
         logs = _with_moves(series, self.moved)
-        self._handles.show(series.years.astype(float), logs)
+        shows = self._series.shows("dragging")
+        self._handles.show(series.years.astype(float), logs, self.year if shows else np.nan)
         if self.moved:
             self._series.retitle(f"{self._title() if real else 'Simulated series'}: changed by you")
         else:

@@ -1,5 +1,6 @@
 """A panel: a title, its own options, a figure, a legend and a line of plain words."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from html import escape
 from typing import Any
@@ -13,6 +14,9 @@ from .axis import SteadyAxis
 from .ghosts import Ghosts
 from .marks import Drawing, Trace
 from .theme import Look
+
+#: As in CpRcA-G. A line must not break at its hyphen.
+_MODEL_NAME = re.compile(r"\b(?:Cp|Rc|Ar|Rw){2}[AP]-[GR]\b")
 
 
 class Figure(bq.Figure):  # type: ignore[misc]
@@ -160,6 +164,7 @@ class Panel:
         if not self._finished:
             self._legend.value = f'{legend}<i class="pw-{"stale" if stale else "filling"}"></i>'
         unbroken = escape(caption).replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
+        unbroken = _MODEL_NAME.sub(r'<span style="white-space:nowrap">\g<0></span>', unbroken)
         self._words.value = f'<p role="status">{unbroken}</p>'
         if self._finished:
             self._legend.value = legend

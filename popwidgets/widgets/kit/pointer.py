@@ -57,8 +57,11 @@ class Handles(_Points):
         self._x: Floats = np.empty(0)
         self._y: Floats = np.empty(0)
 
-    def show(self, x: Floats, y: Floats) -> None:
+    def show(self, x: Floats, y: Floats, picked: float) -> None:
+        """`picked` is the x of the point that has the colour of the learner's choice."""
         self._x, self._y = x[np.isfinite(y)], y[np.isfinite(y)]
+        looks = (theme.TRIAL if each == picked else theme.DATA for each in self._x)
+        self.mark.colors = [look.colour for look in looks]
         # Sending a point's own position back would make it jump during the drag.
         same = np.array_equal(self.mark.x, self._x) and np.allclose(self.mark.y, self._y, 0, 1e-9)
         if not same:
