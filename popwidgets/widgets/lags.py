@@ -173,7 +173,7 @@ class _PlanePanel(Panel):
         self.box.add_class("pw-keyed")
         stable = self.trace(theme.TRUTH.shaded(), "Stable, no cycles")
         cyclic = self.trace(theme.ESTIMATES["reml"].shaded(), "Stable, with cycles")
-        parting = self.trace(theme.GUIDE, "Cycles below this curve")
+        parting = self.trace(theme.GUIDE)
         edge = self.trace(theme.DATA.solid(1.5), "Edge of stability")
         lynx = self.trace(theme.ESTIMATES["ml"].points(19, "square"), "Lynx's estimates")
         self.x.fix("Direct slope, b₁", *_B1)
