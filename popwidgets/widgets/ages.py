@@ -145,10 +145,10 @@ class _AgesPanel(Panel):
         self.raw.draw(ages, raw)
         self.corrected.draw(ages, corrected)
         self.table = lambda: table.assign(source="simulated")
-        total, clear = table.iloc[-1].map(number), (low > 0).sum() or "None"
-        verb = "has" if clear in (1, "None") else "have"
+        total, clear = table.iloc[-1].map(number), (low > 0).sum()
+        verb = "have" if clear > 1 else "has"
         self.say(
-            f"{clear} of the {len(ages)} ages {verb} an estimate clearly above 0. The "
+            f"{clear or 'None'} of the {len(ages)} ages {verb} an estimate clearly above 0. The "
             f"estimates add up to D = {total['corrected']}, with a standard error of "
             f"{total['std_error']}. The true D is {total['true']}."
             if np.isfinite(corrected).all()

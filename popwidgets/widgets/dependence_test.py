@@ -91,7 +91,10 @@ class DependenceTestExplorer(Random, OnCounts):
         else:
             series = self._counts()
             years, logs = series.years, series.logs
-            title, source = f"{self._title()}, and simulations", self._source()
+            title, source = (
+                f"{self._title()}, and simulations",
+                self._source("Source of the counts"),
+            )
         tested = logs.tobytes(), self.model
         found = self._contests.get(tested) or self._contests.put(tested, contest(logs, self.model))
         self._series.retitle(title)
@@ -129,7 +132,7 @@ class _SeriesPanel(Panel):
         counted = "with observation error" if "tau2" in found.fits else "exactly"
         self.say(
             f"The thin lines are ten of the simulated series. Each has no regulation, and is "
-            f"counted {counted}. {source.replace('Source', 'Source of the counts')}"
+            f"counted {counted}. {source}"
         )
 
 

@@ -3,7 +3,7 @@ import subprocess
 import pytest
 
 from popwidgets.cli import main
-from tests.lessons.reading import LESSONS
+from tests.lessons.reading import NOTEBOOKS
 
 START = "https://mybinder.org/v2/gh/owner/re.po/"
 
@@ -29,8 +29,8 @@ def test_links_come_from_the_origin(origin, tmp_path, monkeypatch, capsys):
 def test_a_tag_can_be_named(capsys):
     main(["binder", "owner/re.po@term/2"])
     rows = capsys.readouterr().out.splitlines()[2:]
-    assert [row.count(f"{START}term%2F2?") for row in rows] == [2] * len(rows)
-    assert {row.split()[1] for row in rows} >= {path.stem for path in LESSONS}
+    assert [row.count(f"{START}term%2F2?") for row in rows] == [2] * 25
+    assert {row.split()[1] for row in rows} == {path.stem for path in NOTEBOOKS} - {"explore"}
 
 
 @pytest.mark.parametrize("given", ["owner", "https://me:secret@git.example/owner/repo"])

@@ -135,10 +135,10 @@ class OnCounts(TopicExplorer):
     def _headline(self) -> str:
         return headline_of(self.data)
 
-    def _source(self) -> str:
+    def _source(self, label: str = "Source") -> str:
         """Where the counts are from and what was done with their zeros, to end a caption."""
         credit = self.data.attrs.get("credit")
-        return " ".join(filter(None, [self._counts().note, credit and f"Source: {credit}."]))
+        return " ".join(filter(None, [self._counts().note, credit and f"{label}: {credit}."]))
 
 
 class AtYear(OnCounts):
