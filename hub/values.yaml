@@ -20,6 +20,8 @@ hub:
       authorize_url: YOUR-AUTHORIZE-URL
       token_url: YOUR-TOKEN-URL
       userdata_url: YOUR-USERDATA-URL
+      # Without openid, the provider refuses to say who has logged in. The name comes with profile.
+      scope: [openid, profile]
       username_claim: preferred_username
       allowed_users: [YOUR-STUDENTS]
 
