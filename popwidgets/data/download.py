@@ -1,7 +1,9 @@
 """Fetch the files of the Global Population Dynamics Database once, check them, and keep them."""
 
 import os
+import shlex
 from pathlib import Path
+from typing import Any
 
 _COMMIT = "7406de253d397e7fa7485ecd4b4816ede9a25a2e"
 _ADDRESS = f"https://raw.githubusercontent.com/ropensci/rgpdd/{_COMMIT}/data/"
@@ -24,26 +26,30 @@ def cache_folder() -> Path:
 
 
 def is_cached() -> bool:
-    """Whether every file is there and whole, so that using the database needs no network."""
+    """Whether every file is there, readable and whole, so that the database needs no network."""
     import pooch
 
-    paths = {cache_folder() / name: digest for name, digest in HASHES.items()}
-    return all(path.is_file() and pooch.file_hash(path) == known for path, known in paths.items())
+    try:
+        return all(pooch.file_hash(cache_folder() / name) == HASHES[name] for name in HASHES)
+    except OSError:
+        return False
 
 
 def fetch() -> dict[str, Path]:
     """The files by name, downloading any that is missing or damaged.
 
-    Raises ConnectionError if that fails. A partial or corrupt download is never kept.
+    Raises ConnectionError if that fails, or if a file is there but cannot be read. A partial or
+    corrupt download is never kept.
     """
     import pooch
     import requests
 
+    for name in HASHES:
+        _require_readable(cache_folder() / name)
     address = os.environ.get("POPWIDGETS_GPDD_URL") or _ADDRESS
     store = pooch.create(cache_folder(), address.rstrip("/") + "/", registry=HASHES)
-    downloader = pooch.HTTPDownloader(timeout=_TIMEOUT)
     try:
-        return {name: Path(store.fetch(name, downloader=downloader)) for name in HASHES}
+        return {name: Path(store.fetch(name, downloader=_download)) for name in HASHES}
     except requests.HTTPError as error:
         reason = f"the server answered {error.response.status_code}"
     except requests.exceptions.ChunkedEncodingError:
@@ -58,3 +64,26 @@ def fetch() -> dict[str, Path]:
         f"The Global Population Dynamics Database could not be downloaded: {reason}. "
         "The bundled series still work."
     ) from None
+
+
+def _require_readable(path: Path) -> None:
+    try:
+        path.open("rb").close()
+    except (FileNotFoundError, NotADirectoryError):
+        pass  # It will be downloaded.
+    except OSError as error:
+        # The explorers catch ConnectionError, and show its message in place of the counts.
+        raise ConnectionError(
+            f"The database's file {path} cannot be read ({error.strerror}). Ask its owner to run "
+            f"chmod -R a+rX {shlex.quote(str(path.parent))}, or set POPWIDGETS_CACHE to a folder "
+            "of your own. The bundled series still work."
+        ) from None
+
+
+def _download(url: str, draft: Any, store: Any, **_: Any) -> None:
+    """Pooch makes a draft that only its owner can read. A new file follows the user's umask."""
+    import pooch
+
+    Path(draft).unlink()
+    with Path(draft).open("xb") as file:
+        pooch.HTTPDownloader(timeout=_TIMEOUT)(url, file, store)
