@@ -295,3 +295,72 @@ def test_limits():
     for message, content in cases.items():
         with pytest.raises(ValueError, match=re.escape(message)):
             pw.read_counts(content)
+
+
+def repeated(piece):
+    """A file that is just within the limit on bytes."""
+    return piece * (4_900_000 // len(piece))
+
+
+@pytest.mark.parametrize(
+    ("start", "piece", "end", "message"),
+    [
+        (b"", b"1,", b"", "Row 1 has 2,450,000 cells, and the limit is 100,000"),
+        (b"year,n\n1990,1\n", b"1990,", b"", "Row 3 has 980,000 cells"),
+        (b"", b"1," * 30 + b"\n", b"", "1,000,000 cells"),
+        (b"", b"x", b"", r"limit of 131,072 characters.*pass separator\.$"),
+        (b"", b"x", b" \xe9", "limit of 131,072 characters"),  # The encoding has to be guessed.
+        (b"", b",", b"", "limit of 131,072 characters"),
+        (b"", b'"', b"", "limit of 131,072 characters.*quotation mark"),
+        (b"", b"\t", b"", "the table is empty"),
+        (b"", b"\n", b"", "100,000 rows"),
+    ],
+)
+def test_huge_text_is_refused_before_a_cell_is_tidied(monkeypatch, start, piece, end, message):
+    monkeypatch.setattr("popwidgets.data.reader.grid._cell", lambda _: pytest.fail("too late"))
+    with pytest.raises(ValueError, match=message):
+        read(start + repeated(piece) + end)
+
+
+def with_rows(book, rows):
+    return repacked(book, lambda xml: xml.replace(b"</sheetData>", rows + b"</sheetData>"))
+
+
+@pytest.mark.parametrize(
+    ("cell", "columns", "rows"),
+    [(b"<c><v>1</v></c>", 1_000_001, 1), (b"<c><v>1</v></c>", 1, 100_001), (b"<c/>", 100, 30_001)],
+)
+def test_a_huge_workbook_is_refused_before_it_is_opened(monkeypatch, cell, columns, rows):
+    book = with_rows(workbook(s=[["year", "n"]]), (b"<row>" + cell * columns + b"</row>") * rows)
+    monkeypatch.setattr(openpyxl, "load_workbook", lambda *_, **__: pytest.fail("too late"))
+    with pytest.raises(ValueError, match="The table is too large"):
+        read(book)
+
+
+def test_a_huge_sheet_is_not_parsed_and_does_not_spoil_a_small_one(monkeypatch):
+    book = workbook(huge=[["year", "n"]], small=[["year", "n"], [1990, 1], [1991, 2]])
+    book = with_rows(book, b"<row><c><v>1</v></c></row>" * 100_001)
+    assert read(book, sheet="small")["n"].tolist() == [1, 2]
+    monkeypatch.setattr("popwidgets.data.reader.workbook._rows", lambda _: pytest.fail("too late"))
+    with pytest.raises(ValueError, match="The table is too large"):
+        read(book, sheet="huge")
+
+
+def test_a_sheet_that_only_claims_to_be_huge_is_read():
+    book = workbook(s=[["year", "n"], [1990, 1], [1991, 2]])
+
+    def inflated(xml):
+        assert b'"A1:B3"' in xml
+        return xml.replace(b'"A1:B3"', b'"A1:XFD1048576"')
+
+    assert read(repacked(book, inflated))["n"].tolist() == [1, 2]
+
+
+def test_blank_cells_at_the_end_of_a_row_do_not_count_towards_the_limits():
+    rows = (f"{year},1" + ", " * 110_000 for year in range(1990, 2000))
+    assert read("\n".join(rows), separator=",").shape == (10, 1)
+
+
+def test_a_first_year_that_is_too_large_is_named():
+    with pytest.raises(ValueError, match="first_year has over 18 digits"):
+        read("1\n2\n3", first_year=10**30)

@@ -21,7 +21,7 @@ def decode(data: bytes, encoding: str | None, remarks: Remarks) -> str:
     encoding = encoding or _unicode(data)
     if encoding is None:
         encoding = _code_page(data)
-        example = re.search(r"\w*[^\x00-\x7f]\w*", data.decode(encoding))
+        example = re.search(r"(?<!\w)\w*[^\x00-\x7f]\w*", data.decode(encoding))
         remarks.doubts.append(
             f"The file is not UTF-8, and was read as {encoding}. If "
             f"{quoted(example[0] if example else '')} looks wrong, pass another encoding."
@@ -49,7 +49,7 @@ def _unicode(data: bytes) -> str | None:
         data.decode()
     except UnicodeDecodeError as error:
         text = data.decode(errors="replace")
-        if len(re.findall(r"[^\x00-\x7f]", text)) > 3 * text.count("\ufffd"):
+        if len(text) - len(text.encode("ascii", "ignore")) > 3 * text.count("\ufffd"):
             raise ReadError(
                 f"The file is UTF-8 but for a damaged character in row "
                 f"{len(data[: error.start + 1].splitlines())}. Type it again, or pass encoding."
@@ -62,7 +62,9 @@ def _code_page(data: bytes) -> str:
     """A table has too few words for the detector alone, so Western readings are tried first."""
     from charset_normalizer import from_bytes
 
-    sample = b" ".join(dict.fromkeys(re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", data)))
+    # A match starts only where a word does, or a long word would be searched from each letter.
+    accented = re.findall(rb"(?<![A-Za-z])[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", data)
+    sample = b" ".join(dict.fromkeys(accented))
     old_mac = b"\r" in data and b"\n" not in data
     oddities = {name: _oddities(sample, name) for name in _WESTERN[:: -1 if old_mac else 1]}
     best = min(oddities, key=oddities.__getitem__)

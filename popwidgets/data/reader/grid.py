@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 MOST_BYTES = 5_000_000
 MOST_UNPACKED = 50_000_000  # bytes in a workbook
 MOST_ROWS = 100_000
+MOST_COLUMNS = 100_000  # six times as many as a spreadsheet can hold
 MOST_CELLS = 1_000_000
 MOST_YEARS = 2_000  # from the first to the last
 MOST_POPULATIONS = 500
@@ -57,9 +58,8 @@ class Grid:
     def of(cls, rows: Iterable[tuple[int, Iterable[Any]]], separator: str | None = None) -> "Grid":
         """From numbered rows of any values. Empty rows are dropped."""
         kept, numbers, lengths, width = [], [], [], 0
-        for number, values in rows:
+        for number, values, length in _measured(rows):
             cells = [_cell(value) for value in values]
-            length = len(cells)
             while cells and cells[-1] == "":
                 cells.pop()
             if cells:
@@ -67,7 +67,6 @@ class Grid:
                 numbers.append(number)
                 lengths.append(length)
                 width = max(width, len(cells))
-                require_small(len(kept), len(kept) * width)
         padded = [cells + [""] * (width - len(cells)) for cells in kept]
         return cls(padded, numbers, separator, lengths if separator else None)
 
@@ -75,8 +74,32 @@ class Grid:
         return f"{'column' if self.turned else 'row'} {self.numbers[row]}"
 
 
+def _measured(rows: Iterable[tuple[int, Iterable[Any]]]) -> list[tuple[int, list[Any], int]]:
+    """Each row's number, its values up to the last that is not blank, and its full length.
+
+    Tidying the cells is slow, so a table that is too large is refused here, before that starts.
+    """
+    found, width = [], 0
+    for number, row in rows:
+        values = list(row)
+        length = len(values)
+        while values and ((last := values[-1]) is None or (type(last) is str and not last.strip())):
+            values.pop()
+        if values:
+            found.append((number, values, length))
+            if (width := max(width, len(values))) > MOST_COLUMNS:
+                raise ReadError(
+                    f"Row {number} has {width:,} cells, and the limit is {MOST_COLUMNS:,}. Put "
+                    "each year on a line of its own."
+                )
+            require_small(len(found), len(found) * width)
+    return found
+
+
 def _cell(value: Any) -> Cell:
     if isinstance(value, str):
+        if value.isascii() and value.isalnum():
+            return str(value)
         if not value.isprintable():  # marks of direction, zero-width spaces and line ends
             value = "".join(c for c in value if c.isspace() or c.isprintable() or c in _JOINERS)
         return unicodedata.normalize("NFC", " ".join(value.translate(_FULL_WIDTH).split()))
@@ -104,8 +127,12 @@ def some(items: Iterable[object], most: int = 5) -> str:
     return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
 
 
+def too_large(rows: int, cells: int) -> bool:
+    return rows > MOST_ROWS or cells > MOST_CELLS
+
+
 def require_small(rows: int, cells: int) -> None:
-    if rows > MOST_ROWS or cells > MOST_CELLS:
+    if too_large(rows, cells):
         raise ReadError(
             f"The table is too large: the limits are {MOST_ROWS:,} rows and {MOST_CELLS:,} cells. "
             "Reduce it to one count a year for each population."

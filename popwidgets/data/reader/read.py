@@ -46,6 +46,8 @@ class Options:
             raise ReadError(f'separator must be one character, such as ";", not {one!r}.')
         if self.first_year is not None and not str(self.first_year).isdecimal():
             raise ReadError(f"first_year must be a whole number, not {self.first_year!r}.")
+        if self.first_year is not None and len(str(self.first_year)) > 18:  # pandas holds no more
+            raise ReadError("first_year has over 18 digits. Give a year, such as 1990.")
 
 
 def read_counts(

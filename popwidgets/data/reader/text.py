@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
@@ -14,6 +15,7 @@ from .years import when
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
 
 _SAMPLE = 200  # rows
+_WRAPPED = re.compile(r"^(?:'(.*)'|=\"(.*)\")$")
 
 
 def split(text: str, separator: str | None) -> Grid:
@@ -25,7 +27,11 @@ def split(text: str, separator: str | None) -> Grid:
     try:
         return Grid.of(_rows(text, separator), separator)
     except csv.Error:
-        raise ReadError("A quotation mark is opened and never closed. Remove it.") from None
+        advice = "Put each year on a line of its own, or pass separator."
+        raise ReadError(
+            f"A cell is longer than the limit of {csv.field_size_limit():,} characters. {advice}"
+            + " If a quotation mark is opened and never closed, remove it." * ('"' in text)
+        ) from None
 
 
 def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
@@ -39,21 +45,23 @@ def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
         if row and not re.match(r"\s*#(?![Nn]/?[AaVv])", row[0]):
             yield (
                 last + 1,
-                [re.sub(r"^(?:'(.*)'|=\"(.*)\")$", r"\1\2", cell.strip()) for cell in row],
+                [_WRAPPED.sub(r"\1\2", c.strip()) if "'" in c or "=" in c else c for c in row],
             )
         last = reader.line_num
 
 
 def _separator(text: str) -> str:
     """The one that leaves the most digits in cells which are numbers or years."""
+    start = text[:200_000]
 
     def digits(separator: str) -> int:
         try:
-            rows = [row for _, row in islice(_rows(text[:200_000], separator), _SAMPLE) if row[1:]]
+            rows = [row for _, row in islice(_rows(start, separator), _SAMPLE) if row[1:]]
         except (csv.Error, ReadError):
-            rows = [line.split(separator) for line in text.split("\n", _SAMPLE)[:-1]]
-        cells = (" ".join(cell.split()) for row in rows for cell in row)
-        return sum(sum(map(str.isdigit, cell)) for cell in cells if is_number(cell) or when(cell))
+            rows = [line.split(separator) for line in start.split("\n", _SAMPLE)[:-1]]
+        cells = Counter(" ".join(cell.split()) for row in rows for cell in row)
+        numbers = (cell for cell in cells if is_number(cell) or when(cell))
+        return sum(sum(map(str.isdigit, cell)) * cells[cell] for cell in numbers)
 
     found = {each: digits(each) for each in SEPARATORS if each in text}
     best = max(found.values(), default=0)

@@ -9,10 +9,12 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from .grid import MOST_CELLS, MOST_UNPACKED, Grid, ReadError, require_small
+from .grid import MOST_CELLS, MOST_UNPACKED, Grid, ReadError, require_small, too_large
 
 _ZIP, _OLD = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_UNWORKED = re.compile(rb"</f>\s*(?:<v\s*/>|<v></v>)?\s*</c>")  # a formula with no saved result
+_SHEET = re.compile(r"/worksheets/[^/]+$")
+_UNWORKED = re.compile(rb"</f>\s*(?:(?:<v\s*/>|<v></v>)\s*)?</c>")  # a formula with no result
+_MOST_SEEN = 3 * MOST_CELLS  # with the empty cells, which may be there for their looks
 
 
 def is_workbook(data: bytes) -> bool:
@@ -50,14 +52,19 @@ def _new_sheets(data: bytes) -> dict[str, Callable[[], Grid]]:
                 f"The workbook unpacks to {size / 1e6:,.0f} MB, and the limit is "
                 f"{MOST_UNPACKED / 1e6:.0f} MB. Save the sheet of counts alone, as CSV."
             )
-        parts = (name for name in archive.namelist() if "/worksheets/" in name)
-        unworked = any(_UNWORKED.search(archive.read(name)) for name in parts)
+        names = archive.namelist()
+        parts = {name: archive.read(name) for name in names if _SHEET.search(name)}
+    unworked = any(map(_UNWORKED.search, parts.values()))
+    sizes = {name: _least_size(xml) for name, xml in parts.items()}
+    # Even opening a large workbook is slow, so do not start if every sheet is too large.
+    require_small(*min(sizes.values(), key=lambda size: too_large(*size), default=(0, 0)))
     load = partial(openpyxl.load_workbook, read_only=True, keep_links=False)
     book = load(io.BytesIO(data), data_only=True)
     formulas = load(io.BytesIO(data)) if unworked else None
 
     def grid(name: str) -> Grid:
         with _damage():
+            require_small(*sizes.get(getattr(book[name], "_worksheet_path", ""), (0, 0)))
             rows = _rows(book[name])
             if formulas is not None:  # so that such a cell is text, and not taken for a gap
                 rows = (
@@ -70,12 +77,20 @@ def _new_sheets(data: bytes) -> dict[str, Callable[[], Grid]]:
     return {name: partial(grid, name) for name in shown}
 
 
+def _least_size(xml: bytes) -> tuple[int, int]:
+    """The rows and cells that a sheet has at least. Counting tags is far quicker than parsing."""
+    rows = xml.count(b"</v></c></row>") - xml.count(b"<v></v></c></row>")
+    filled = xml.count(b"</v>") - xml.count(b"<v></v>") + xml.count(b"</is>")
+    seen = xml.count(b"<c ") + xml.count(b"<c>") + xml.count(b"<c/>")
+    return rows, seen if seen > _MOST_SEEN else filled
+
+
 def _rows(sheet: Any) -> Iterator[Any]:
     sheet.reset_dimensions()  # the declared size may be wrong, either way
     seen = 0
     for row in sheet.iter_rows(values_only=True):
         seen += len(row) + 1
-        require_small(0, seen * (seen > 3 * MOST_CELLS))  # empty cells may be there for their looks
+        require_small(0, seen * (seen > _MOST_SEEN))
         yield row
 
 
