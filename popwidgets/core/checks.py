@@ -1,8 +1,15 @@
-"""Checks of single arguments. Each failure is a ValueError that says what would do."""
+"""Checks of arguments. Each failure is a ValueError that says what would do."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+#: The most memory, in bytes, that a call may ask for. It is all the memory of an ordinary computer,
+#: so a call that needs more could not finish there, and a call that could finish is not refused.
+MOST_MEMORY = 16 * 10**9
 
 
 def number(name: str, value: object) -> float:
@@ -61,6 +68,30 @@ def whole(name: str, value: object, low: int, high: int | None = None) -> int:
         span = f"of {low} or more" if high is None else f"from {low} to {high}"
         raise ValueError(f"{name} must be a whole number {span}, not {value!r}.")
     return result
+
+
+def memory(sizes: Mapping[str, int], each: int, *, squared: bool = False) -> None:
+    """Refuse sizes that need more than `MOST_MEMORY`, before any of it is asked for.
+
+    The call needs `each` bytes for each unit of the product of `sizes`, or of that product's
+    square. Take `each` from a measurement of the call's peak, with no margin added.
+    """
+    most = math.isqrt(MOST_MEMORY // each) if squared else MOST_MEMORY // each
+    if math.prod(sizes.values()) > most:
+        asked = " and ".join(f"{name} is {size:,}" for name, size in sizes.items())
+        raise ValueError(
+            f"This needs more than the limit of {MOST_MEMORY / 1e9:g} GB of memory, because "
+            f"{asked}. Keep {' times '.join(sizes)} at or below {most:,}."
+        )
+
+
+def length(name: str, values: Any) -> int:
+    """How many values there are. A range takes no memory until it is listed, so it may be huge."""
+    if not isinstance(values, range):
+        return int(np.size(values))
+    count = (values[-1] - values[0]) // values.step + 1 if values else 0
+    memory({f"the length of {name}": count}, each=40)
+    return count
 
 
 def choice(name: str, value: object, options: Collection[str]) -> str:

@@ -162,6 +162,8 @@ def name_years(years: Iterable[object], most: int = 8) -> str:
 def _as_array(counts: Any) -> np.ndarray[Any, Any]:
     if isinstance(counts, np.ma.MaskedArray):
         return np.where(np.ma.getmaskarray(counts), np.nan, counts.data)
+    if isinstance(counts, range):
+        checks.length("counts", counts)
     try:
         return np.asarray(counts)
     except ValueError:
@@ -226,7 +228,9 @@ def _on_consecutive_years(frame: pd.DataFrame) -> tuple[Indices, Floats]:
             f"The years jump from {distinct[at]} to {distinct[at + 1]}, and more than "
             f"{MAX_SKIPPED_YEARS:,} are skipped in all. Check for a mistyped year."
         )
-    full = np.full((len(values), np.ptp(years) + 1), np.nan)
+    span = int(np.ptp(years)) + 1
+    checks.memory({"the number of series": len(values), "the span of years": span}, each=16)
+    full = np.full((len(values), span), np.nan)
     full[:, years - distinct[0]] = values
     return np.arange(distinct[0], distinct[-1] + 1), full
 

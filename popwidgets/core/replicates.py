@@ -1,5 +1,6 @@
 """The loop behind every bootstrap and simulation study: replicates in seeded lots."""
 
+import math
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
@@ -34,8 +35,13 @@ class Lot(NamedTuple):
 
     def normals(self, *shape: int) -> Floats:
         """Standard normal draws of this shape for each replicate, which is the first axis."""
+        self.require_room(shape[0], draws=math.prod(shape[1:]))
         draws = np.random.default_rng(self.seed).standard_normal((*shape, self.size))
         return np.moveaxis(draws[..., : self.wanted], -1, 0)
+
+    def require_room(self, years: int, draws: int) -> None:
+        """Refuse series so long that the lot's `draws` a year, and the work on them, do not fit."""
+        checks.memory({"the number of years": years}, each=8 * draws * self.size + 24 * self.wanted)
 
 
 def generator(seed: Seed) -> np.random.Generator:

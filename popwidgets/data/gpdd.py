@@ -135,6 +135,9 @@ def _one(number: Any) -> pd.Series:
 
 
 def _several(numbers: Iterable[Any]) -> pd.DataFrame:
+    if isinstance(numbers, range):  # It may be huge, so stop at the first ID that is not offered.
+        for number in numbers:
+            _record(number)
     numbers = list(dict.fromkeys(NAMED[each][0] if each in NAMED else each for each in numbers))
     if not numbers:
         raise ValueError("There are no series to load. Give at least one ID.")

@@ -100,7 +100,9 @@ def gss_acf(
     effect, and is accepted so that ``gss_acf(**fit.params)`` works.
     """
     model = Parameters.checked(a, c, c2, c3, sigma2, tau2)
-    return by_lag(model.autocorrelation(checks.whole("lags", lags, 1)), partial)
+    lags = checks.whole("lags", lags, 1)
+    checks.memory({"lags": lags}, each=40)
+    return by_lag(model.autocorrelation(lags), partial)
 
 
 def loglik(model: Parameters, logs: Floats, method: str, use_a: bool = False) -> float:

@@ -6,6 +6,7 @@ from ..arrays import Floats
 from .estimate import Estimate
 from .held_peaks import held_profile
 
+POINTS = 61  # along each axis, unless values are given
 _DEPTH = 3.2  # below the top: just past the cut of a joint 95 % region, which is 3.0
 
 
@@ -16,7 +17,7 @@ def joint_profile(estimate: Estimate, grid: dict[str, Floats]) -> Floats:
     return held_profile(estimate.logs, estimate.maximised, varied).reshape(nodes[0].shape)
 
 
-def default_values(estimate: Estimate, name: str, points: int = 61) -> Floats:
+def default_values(estimate: Estimate, name: str, points: int = POINTS) -> Floats:
     """Even steps over the top of this parameter's own profile, and its estimate."""
     values, heights = estimate.default_profile(name)
     near = np.flatnonzero(heights > estimate.peaks.loglik[0] - _DEPTH)

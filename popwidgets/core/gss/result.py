@@ -131,6 +131,7 @@ class GSSFit(Displayed):
         if values is None:
             points, heights = self._estimate.default_profile(parameter)
         else:
+            _require_room(values=values)
             points = _values(parameter, values)
             heights = self._estimate.profile(parameter, points)
         return pd.Series(heights, pd.Index(points, name=parameter), name="loglik")
@@ -152,6 +153,7 @@ class GSSFit(Displayed):
             raise ValueError(
                 f"A joint profile needs two different parameters, not {first!r} twice."
             )
+        _require_room(first_values=first_values, second_values=second_values)
         grid = {}
         for name, values in (first, first_values), (second, second_values):
             self._check_profiled(name)
@@ -270,7 +272,11 @@ class GSSFit(Displayed):
         years, level = checks.whole("years", years, 1, forecast.LONGEST), checks.level(level)
         found, seed = self._estimate, whole_seed(seed)
         rows = found.params[None]
-        if check_replicates(replicates, fewest=0):
+        if replicates := check_replicates(replicates, fewest=0):
+            checks.memory({"years": years, "replicates": replicates}, each=48)
+            checks.memory(
+                {"the series' length": len(found.logs), "replicates": replicates}, each=32
+            )
             refitted = self.bootstrap(replicates, seed=seed, progress=progress).estimates
             rows = refitted[found.variant.names].to_numpy()
         logs = pd.DataFrame(forecast.forecast(found, rows, years, level), self._ahead(years))
@@ -301,8 +307,10 @@ class GSSFit(Displayed):
         floor = float(np.log(checks.positive("threshold", threshold) + self._series.added))
         years, level = checks.whole("years", years, 1, forecast.LONGEST), checks.level(level)
         found, seed = self._estimate, whole_seed(seed)
+        replicates = check_replicates(replicates, fewest=0)
+        checks.memory({"years": years, "replicates": replicates}, each=17)
         columns = {"risk": forecast.risk(found, floor, years, seed)}
-        if check_replicates(replicates, fewest=0):
+        if replicates:
             parts = forecast.refit_risks(found, floor, years, replicates, seed)
             curves = np.concatenate(collect(parts, replicates, "Extinction risk", progress))
             columns |= forecast.pool(curves, level)
@@ -338,6 +346,15 @@ class GSSFit(Displayed):
     def _shown(self) -> pd.DataFrame:
         modes = self.modes
         return modes.set_axis(["chosen" * (row == self._estimate.chosen) for row in modes.index])
+
+
+def _require_room(**axes: ArrayLike | None) -> None:
+    """Refuse a profile with too many points. An axis that is left out gets the default values."""
+    sizes = {
+        f"the length of {name}": joint.POINTS if values is None else checks.length(name, values)
+        for name, values in axes.items()
+    }
+    checks.memory(sizes, each=500)
 
 
 def _values(name: str, values: ArrayLike | None) -> Floats:

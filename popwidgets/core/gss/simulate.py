@@ -43,6 +43,7 @@ def draw(seed: Seed, replicates: int, years: int) -> Draws:
 
 
 def draw_lot(lot: Lot, years: int) -> Draws:
+    lot.require_room(years, draws=3)
     return Draws._make(part[: lot.wanted] for part in draw(lot.seed, lot.size, years))
 
 
@@ -180,8 +181,10 @@ def _counts(scenario: Scenario, replicates: int, years: int, seed: Seed) -> Floa
             "stationary distribution to start from. Use smaller coefficients (at order 1, a c "
             "from -1 to 1), or give the starting log abundance as x0."
         )
-    shape = checks.whole("replicates", replicates, 1), checks.whole("n", years, 1)
-    true, observed = scenario.run(draw(seed, *shape))
+    replicates, years = checks.whole("replicates", replicates, 1), checks.whole("n", years, 1)
+    checks.memory({"n": years}, each=180)  # Each year is an array of its own.
+    checks.memory({"n": years, "replicates": replicates}, each=40)
+    true, observed = scenario.run(draw(seed, replicates, years))
     extreme = ~(np.abs(true) < 700) | (np.isfinite(observed) & (np.abs(observed) >= 700))
     if extreme.any():
         raise ValueError(

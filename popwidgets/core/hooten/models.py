@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from .. import growth
+from .. import checks, growth
 from ..arrays import Batch, Floats, Indices
 from ..interrupt import checkpoint
 
@@ -87,6 +87,8 @@ def take(model: Model, rows: Indices | int) -> Model:
 
 def fit_models(logs: Floats, names: tuple[str, ...] = MODELS) -> dict[str, Fit]:
     """Fit each row, which must have some pairs of successive counts that vary."""
+    if "iid" in names:  # That model compares every year with every other.
+        checks.memory({"the number of years for the IID model": logs.shape[1]}, 16, squared=True)
     line = growth.regress(logs, "gompertz")
     zero = np.zeros(len(logs))
     walk = line.null_sigma2 + line.null_a**2

@@ -151,9 +151,8 @@ def selection_study(
     if lengths is None and single:
         lengths, gaps = logs.shape[1], np.flatnonzero(np.isnan(logs[0])).tolist()
     wanted: Any = (8, 17, 35, 50, 100) if lengths is None else lengths
-    years = {
-        checks.whole("A length", n, FEWEST_PAIRS + 1, LONGEST) for n in np.ravel(wanted).tolist()
-    }
+    wanted = wanted if isinstance(wanted, range) else np.ravel(wanted).tolist()  # It may be huge.
+    years = {checks.whole("A length", n, FEWEST_PAIRS + 1, LONGEST) for n in wanted}
     if not years:
         raise ValueError("lengths is empty. Give at least one, or leave it out.")
     hq = checks.positive("hq_constant", hq_constant)
@@ -211,6 +210,9 @@ def simulate_fitted(
     logs, name = from_first_count(series.logs[None]), checks.choice("model", model, MODELS)
     years = logs.shape[1] if n is None else checks.whole("n", n, 2, 20 * LONGEST)
     rows = np.zeros(check_replicates(replicates), np.intp)
+    checks.memory({"n": years, "replicates": len(rows)}, each=60)
+    if name == "iid":  # Each replicate has its own copy of the counts.
+        checks.memory({"the series' length": logs.shape[1], "replicates": len(rows)}, each=8)
     lot = Lot(np.random.SeedSequence(whole_seed(seed)), len(rows), len(rows))
     fitted = take(fit_models(logs, (name,))[name].model, rows)
     paths, fates = trials.simulate(fitted, logs[rows, 0], years, lot)

@@ -133,8 +133,9 @@ def simulate_joint(
         raise ValueError(
             "The labelled arguments must list the same populations, in the same order."
         )
-    lists: list[Any] = [*given.values(), names]
-    sizes = {np.size(each) for each in lists if np.ndim(each)}
+    lists: dict[str, Any] = given | {"names": names}
+    lengths = {key: checks.length(key, each) for key, each in lists.items()}
+    sizes = {lengths[key] for key, each in lists.items() if np.ndim(each)}
     if len(sizes) != 1 or not 2 <= (size := sizes.pop()) <= MOST:
         raise ValueError(
             f"Give a, b, sigma2, start or names as a list with an entry for each of 2 to {MOST} "

@@ -14,15 +14,11 @@ from .linear import OLDEST, Linearised
 
 
 def by_age(name: str, values: Any, ages: int | None = None) -> tuple[float, ...]:
-    result = tuple(checks.number(name, value) for value in np.ravel(values).tolist())
-    if (
-        np.ndim(values) != 1
-        or not (0 < len(result) <= OLDEST)
-        or len(result) != (ages or len(result))
-    ):
+    count = checks.length(name, values)
+    if not 0 < count <= OLDEST or np.ndim(values) != 1 or count != (ages or count):
         span = ages or f"the last, which is at most {OLDEST}"
         raise ValueError(f"{name} must be a list with a number for each age from 1 to {span}.")
-    return result
+    return tuple(checks.number(name, value) for value in np.ravel(values).tolist())
 
 
 @dataclass(frozen=True, repr=False)

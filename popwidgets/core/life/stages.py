@@ -57,6 +57,7 @@ class LifeHistory(linear.Linearised, Displayed):
         checks.share("survival", self.survival)
         checks.number("fecundity", self.fecundity)
         checks.number("adult", self.adult)
+        checks.length("juvenile", self.juvenile)
         each = [checks.number("juvenile", value) for value in np.ravel(self.juvenile).tolist()]
         if len(each) != ages if np.ndim(self.juvenile) else any(each) and not ages:
             raise ValueError(

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .. import checks
 from ..arrays import Batch, Floats
 from ..counts import LogCounts, name_years
 from ..criteria import SHORTEST, require_scored, score, weighed
@@ -25,6 +26,8 @@ TIE = 1.0
 def fit_all(series: LogCounts, names: Iterable[str]) -> dict[str, Estimate]:
     """`series` runs from its first count to its last. A fit that fails says so itself."""
     models = {name: MODELS[name] for name in names}
+    sizes = {"the number of years": len(series.logs), "the number of models": len(models)}
+    checks.memory(sizes, each=400)
     peaks = fit_rows(series.logs[None], models.values())
     return {name: Estimate(model, series, peaks[model]) for name, model in models.items()}
 
