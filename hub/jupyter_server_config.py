@@ -5,9 +5,6 @@ from popwidgets.hosting import configure
 c = get_config()
 configure(c)
 
-# Or else other accounts on the machine could listen to what a student's kernels show.
-c.MappingKernelManager.transport_encryption = "auto"
-
 # Free the memory of a student who has gone. An open page keeps its kernel.
 c.MappingKernelManager.cull_idle_timeout = 20 * 60
 c.ServerApp.shutdown_no_activity_timeout = 60 * 60

@@ -1,4 +1,7 @@
-"""The server's half of the Launcher's card: put the lessons where the user can edit them."""
+"""The extension of any Jupyter server in this environment.
+
+It adds the shared settings, and copies the lessons when the Launcher's card is clicked.
+"""
 
 from pathlib import Path
 from typing import Any
@@ -9,6 +12,7 @@ from jupyter_server.utils import url_path_join
 from tornado import web
 
 from ..paths import COPY
+from .settings import share_settings
 
 
 class LessonsHandler(APIHandler):
@@ -32,6 +36,13 @@ class LessonsHandler(APIHandler):
 
 def _jupyter_server_extension_points() -> list[dict[str, str]]:
     return [{"module": __name__}]
+
+
+def _link_jupyter_server_extension(server: Any) -> None:
+    """Called when the server has read its configuration, but has built nothing from it yet."""
+    server.config.ServerApp.tornado_settings = server.tornado_settings
+    share_settings(server.config)
+    server.tornado_settings = server.config.ServerApp.tornado_settings
 
 
 def _load_jupyter_server_extension(server: Any) -> None:

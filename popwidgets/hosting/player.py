@@ -3,6 +3,7 @@
 In JupyterLab the browser extension reads the same things from the notebook and its folder.
 """
 
+import json
 import re
 from base64 import b64encode
 from contextlib import suppress
@@ -15,7 +16,13 @@ from ..paths import PICTURES, lessons_folder
 
 GLOSSARY = "glossary.ipynb"
 
-_GATE = re.compile(r"\blesson\.(predict|explain)\(")
+# What a code cell does for the player. lab.js has the same patterns.
+_CALLS = {
+    "gate": re.compile(r"\blesson\.(predict|explain)\("),
+    "question": re.compile(r"""\blesson\.(?:ask|check|explain|predict)\(\s*["']([^"']+)"""),
+    "lesson": re.compile(r"""\bLesson\(\s*["'](?:[^"']*/)?([^"'/]+?)(?:\.toml)?["']"""),
+}
+_PAGE = re.compile(r"\]\(([\w-]+\.ipynb)\)")
 _PICTURE = re.compile(rf"\]\(({PICTURES}/[\w-]+\.svg)\)")
 
 
@@ -29,18 +36,29 @@ def prepare(notebook: Any, folder: Path) -> None:
             cell.source = _PICTURE.sub(lambda found: _inlined(folder, found[1]), cell.source)
     if not isinstance(options := notebook.metadata.get("popwidgets"), dict):
         return
-    cells = [
-        {
-            "tags": cell.metadata.get("tags", []),
-            "gate": cell.cell_type == "code" and bool(_GATE.search(cell.source)),
-        }
-        for cell in notebook.cells
-    ]
     notebook.metadata["popwidgets_player"] = {
         "options": options,
-        "cells": cells,
+        "cells": [_describe(cell) for cell in notebook.cells],
         "glossary": _glossary(folder),
+        "pages": _listed_pages(notebook, folder),
     }
+
+
+def _describe(cell: Any) -> dict[str, Any]:
+    code = "".join(cell["source"]) if cell["cell_type"] == "code" else ""
+    calls = {name: found[1] for name, call in _CALLS.items() if (found := call.search(code))}
+    return {"tags": cell["metadata"].get("tags", []), **calls}
+
+
+def _listed_pages(notebook: Any, folder: Path) -> dict[str, list[dict[str, Any]]]:
+    """The cells with questions on each page that the index lists, so that it can show progress."""
+    lists = [cell.source for cell in notebook.cells if "course" in cell.metadata.get("tags", [])]
+    pages = {}
+    for name in dict.fromkeys(_PAGE.findall("".join(lists))):
+        with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
+            cells = map(_describe, json.loads((folder / name).read_bytes())["cells"])
+            pages[name] = [cell for cell in cells if len(cell) > 1]
+    return pages
 
 
 def _inlined(folder: Path, name: str) -> str:

@@ -2,9 +2,11 @@
 
 import ipaddress
 import logging
+import mimetypes
 import os
 import sys
 import webbrowser
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory, gettempdir
 from threading import Thread
@@ -13,16 +15,20 @@ from typing import Any
 from ipykernel.kernelspec import RESOURCES, get_kernel_dict
 from jupyter_client.kernelspec import NATIVE_KERNEL_NAME, KernelSpec, KernelSpecManager
 from jupyter_server.services.kernels.connection.channels import ZMQChannelsWebsocketConnection
-from tornado.ioloop import IOLoop
+from tornado.ioloop import IOLoop, PeriodicCallback
+from tornado.websocket import WebSocketHandler
 from traitlets.config import Config
 from voila.app import Voila
 
 from ..paths import TURNS, lessons_folder
-from .settings import UPLOAD, VOILA, use_this_package
+from .settings import VOILA, share_settings, use_this_package
 
 #: Warnings on every visit that would only alarm: trust concerns a notebook's saved outputs, and
 #: the lessons have none; the other is about a default of the server's own.
 _HARMLESS = ("is not trusted", "websocket_ping_timeout")
+
+#: Each page holds about 14 files open, and macOS starts with a limit of 256. It allows this many.
+_OPEN_FILES = 10_240
 
 EXPOSED = """\
 popwidgets: --host {host} opens this server to other computers.
@@ -43,11 +49,23 @@ class OwnPython(KernelSpecManager):
 
 
 class PromptConnection(ZMQChannelsWebsocketConnection):
-    """Sends small messages at once. Left to TCP, a redraw is often held back for 40 ms."""
+    """A page's connection to its kernel."""
 
     def connect(self) -> Any:
+        # Send small messages at once. Left to TCP, a redraw is often held back for 40 ms.
         self.websocket_handler.set_nodelay(True)
         return super().connect()
+
+    @property
+    def write_message(self) -> Any:
+        # A page that reconnects may use Jupyter's older protocol. Voila misreads that one's binary
+        # messages, and the whole server then hangs. So they go round Voila's filter.
+        def write(message: Any, binary: bool = False) -> Any:
+            if binary and not self.subprotocol:
+                return WebSocketHandler.write_message(self.websocket_handler, message, binary)
+            return self.websocket_handler.write_message(message, binary)
+
+        return write
 
 
 def serve(
@@ -63,6 +81,7 @@ def serve(
         print(EXPOSED.format(host=host), flush=True)
     app = Voila(config=_config(host, port, idle_timeout, folder or lessons_folder()))
     app.initialize([])
+    _adapt_to_the_system()
     turns = TemporaryDirectory(prefix="popwidgets-")  # removed on exit
     os.environ[TURNS] = turns.name
     for log in app.log, logging.getLogger("tornado.general"):
@@ -85,8 +104,25 @@ def serve(
         ) from None
 
 
+def _adapt_to_the_system() -> None:
+    """What JupyterLab's server does for Windows and macOS, and Voila's does not."""
+    # Some programs enter the wrong types in Windows' registry, and browsers then refuse the files.
+    mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")
+    # Windows does not interrupt a server that is waiting, so it must wake up to notice Ctrl+C.
+    PeriodicCallback(lambda: None, 500).start()
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = _OPEN_FILES if hard == resource.RLIM_INFINITY else min(hard, _OPEN_FILES)
+        if soft != resource.RLIM_INFINITY and soft < wanted:
+            with suppress(ValueError, OSError):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+
+
 def _config(host: str, port: int | None, idle_timeout: int, folder: Path) -> Config:
-    return Config(
+    config = Config(
         Voila={
             "root_dir": str(folder.resolve()),
             "ip": host,
@@ -96,10 +132,7 @@ def _config(host: str, port: int | None, idle_timeout: int, folder: Path) -> Con
             # Not the current folder, where a file called voila.py would be run as configuration.
             "config_file_paths": [],
             # Refuse requests addressed to another host's name, as a DNS-rebinding page's are.
-            "tornado_settings": {
-                "allow_remote_access": not is_loopback(host),
-                "websocket_max_message_size": UPLOAD,
-            },
+            "tornado_settings": {"allow_remote_access": not is_loopback(host)},
             **({} if port is None else {"port": port, "port_retries": 0}),
         },
         VoilaConfiguration={
@@ -110,20 +143,15 @@ def _config(host: str, port: int | None, idle_timeout: int, folder: Path) -> Con
         MappingKernelManager={
             "cull_idle_timeout": idle_timeout,
             "cull_interval": max(idle_timeout // 4, 1),
-            "transport_encryption": "auto",
         },
         KernelManager={"transport": _transport()},
-        # A long drag can pass the default limit, and a dropped message leaves a panel stale.
-        ZMQChannelsWebsocketConnection={"limit_rate": False},
     )
+    share_settings(config, "Voila")
+    return config
 
 
 def _transport() -> str:
-    """How the server talks to its kernels: through socket files if it can, or else through ports.
-
-    A kernel's ports are chosen some seconds before it opens them. When a class arrives together,
-    another kernel may take one meanwhile; the first then dies, and its page never opens.
-    """
+    """The server talks to its kernels through private socket files if it can, or else by ports."""
     # A socket file's path has at most 107 bytes, of which Voila and Jupyter use 65.
     return "ipc" if sys.platform == "linux" and len(os.fsencode(gettempdir())) <= 42 else "tcp"
 

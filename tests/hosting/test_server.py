@@ -1,5 +1,4 @@
 import asyncio
-import http.client
 import json
 import re
 import signal
@@ -9,7 +8,6 @@ import sys
 import tempfile
 from itertools import product
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import psutil
 import pytest
@@ -17,14 +15,10 @@ from jupyter_client.session import Session
 from tornado.websocket import websocket_connect
 
 from popwidgets.cli import main
+from popwidgets.teaching.copies import copy_lessons
 from tests.browser import harness
 
-
-def get(server, path, **headers):
-    connection = http.client.HTTPConnection(urlsplit(server.url).netloc, timeout=60)
-    connection.request("GET", path, headers=headers)
-    with connection.getresponse() as response:
-        return response.status, response.read().decode()
+from .visiting import get
 
 
 def test_it_listens_on_loopback_alone_and_ends_a_kernel_that_nobody_uses():
@@ -42,7 +36,7 @@ def test_it_listens_on_loopback_alone_and_ends_a_kernel_that_nobody_uses():
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems always use ports")
 @pytest.mark.parametrize(("length", "transport"), [(42, "ipc"), (43, "tcp")])
-def test_kernels_do_not_race_for_ports_unless_a_socket_files_path_is_too_long(length, transport):
+def test_kernels_use_socket_files_unless_the_path_would_be_too_long(length, transport):
     with tempfile.TemporaryDirectory(dir="/var/tmp") as parent:
         (folder := Path(f"{parent}/".ljust(length, "x"))).mkdir()
         with harness.popwidgets(environment={"TMPDIR": str(folder)}) as server:
@@ -145,9 +139,34 @@ def test_a_visitor_cannot_run_code(tmp_path):
     assert not trace.exists()
 
 
+def test_a_page_that_reconnects_with_the_older_protocol_does_not_hang_the_server(tmp_path):
+    code = "import ipywidgets\nipywidgets.Image(value=b'not text')"
+    harness.write_notebook(tmp_path / "index.ipynb", code)
+
+    async def ask(address, widget):
+        socket = await websocket_connect(address)  # which names no protocol
+        content = {"comm_id": widget, "data": {"method": "request_state"}}
+        message = Session().msg("comm_msg", content) | {"channel": "shell"}
+        await socket.write_message(json.dumps(message, default=str))
+        while not isinstance(reply := await socket.read_message(), bytes):
+            pass
+        socket.close()
+        return reply
+
+    with harness.voila(tmp_path) as server:
+        page = get(server, "/voila/render/index.ipynb")[1]
+        kernel, widget = (re.search(rf'"{k}": "(.*?)"', page)[1] for k in ("kernelId", "model_id"))
+        address = f"{server.url.replace('http', 'ws')}/api/kernels/{kernel}/channels"
+        assert asyncio.run(asyncio.wait_for(ask(address, widget), 20)).endswith(b"not text")
+
+
 def test_a_copy_of_ones_own_can_be_served(tmp_path):
     with pytest.raises(SystemExit, match="popwidgets copy"):
         main(["--folder", str(tmp_path)])
     harness.write_notebook(tmp_path / "index.ipynb", "'my' + ' course'")
+    copy_lessons(tmp_path)
+    glossary = tmp_path / "glossary.ipynb"
+    glossary.write_bytes(glossary.read_bytes().replace(b"### Nugget", b"### Redd"))
     with harness.popwidgets("--folder", tmp_path) as server:
         assert "my course" in get(server, "/voila/render/index.ipynb")[1]
+        assert "### Redd" in get(server, "/voila/render/00-tour.ipynb")[1]
