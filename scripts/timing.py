@@ -83,7 +83,7 @@ def sections(name):
         title: sum(MINUTES[thing] * count for thing, count in things.items())
         for title, things in found.items()
         # The references at the foot of a page are not read in class.
-        if not title.startswith(("Source", "Save your answers"))
+        if not title.startswith(("Source", "Your answers"))
     }
 
 

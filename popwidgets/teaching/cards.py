@@ -105,6 +105,8 @@ class Card(Box):
         self._shown = record
         if record.attempts and (before is None or before.attempts != record.attempts):
             self._fill_in(record.attempts[-1].answer)
+        elif before and before.attempts and not record.attempts:  # the learner chose to forget
+            self._entry.value = "" if self._question.kind == "number" else None
         self._show(record)
 
     def _show(self, record: Record) -> None:

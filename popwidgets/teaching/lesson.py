@@ -12,7 +12,7 @@ from ..data.excerpt import paper_series
 from ..data.paper_series import NAMED
 from ..paths import lessons_folder
 from ..widgets.kit.parts import in_voila
-from . import exercises
+from . import browser, exercises
 from .cards import Card, WrittenCard
 from .gates import ExplanationCard, PredictionCard
 from .progress import Attempt, Progress
@@ -46,6 +46,7 @@ class Lesson:
                 checks.choice("Unless it is a .toml file, the lesson", str(name), bundled)
             ]
         self._name, self._questions, self._progress = path.stem, read_questions(path), _PROGRESS
+        browser.serve(self._progress)
 
     def ask(self, key: str) -> Card:
         """Show a question. A coding exercise is shown as a choice among lines of code."""
@@ -115,7 +116,7 @@ class Lesson:
         return WrittenCard(question, self._progress, self._name, key, verdict)
 
     def progress(self) -> ProgressCard:
-        """Show how far the learner has got, with controls to download and load their answers."""
+        """Show how far the learner has got, with controls to download, load and forget answers."""
         return ProgressCard(self._questions, self._progress, self._name)
 
     def _prediction(self, key: str) -> Question:

@@ -4,14 +4,20 @@ docs/teaching.md describes the format. Files of every earlier version must keep 
 """
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from threading import RLock
 from typing import Any, NamedTuple, TypeVar
 
 FORMAT, VERSION = "popwidgets-progress", 1
 LARGEST = 5_000_000  # bytes; a whole course takes a few thousand
 
 T = TypeVar("T")
+
+
+class NewerFormat(ValueError):
+    """The file is from a later release. It is not damaged."""
 
 
 class Attempt(NamedTuple):
@@ -38,7 +44,8 @@ class Record:
         for attempt in self.attempts:
             if attempt not in saved.attempts or attempt is self.attempts[-1]:
                 merged = merged.attempted(attempt)
-        if saved.attempts[: len(self.attempts)] == self.attempts:  # the file is simply further on
+        later = iter(saved.attempts)
+        if all(attempt in later for attempt in self.attempts):  # it has all of these, in order
             merged = saved
         return Record(
             merged.attempts, max(self.hints, saved.hints), self.revealed or saved.revealed
@@ -50,8 +57,29 @@ class Progress:
 
     def __init__(self) -> None:
         self.name = ""
+        #: Whether a browser is saving the answers.
+        self.kept = False
+        #: When the learner last chose to forget: 0 if never, and None until a browser has said.
+        self.forgotten: int | None = None
         self._records: dict[tuple[str, str], Record] = {}
         self._watchers: list[Callable[[], None]] = []
+        self._lock, self._depth = RLock(), 0
+
+    @contextmanager
+    def changing(self) -> Iterator[None]:
+        """Tell the watchers once, after all the changes in the block.
+
+        JupyterLab delivers clicks and the browser's record on different threads, so it also locks.
+        """
+        with self._lock:
+            self._depth += 1
+            try:
+                yield
+            finally:
+                self._depth -= 1
+            if not self._depth:
+                for watcher in self._watchers:
+                    watcher()
 
     def watch(self, watcher: Callable[[], None]) -> None:
         self._watchers.append(watcher)
@@ -66,36 +94,44 @@ class Progress:
         return answered, solved
 
     def put(self, lesson: str, question: str, record: Record) -> None:
-        self._records[lesson, question] = record
-        self._tell()
+        with self.changing():
+            self._records[lesson, question] = record
 
     def rename(self, name: str) -> None:
-        self.name = name
-        self._tell()
+        with self.changing():
+            self.name = name
 
-    def dump(self) -> bytes:
+    def clear(self) -> None:
+        with self.changing():
+            self.name, self._records = "", {}
+
+    def add(self, other: "Progress") -> None:
+        """Merge the other's records into these."""
+        with self.changing():
+            for key, record in other._records.items():
+                self._records[key] = self.get(*key).merged(record)
+
+    def as_dict(self) -> dict[str, Any]:
         lessons: dict[str, dict[str, Any]] = {}
-        for (lesson, question), record in self._records.items():
+        for (lesson, question), record in list(self._records.items()):
             lessons.setdefault(lesson, {})[question] = {
                 "attempts": [attempt._asdict() for attempt in record.attempts],
                 "hints": record.hints,
                 "revealed": record.revealed,
             }
-        content = {"format": FORMAT, "version": VERSION, "name": self.name, "lessons": lessons}
-        return json.dumps(content, indent=1).encode()
+        return {"format": FORMAT, "version": VERSION, "name": self.name, "lessons": lessons}
+
+    def dump(self) -> bytes:
+        return json.dumps(self.as_dict(), indent=1).encode()
 
     def load(self, content: bytes) -> list[tuple[str, str]]:
         """Add a file's records, and return their keys. On a ValueError nothing has changed."""
-        name, saved = _parse(content)
-        self.name = self.name or name
-        for key, record in saved.items():
-            self._records[key] = self.get(*key).merged(record)
-        self._tell()
-        return list(saved)
-
-    def _tell(self) -> None:
-        for watcher in self._watchers:
-            watcher()
+        saved = Progress()
+        saved.name, saved._records = _parse(content)
+        with self.changing():
+            self.name = self.name or saved.name
+            self.add(saved)
+        return list(saved._records)
 
 
 def _parse(content: bytes) -> tuple[str, dict[tuple[str, str], Record]]:
@@ -113,7 +149,7 @@ def _parse(content: bytes) -> tuple[str, dict[tuple[str, str], Record]]:
         raise ValueError("It is not a popwidgets progress file.")
     version = _field(top, "version", int, "the file")
     if version > VERSION:
-        raise ValueError(
+        raise NewerFormat(
             f"It has format version {version}, from a newer popwidgets. Upgrade to load it."
         )
     if version < 1:

@@ -1,4 +1,4 @@
-"""How far the learner has got, with a link to download it and a button to load it again."""
+"""How far the learner has got, with controls to download, load and forget their answers."""
 
 import re
 from collections.abc import Mapping
@@ -13,6 +13,14 @@ from .page import Box, note
 from .progress import Progress
 from .questions import Question
 
+_KEPT = (
+    "This browser saves your answers as you give them. "
+    "On a shared computer, download them and then press “Forget my answers” before you leave."
+)
+_NOT_KEPT = "Your answers are not being saved here, so download them before you leave."
+# The browser extension obeys this button, so that it also works when the kernel has gone.
+_FORGET = '<button class="pw-forget">Forget my answers</button>'
+
 
 class ProgressCard(Box):
     def __init__(self, questions: Mapping[str, Question], progress: Progress, lesson: str) -> None:
@@ -23,7 +31,8 @@ class ProgressCard(Box):
         self._upload = parts.make(
             widgets.FileUpload, description="Load progress", accept=".json", icon=""
         )
-        row = parts.box([self._name, self._link, self._upload], "pw-row")
+        self._forget = parts.html(_FORGET)
+        row = parts.box([self._name, self._link, self._upload, self._forget], "pw-row")
         super().__init__("progress", [self._summary, row, self._message])
         self._name.observe(lambda change: progress.rename(change.new), "value")
         self._upload.observe(self._on_upload, "value")
@@ -36,9 +45,10 @@ class ProgressCard(Box):
         answered, right = self._progress.tally(self._lesson, self._questions, marked)
         self._summary.value = (
             f"<h3>Your progress</h3><p>You have answered {answered} of {len(self._questions)} "
-            f"questions, and solved {right} of the {len(marked)} that are not predictions. "
-            "This page forgets your answers when you leave, so download them first.</p>"
+            f"questions, and solved {right} of the {len(marked)} that are not predictions.</p>"
+            f"<p>{_KEPT if self._progress.kept else _NOT_KEPT}</p>"
         )
+        parts.show_if(self._forget, self._progress.forgotten is not None)
         # So that a class's files, and one student's lessons, can share a folder.
         words = re.findall(r"[^\W_]+", f"{self._progress.name[:40]} {self._lesson[:40]}")
         self._link.value = download(

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -47,7 +47,7 @@ class Server:
     log_file: Path
 
     def log(self):
-        return self.log_file.read_text()
+        return self.log_file.read_text(errors="replace")
 
     def kernels(self):
         found = []
@@ -75,9 +75,9 @@ def wait_until(condition, seconds=60, what="the condition"):
 
 
 @contextmanager
-def running(command, environment=None):
+def running(command, environment=None, port=None):
     """Run a server in an empty folder, with empty Jupyter settings. "{port}" is filled in."""
-    port = free_port()
+    port = port or free_port()
     with tempfile.TemporaryDirectory() as home:
         settings = {
             name: str(Path(home, name))
@@ -94,21 +94,31 @@ def running(command, environment=None):
             with socket.socket() as probe:
                 return probe.connect_ex(("127.0.0.1", port)) == 0
 
+        server = Server(f"http://127.0.0.1:{port}", process, log_file)
         try:
             wait_until(listening, what="the server to start")
-            yield Server(f"http://127.0.0.1:{port}", process, log_file)
+            yield server
+        except Exception:
+            print(server.log()[-3000:])  # pytest shows it beside the failure
+            raise
         finally:
+            # Windows ends the server before it can end its kernels, which then hold the folder.
+            orphans = server.kernels() if sys.platform == "win32" and process.poll() is None else []
             process.terminate()
+            for kernel in orphans:
+                with suppress(psutil.Error):
+                    kernel.kill()
+            psutil.wait_procs(orphans, 20)
             try:
                 process.wait(20)
             except subprocess.TimeoutExpired:
                 process.kill()
 
 
-def popwidgets(*options, environment=None):
+def popwidgets(*options, environment=None, port=None):
     """The product's own command."""
     command = [sys.executable, "-m", "popwidgets", "--no-browser", "--port", "{port}", *options]
-    return running(command, environment)
+    return running(command, environment, port)
 
 
 def voila(folder):
@@ -120,16 +130,24 @@ def voila(folder):
     return running([sys.executable, "-c", code, "{port}", folder])
 
 
-def jupyterlab(folder, *options):
+def jupyterlab(folder, *options, environment=None, port=None, app="jupyterlab"):
     command = [
-        *(sys.executable, "-m", "jupyterlab", "--no-browser", "--ip=127.0.0.1", "--port={port}"),
+        *(sys.executable, "-m", app, "--no-browser", "--ip=127.0.0.1", "--port={port}"),
         *(f"--ServerApp.root_dir={folder}", "--ServerApp.allow_root=True"),
         *("--IdentityProvider.token=", "--LabApp.expose_app_in_browser=True"),
+        "--JupyterNotebookApp.expose_app_in_browser=True",
         *("--LabApp.news_url=None", "--LabApp.extension_manager=readonly"),
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
         *options,
     ]
-    return running(command, {"JUPYTER_PATH": str(ROOT / "popwidgets" / "share")})
+    found = {"JUPYTER_PATH": str(ROOT / "popwidgets" / "share")}
+    return running(command, found | (environment or {}), port)
+
+
+def configured(folder, prefix, **options):
+    """A server with Binder's settings, under a URL prefix."""
+    settings = f"--config={ROOT}/binder/jupyter_server_config.py"
+    return jupyterlab(folder, settings, f"--ServerApp.base_url={prefix}", **options)
 
 
 def write_notebook(path, *code):

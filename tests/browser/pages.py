@@ -68,6 +68,12 @@ def run_in_lab(page):
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
 
 
+def upload(page, content, name="mine.csv"):
+    with page.expect_file_chooser() as chooser:
+        page.locator(".widget-upload").click()
+    chooser.value.set_files({"name": name, "mimeType": "text/plain", "buffer": content})
+
+
 class ExplorerView:
     def __init__(self, page, number=0):
         self.page, self.root = page, page.locator(".pw-explorer").nth(number)

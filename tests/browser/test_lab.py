@@ -1,12 +1,15 @@
-"""The lessons in JupyterLab: the `lab` command, and the Launcher's card."""
+"""The lessons in JupyterLab and in Notebook 7: the `lab` command, and the Launcher's card."""
 
 import sys
 
 import psutil
 from playwright.sync_api import expect
 
+from popwidgets.teaching.copies import copy_lessons
+
 from . import harness
-from .pages import ExplorerView, check_tour, visit
+from .pages import ExplorerView, check_tour, run_in_lab, upload, visit
+from .quiz import profile, tab
 
 
 def test_the_launchers_card_copies_what_is_missing_and_opens_the_index(browser, tmp_path):
@@ -49,3 +52,33 @@ def test_the_lab_command_opens_a_copy_on_loopback_behind_a_token(browser, tmp_pa
         page.goto(f"{server.url}/voila/render/00-tour.ipynb")
         check_tour(page)
     assert (tmp_path / "mine" / "01-density-dependence.ipynb").exists()
+
+
+def test_plain_jupyterlab_refuses_a_large_upload_and_takes_the_next(browser, tmp_path):
+    harness.write_notebook(tmp_path / "bench.ipynb", "import popwidgets as pw\npw.Workbench()")
+    options = "--ServerApp.jpserver_extensions", "popwidgets.hosting.extension=True"
+    with (
+        harness.jupyterlab(tmp_path, *options) as server,
+        visit(browser, f"{server.url}/lab/tree/bench.ipynb") as page,
+    ):
+        run_in_lab(page)
+        upload(page, b"1990,1\n" * 2_000_000)
+        expect(page.locator(".pw-message")).to_contain_text("over the limit of 5 MB")
+        rows = "".join(f"{1990 + year},{20 + year * 7 % 11}\n" for year in range(20))
+        upload(page, f"year,newts\n{rows}".encode())
+        expect(page.locator(".pw-series h2")).to_have_text("newts")
+
+
+def test_a_lesson_in_notebook_7_under_binders_settings(browser, tmp_path):
+    copy_lessons(tmp_path)
+    with (
+        harness.configured(tmp_path, "/user/a/", app="notebook") as server,
+        profile(browser, harness.LAPTOP) as context,
+    ):
+        assert context.request.get(f"{server.url}/user/a/tree").status == 200
+        page = tab(context, f"{server.url}/user/a/notebooks/00-tour.ipynb")
+        expect(page.locator(".pw-opener")).to_be_visible()
+        run_in_lab(page)
+        expect(page.locator(".pw-card-progress")).to_contain_text("This browser saves")
+        check_tour(page)
+        page.wait_for_function("localStorage['popwidgets//answers'].includes('straying')")

@@ -109,12 +109,8 @@ def test_the_list_of_lessons_leads_to_the_tour(browser, server):
 
 
 def test_the_tour_under_binders_settings_and_a_url_prefix(browser):
-    options = [
-        f"--config={harness.ROOT}/binder/jupyter_server_config.py",
-        "--ServerApp.base_url=/user/a/",
-    ]
     with (
-        harness.jupyterlab(harness.ROOT, *options) as server,
+        harness.configured(harness.ROOT, "/user/a/") as server,
         visit(browser, f"{server.url}/user/a/voila/render/lessons/00-tour.ipynb") as page,
     ):
         check_tour(page)

@@ -14,7 +14,7 @@ from popwidgets.hosting.server import OwnPython
 from popwidgets.paths import lessons_folder
 
 from . import harness
-from .pages import ExplorerView, visit
+from .pages import ExplorerView, upload, visit
 
 NAME = "<img src=x onerror=alert(1)> Mésange"
 
@@ -33,20 +33,15 @@ def test_from_upload_to_report_and_notebook(browser, tmp_path, monkeypatch):
         expect(report).to_be_visible()
         before = {path for folder in folders for path in folder.rglob("*")}
 
-        def upload(content):
-            with page.expect_file_chooser() as chooser:
-                page.locator(".widget-upload").click()
-            chooser.value.set_files({"name": "mine.csv", "mimeType": "text/csv", "buffer": content})
-
         def download(link):
             with page.expect_download() as saving:
                 link.click()
             return saving.value.path().read_text("utf-8")
 
-        upload(b"1990,1\n" * 2_000_000)
+        upload(page, b"1990,1\n" * 2_000_000)
         expect(problem).to_contain_text("over the limit of 5 MB")
         expect(page.locator(".pw-preview")).to_contain_text("Portal rodents, by control plot")
-        upload((messy + "2003;viele;1\r\n").encode("cp1252"))
+        upload(page, (messy + "2003;viele;1\r\n").encode("cp1252"))
         expect(problem).to_contain_text("'viele' in row 29")
         page.get_by_role("button", name="Take 'viele' as missing").click()
         expect(page.locator(".pw-series h2")).to_have_text(NAME)

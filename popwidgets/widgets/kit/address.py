@@ -25,16 +25,19 @@ _LONGEST = 7_000  # characters, which every browser and proxy will carry
 
 
 def write(explorer: str, settings: Mapping[str, Any]) -> str:
+    return PAGE + query({"v": VERSION, "explorer": explorer, **settings})
+
+
+def query(settings: Mapping[str, Any]) -> str:
+    """The end of an address, from its question mark."""
     # A preset follows from the other settings.
-    values = {"v": VERSION, "explorer": explorer} | {
-        k: v for k, v in settings.items() if k != "preset"
-    }
+    values = {name: value for name, value in settings.items() if name != "preset"}
     if isinstance(values.get("data"), pd.Series | pd.DataFrame):
         values["data"] = _describe(settings["data"])
-    address = f"{PAGE}?{urlencode({name: _text(value) for name, value in values.items()})}"
-    if len(address) > _LONGEST:
+    text = f"?{urlencode({name: _text(value) for name, value in values.items()})}"
+    if len(PAGE + text) > _LONGEST:
         raise ValueError("There are too many counts to fit in a link.")
-    return address
+    return text
 
 
 def read(address: str) -> dict[str, Any]:

@@ -53,7 +53,8 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
         grid = parts.box([panel.box for panel in self._panels], "pw-panels")
         style = parts.html(f"<style>{theme.CSS}</style>", "pw-style")
         # The browser extension types a clicked link of the lesson's text into this unseen box.
-        links = parts.make(widgets.Text, "pw-links", "pw-style")
+        # It reads `_bookmark` from the box's placeholder.
+        links = self._links = parts.make(widgets.Text, "pw-links", "pw-style", placeholder="")
         links.observe(lambda change: self._follow(change.new), "value")
         self._body = parts.box([side, grid], "pw-body")
         self.children = [parts.box([style, links], "pw-style"), self._body]
@@ -293,6 +294,22 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
     def _settle(self) -> None:
         for axis in self._axes():
             axis.settle()
+        self._links.placeholder = self._bookmark()
+
+    def _bookmark(self) -> str:
+        """A link for `_follow` that brings a new copy of this explorer to the present settings.
+
+        A page that has lost its kernel uses it to resume. It is empty if nothing has changed.
+        """
+        values = self._values()
+        if values.get("data") is self._opening.get("data"):
+            values.pop("data", None)
+        if "data" not in values and values.items() <= self._opening.items():
+            return ""
+        try:
+            return f"set{address.query(values)}"
+        except ValueError:
+            return ""
 
     def _report(self, error: Exception) -> None:
         self.log.error("An explorer's background work failed", exc_info=error)

@@ -1,5 +1,7 @@
 """The report, the notebook and the tables, as links; and the words that the user adds."""
 
+from html import escape
+
 import ipywidgets as widgets
 
 from ...core.display import to_csv
@@ -61,4 +63,8 @@ class Downloads:
             return
         page = self._analysis.report(self._title.value, self._remarks.value).encode()
         link = download("popwidgets-report.html", "text/html", page, "Download the report")
-        self._report.value = f"<p><b>{link}</b>, with figures, methods and citations.</p>"
+        # The browser extension warns before the page is left, until these words are downloaded.
+        words = escape(f"{self._title.value}\n{self._remarks.value}")
+        self._report.value = (
+            f'<p><b data-pw-words="{words}">{link}</b>, with figures, methods and citations.</p>'
+        )

@@ -115,6 +115,10 @@ class Workbench(Random):
         controls = [group("Your question", which + risk), group("Life history", life)]
         return controls, [self._series, self._risk, self._summary]
 
+    def _bookmark(self) -> str:
+        # As for `link`: counts of one's own are not written down anywhere.
+        return super()._bookmark() if self.data is self._opening["data"] else ""
+
     def _hidden(self) -> Sequence[str]:
         return ["zeros"] * (self.zeros is None and not (self.data == 0).any(axis=None))
 

@@ -1,9 +1,12 @@
 // The bar above a lesson, and the list of its steps, which shows where the reader is.
+import { isCovered } from "./steps.js";
 import { element, mark } from "./watch.js";
 
 let lists = 0;
 
 export class Contents {
+  /** The first cell of the step that is being read, if any. */
+  reading;
   #entries = [];
   #where = element("span", { className: "pw-where" });
   #list = element("ol");
@@ -38,8 +41,9 @@ export class Contents {
     const current = this.#current();
     [...this.#list.querySelectorAll("button")].forEach((button, at) => {
       button.ariaCurrent = at === current ? "step" : null;
-      mark(button, "pwAhead", "pwHidden" in entries[at].cell.node.dataset);
+      mark(button, "pwAhead", isCovered(entries[at].cell.node));
     });
+    this.reading = entries[current]?.cell.node;
     const where = entries[current]?.title ?? "";
     if (this.#where.textContent !== where) this.#where.textContent = where;
   }
@@ -48,7 +52,7 @@ export class Contents {
   #current() {
     const passed = (node) => node.isConnected && node.getBoundingClientRect().top < innerHeight / 2;
     const cells = this.steps.host.cells().map(({ node }) => node);
-    const shown = (node) => !("pwHidden" in node.dataset);
+    const shown = (node) => !isCovered(node);
     const reached = cells.findLastIndex((node) => shown(node) && passed(node));
     // JupyterLab takes far-off cells out of the page, so only the cell reached is measured closely.
     return this.#entries.findLastIndex(({ cell, heading }) => {

@@ -26,18 +26,19 @@ function figureFor(link, steps) {
   return figures(before).at(-1) ?? after;
 }
 
+/** Type "set?…" or "view?…" into the explorer's unseen box. The count makes a repeat a change too. */
+export function sendLink(figure, link) {
+  const box = figure.querySelector(".pw-links input");
+  box.value = `${link}#${++clicks}`;
+  box.dispatchEvent(new Event("input", { bubbles: true }));
+}
+
 function follow(link, steps) {
   const figure = figureFor(link, steps);
   if (!figure) return tell(link, steps.host.noFigure);
-  const order = link.getAttribute("href").slice(1);
-  if (order.startsWith("press?")) {
-    figure.querySelector(`.pw-do-${CSS.escape(order.slice(6))}`)?.click();
-  } else {
-    // The explorer reads this unseen box. The count makes a second click a change too.
-    const box = figure.querySelector(".pw-links input");
-    box.value = `${order}#${++clicks}`;
-    box.dispatchEvent(new Event("input", { bubbles: true }));
-  }
+  const wish = link.getAttribute("href").slice(1);
+  if (wish.startsWith("press?")) figure.querySelector(`.pw-do-${CSS.escape(wish.slice(6))}`)?.click();
+  else sendLink(figure, wish);
   const { top, bottom } = figure.querySelector(".pw-panel").getBoundingClientRect();
   if (top < 40 || bottom > innerHeight) figure.scrollIntoView({ block: "nearest" });
 }

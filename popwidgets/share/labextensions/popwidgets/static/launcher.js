@@ -1,4 +1,5 @@
 // The card in JupyterLab's Launcher that opens the course.
+import { pageConfig } from "./watch.js";
 
 const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 48 48" fill="none">
   <path d="M4 24h40" stroke="#009E73" stroke-width="2" stroke-dasharray="4 3"/>
@@ -43,8 +44,7 @@ export async function launcherCard(shared) {
       });
       launcher?.add({ command, category: "Lessons", categoryRank: -1 });
       // `popwidgets lab` asks for this, in place of a click.
-      const page = JSON.parse(document.getElementById("jupyter-config-data").textContent);
-      if (page.popwidgetsStart) {
+      if (pageConfig.popwidgetsStart) {
         app.restored.then(() => {
           const open = [...app.shell.widgets("main")].some((each) => each.context);
           if (!open) openIndex(app);

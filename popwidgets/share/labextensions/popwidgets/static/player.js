@@ -1,11 +1,13 @@
 // The lesson player: what voila.js and lab.js both start. docs/architecture.md describes it.
 import { Contents } from "./contents.js";
+import { Course } from "./course.js";
 import { nameFigureLinks, startFigureLinks } from "./figure-links.js";
 import { startGlossary } from "./glossary.js";
-import { Steps } from "./steps.js";
+import { Place } from "./place.js";
+import { lessonOf, Steps } from "./steps.js";
 import { changed, element, onChange } from "./watch.js";
 
-/** Play the lesson that `host` shows. Returns its steps, its contents, and a function to stop. */
+/** Play the lesson that `host` shows. Returns its steps, contents and place, and a function to stop. */
 export function play(host) {
   const steps = new Steps(host);
   const uncover = element("input", { type: "checkbox" });
@@ -15,17 +17,21 @@ export function play(host) {
   };
   const choice = element("label", { className: "pw-uncover" }, uncover, "Uncover all the steps");
   const contents = new Contents(steps, [choice, ...host.tools]);
+  const stopped = new AbortController();
+  const place = new Place(steps, contents, stopped.signal);
+  const course = new Course(host);
 
   function refresh() {
     steps.refresh();
     contents.refresh();
+    if (lessonOf(host.cells())) place.refresh();
+    course.refresh();
     nameFigureLinks(host.root);
     choice.hidden = !host.cells().some(({ gate }) => gate);
   }
 
   // On paper a closed box could never be opened. The stylesheet uncovers the rest.
   let closed = [];
-  const stopped = new AbortController();
   const listen = (type, act) => window.addEventListener(type, act, { capture: true, signal: stopped.signal });
   listen("beforeprint", () => {
     closed = [...host.root.querySelectorAll("details:not([open])")];
@@ -39,5 +45,5 @@ export function play(host) {
   refresh();
   startFigureLinks(steps);
   startGlossary(host);
-  return { steps, contents, stop: () => stopped.abort() };
+  return { steps, contents, place, stop: () => stopped.abort() };
 }

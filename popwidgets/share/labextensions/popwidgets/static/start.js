@@ -10,8 +10,9 @@
   // JupyterLab tells browsers to keep an extension's files for a year. These files keep their names
   // from one release to the next, so the browser must be made to check them before they are used.
   const FILES = [
-    "contents.js", "figure-links.js", "glossary.js", "keyboard.js", "lab.js", "launcher.js",
-    "note.js", "player.css", "player.js", "start.js", "steps.js", "watch.js",
+    "answers.js", "connection.js", "contents.js", "course.js", "figure-links.js", "glossary.js",
+    "keyboard.js", "lab.js", "launcher.js", "leaving.js", "note.js", "notices.css", "notices.js",
+    "place.js", "player.css", "player.js", "session.js", "start.js", "steps.js", "storage.js", "watch.js",
   ];
   const check = (name) => fetch(new URL(name, here), { cache: "no-cache" }).then((got) => got.text());
 
@@ -19,18 +20,25 @@
   const shared = async (name) => (await Object.values(offered[name])[0].get())();
 
   async function plugins() {
-    if (!document.body.dataset.voila) await Promise.allSettled(FILES.map(check));
-    const { startKeyboard } = await load("keyboard.js");
-    const keyboard = {
+    const inVoila = Boolean(document.body.dataset.voila);
+    if (!inVoila) await Promise.allSettled(FILES.map(check));
+    const [{ startKeyboard }, { attendVoila }] = await Promise.all(["keyboard.js", "session.js"].map(load));
+    const services = await shared("@jupyterlab/services");
+    const found = [{
       id: "popwidgets:pages",
-      description: "Makes the controls fit for a keyboard.",
+      description: "Makes the controls fit for a keyboard. In Voila, saves answers and watches the kernel.",
       autoStart: true,
-      activate: startKeyboard,
-    };
+      activate(app) {
+        startKeyboard();
+        if (inVoila) attendVoila(app, services);
+      },
+    }];
     // In Voila, the page's template starts the player, so that it need not wait for the widgets.
-    if (document.body.dataset.voila || !("@jupyterlab/launcher" in offered)) return [keyboard];
-    const [{ launcherCard }, { labPlayer }] = await Promise.all(["launcher.js", "lab.js"].map(load));
-    return [keyboard, await launcherCard(shared), await labPlayer(shared)];
+    if (inVoila) return found;
+    if ("@jupyterlab/notebook" in offered) found.push(await (await load("lab.js")).labPlayer(shared));
+    // Notebook 7 has no Launcher.
+    if ("@jupyterlab/launcher" in offered) found.push(await (await load("launcher.js")).launcherCard(shared));
+    return found;
   }
 
   window._JUPYTERLAB ??= {};

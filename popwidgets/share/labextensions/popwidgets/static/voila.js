@@ -1,5 +1,6 @@
 // The player on a Voila page. The template loads this module, and hosting/player.py gives it its data.
 import { play } from "./player.js";
+import { lessonOf } from "./steps.js";
 import { loadAhead, loadAll, loadWhenNear } from "./waiting.js";
 import { element, mark, onChange } from "./watch.js";
 
@@ -44,13 +45,17 @@ window.addEventListener("beforeprint", () => drawings().forEach((svg) => {
 }));
 window.addEventListener("afterprint", () => drawings().forEach((svg) => svg.removeAttribute("viewBox")));
 
-const { steps, contents } = play({
+const { steps, contents, place } = play({
   root,
+  frame: document.body,
+  name: () => decodeURIComponent(location.pathname.split("/").at(-1)),
   cells: () => cells,
+  cellsOf: (page) => lesson.pages[page] ?? [],
   tools: [printer],
   glossary: () => lesson.glossary,
   noFigure: "The figure is still loading. Try again in a moment.",
-  scrollTo(_, heading) {
+  scrollTo(node, heading) {
+    if (!heading) return node === cells[0].node ? window.scrollTo(0, 0) : node.scrollIntoView();
     heading.tabIndex = -1;
     heading.focus({ preventScroll: true });
     heading.scrollIntoView();
@@ -59,9 +64,10 @@ const { steps, contents } = play({
 });
 
 if (lesson.options.contents !== false) {
-  // In new tabs, since leaving this page would lose its answers.
-  const link = (href, words) => element("a", { href, target: "_blank" }, words);
-  contents.bar.append(link("glossary.ipynb", "Glossary"), link("index.ipynb#Lessons", "All lessons"));
+  contents.bar.append(
+    element("a", { href: "glossary.ipynb", target: "_blank" }, "Glossary"),
+    element("a", { href: "index.ipynb#Lessons" }, "All lessons"),
+  );
   root.before(contents.bar);
   // The list lies in the margin, except while a figure that needs the whole width is on screen.
   onChange(() => mark(contents.bar, "pwMargin", ![...root.querySelectorAll(WIDE)]
@@ -92,12 +98,18 @@ function followAddress() {
   target.scrollIntoView();
 }
 window.addEventListener("hashchange", followAddress);
-followAddress();
+
+// A link to a section leads there. After a reload, though, the reader may have moved on from it.
+const linked = location.hash && performance.getEntriesByType("navigation")[0]?.type === "navigate";
+const arrive = () => (!linked && place.restore()) || followAddress();
+if (lessonOf(cells)) history.scrollRestoration = "manual";
+const resumed = arrive();
 // When its scripts have loaded, Voila moves the cells into its own frame, which loses the place.
 const stopWaiting = onChange(() => {
   if (!root.closest("#main")) return;
   stopWaiting();
-  if (scrollY === 0) followAddress();
+  if (scrollY === 0) arrive();
+  if (resumed) place.explain();
 });
 
 loadWhenNear();

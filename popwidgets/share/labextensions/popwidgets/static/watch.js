@@ -34,5 +34,8 @@ export function element(tag, properties, ...children) {
   return made;
 }
 
+/** What the server says about the page. */
+export const pageConfig = JSON.parse(document.getElementById("jupyter-config-data")?.textContent ?? "{}");
+
 new MutationObserver(changed).observe(document.body, { childList: true, subtree: true });
 document.addEventListener("toggle", changed, true);
