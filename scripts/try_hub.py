@@ -21,7 +21,7 @@ import zmq
 from playwright.sync_api import Page, expect
 
 from tests.browser import harness
-from tests.browser.pages import ExplorerView
+from tests.browser.pages import ExplorerView, check_tour
 
 STUDENTS = "popwidgets-a", "popwidgets-b"
 WORK = "popwidgets-lessons/index.ipynb"
@@ -44,18 +44,37 @@ def accounts(homes: Path, password: str) -> Iterator[None]:
         yield
 
 
-def study(page: Page, hub: str, name: str, password: str) -> None:
-    page.set_default_timeout(120_000)
+def log_in(page: Page, hub: str, name: str, password: str) -> None:
     page.goto(hub)
     page.get_by_label("Username").fill(name)
     page.get_by_label("Password").fill(password)
     page.get_by_role("button", name="Sign in").click()
+    page.wait_for_url(f"**/user/{name}/lab**")
+
+
+def study(page: Page, hub: str, name: str, password: str) -> None:
+    page.set_default_timeout(120_000)
+    log_in(page, hub, name, password)
     page.locator(".jp-LauncherCard", has_text="popwidgets").click()
     ExplorerView(page).wait_until_filled()
     page.goto(f"{hub}/hub/user-redirect/voila/render/popwidgets-lessons/00-tour.ipynb")
-    ExplorerView(page).wait_until_filled()
-    expect(page.locator("mjx-container").first).to_be_visible()
+    check_tour(page)
     print(f"{name}: the card opens the index, and Voila shows the tour with its equations.")
+    page.wait_for_timeout(12_000)
+    expect(page.get_by_role("alert")).to_have_count(0)
+    print(f"{name}: an idle page is not mistaken for one that has lost its kernel.")
+
+
+def share_a_browser(page: Page, hub: str, password: str) -> None:
+    """The first student logs out of this browser, and the second logs in."""
+    index = f"{hub}/hub/user-redirect/voila/render/popwidgets-lessons/index.ipynb"
+    for name, links in (STUDENTS[1], 0), (STUDENTS[0], 1):
+        page.goto(f"{hub}/hub/logout")
+        log_in(page, hub, name, password)
+        page.goto(index)
+        ExplorerView(page).wait_until_filled()
+        expect(page.get_by_role("link", name="Continue")).to_have_count(links)
+    print("In one browser, each account is offered only its own place in the lessons.")
 
 
 def pry(page: Page, hub: str, name: str, other: str, homes: Path) -> None:
@@ -100,6 +119,7 @@ def main() -> None:
                 for (name, page), other in zip(pages.items(), STUDENTS[::-1], strict=True):
                     pry(page, hub.url, name, other, homes)
                 overhear(homes)
+                share_a_browser(pages[STUDENTS[0]], hub.url, password)
             except Exception:
                 print(hub.log())
                 raise

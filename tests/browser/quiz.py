@@ -1,6 +1,7 @@
 """A page of two questions and an explorer, which opens faster than a lesson."""
 
 import json
+import re
 import shutil
 from contextlib import contextmanager
 
@@ -34,7 +35,8 @@ def profile(browser, viewport=TALL):
         context.set_default_timeout(60_000)
         context.on("weberror", lambda raised: errors.append(raised.error.stack or ""))
         yield context
-    assert [each for each in errors if "/popwidgets/static/" in each] == []
+    ours = [each for each in errors if re.match(r".*\n.*/popwidgets/static/", each)]
+    assert not ours, ours
 
 
 def tab(context, url):

@@ -93,12 +93,12 @@ def test_a_passing_break_heals_by_itself(browser, folder, host):
         page.work()
         for number, fail in enumerate([network.cut, network.swallow]):
             fail()
-            page.view.press("c", "ArrowLeft", 3)  # these moves may never arrive
+            page.view.press("c", "ArrowLeft", 3)  # these moves and this answer get no reply
+            page.type(str(number))
             page.says("lost its connection")
             network.mend()
             page.is_well()
             page.move()
-            page.type(str(number))
             page.page.wait_for_function(
                 "text => localStorage['popwidgets//answers'].includes(text)",
                 arg=f'"answer":"{number}"',

@@ -1,10 +1,12 @@
 """Answers and the reader's place are kept in the browser, for that reader alone."""
 
 import json
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
+from popwidgets.teaching.copies import copy_lessons
 from popwidgets.teaching.progress import Progress
 from tests.teaching.cards import SAVED
 
@@ -25,13 +27,13 @@ def server(browser, quiz_folder):
         yield running
 
 
-def on_binder(visit, port):
+def on_binder(folder, visit, port):
     """Binder gives each visit a new user name, and a URL prefix to match."""
     environment = {"BINDER_LAUNCH_HOST": "here", "JUPYTERHUB_USER": visit}
-    return harness.configured(harness.ROOT, f"/user/{visit}/", environment=environment, port=port)
+    return harness.configured(folder, f"/user/{visit}/", environment=environment, port=port)
 
 
-def test_a_lesson_comes_back_after_a_reload_and_in_a_new_binder_session(browser):
+def test_a_lesson_comes_back_after_a_reload_and_in_a_new_binder_session(browser, tmp_path):
     def is_where_it_was():
         expect(page.locator(".pw-opener")).to_contain_text("2. How does crowding")
         expect(page.locator(".pw-question-ten-more")).to_contain_text("locked in")
@@ -40,9 +42,10 @@ def test_a_lesson_comes_back_after_a_reload_and_in_a_new_binder_session(browser)
         expect(page.get_by_text("In this Gompertz model").last).to_be_hidden()
         expect(page.get_by_text("In 1969 the count was multiplied").last).to_be_visible()
 
+    copy_lessons(tmp_path / "lessons")
     port, lesson = harness.free_port(), "voila/render/lessons/01-density-dependence.ipynb"
     with profile(browser, harness.LAPTOP) as context:
-        with on_binder("first", port) as server:
+        with on_binder(tmp_path, "first", port) as server:
             page = tab(context, f"{server.url}/user/first/{lesson}")
             for key in "better-year", "ten-more":
                 card = page.locator(f".pw-question-{key}")
@@ -61,7 +64,7 @@ def test_a_lesson_comes_back_after_a_reload_and_in_a_new_binder_session(browser)
         page.get_by_role("button", name="Resume").click()
         expect(page.get_by_role("alert")).to_contain_text("Open your Binder link again")
 
-        with on_binder("second", port) as server:
+        with on_binder(tmp_path, "second", port) as server:
             page.goto(f"{server.url}/user/second/voila/render/lessons/index.ipynb")
             expect(page.locator(".pw-count")).to_have_text(["2 of 8 answered"])
             expect(page.get_by_role("link", name="Start the tour")).to_be_hidden()
@@ -69,7 +72,7 @@ def test_a_lesson_comes_back_after_a_reload_and_in_a_new_binder_session(browser)
             check_access(page)
             check_phone(page)
             page.set_viewport_size(harness.LAPTOP)
-            file = downloaded(page.get_by_role("button", name="Download my answers"))
+            file = downloaded(page.get_by_role("button", name="Download progress"))
             assert len(Progress().load(file)) == 2
             page.get_by_role("link", name="Continue: 1A. What density dependence is").click()
             is_where_it_was()
@@ -166,7 +169,7 @@ def test_a_browser_that_cannot_save_says_so_and_offers_the_download(browser, ser
         quiz.alert.get_by_role("button", name="Close").click()
         quiz.choose("Two")
         expect(quiz.progress).to_contain_text("not being saved here")
-        file = downloaded(quiz.alert.get_by_role("button", name="Download my answers"))
+        file = downloaded(quiz.alert.get_by_role("button", name="Download progress"))
         assert Progress().load(file) == [("questions", "pick")]
         check_access(quiz.page)
         if problem == "newer":
@@ -225,3 +228,26 @@ def test_the_workbench_warns_of_unsaved_conclusions_and_goes_on_working(browser)
         page.goto("about:blank")
         assert len(asked) == 2
         harness.wait_until(lambda: len(server.kernels()) == 1, 20, "the index's kernel alone")
+
+
+def test_version_1_records_open_whole_and_a_finished_page_leads_on(browser):
+    """The file is what that version left in the browser. Never change it."""
+    records = Path(__file__).with_name("storage-v1.json").read_text("utf-8")
+    with harness.popwidgets() as server, profile(browser, harness.LAPTOP) as context:
+        context.add_init_script(
+            f"for (const [k, v] of Object.entries({records})) localStorage[k] ??= JSON.stringify(v)"
+        )
+        page = tab(context, f"{server.url}/voila/render/index.ipynb")
+        expect(page.locator(".pw-count")).to_have_text(["2 of 8 answered"])
+        page.get_by_role("link", name="Continue: 1A").click()  # the tour is finished
+        expect(page.locator(".pw-question-ten-more")).to_be_in_viewport()
+        expect(page.locator(".pw-question-ten-more")).to_contain_text("locked in")
+        saved = json.loads(page.evaluate("key => localStorage[key]", KEY))
+        assert saved == json.loads(records)[KEY]
+
+        page.get_by_label("Uncover all the steps").check()
+        page.get_by_role("button", name="Summary").click()
+        page.wait_for_function("localStorage['popwidgets//places'].includes('\"last\":\"01-')")
+        page.wait_for_timeout(500)
+        page.get_by_role("link", name="All lessons").click()
+        expect(page.get_by_role("link", name="Continue: 1B")).to_be_attached()

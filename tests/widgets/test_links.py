@@ -132,3 +132,19 @@ def test_an_explorer_from_elsewhere_offers_no_link_that_cannot_open():
 
     with pytest.raises(ValueError, match="come with popwidgets"):
         MyExplorer().link()
+
+
+@pytest.mark.usefixtures("empty_cache")
+@pytest.mark.parametrize("name", ["Explorer", *QUICK])
+def test_a_page_that_resumes_brings_an_explorer_back_to_its_settings(name):
+    first, second = (pw.Explorer(replicates=20) if name == "Explorer" else make(name) for _ in "12")
+    assert first._bookmark() == ""
+    for kind in "options", "step":
+        for control in [each for each in controls(first).values() if hasattr(each, kind)][:1]:
+            if kind == "options":
+                control.index = 0 if control.index else 1
+            else:
+                control.value += control.step if control.value < control.max else -control.step
+    assert first.link() != second.link()
+    second._follow(first._bookmark())
+    assert second.link() == first.link()

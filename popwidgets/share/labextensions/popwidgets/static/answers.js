@@ -54,7 +54,7 @@ export class Answers {
   }
 
   #downloader() {
-    return download("Download my answers", FILE, () => {
+    return download("Download progress", FILE, () => {
       this.#downloaded = this.#unsaved;
       return this.#unsaved ?? read("answers");
     });

@@ -19,7 +19,7 @@ export class Connection {
   #run;
   /** The widgets whose kernel has ended. In JupyterLab, running a cell again replaces them. */
   #ended = new WeakSet();
-  /** Changes to controls that the kernel has not yet acknowledged, by message id. */
+  /** Moves and clicks that the kernel has not yet acknowledged, by message id. */
   #unanswered = new Map();
   #silent = 0;
   #closed = 0;
@@ -63,7 +63,7 @@ export class Connection {
     }));
     kernel.anyMessage.connect(current(({ msg, direction }) => {
       if (direction === "recv") this.#hear(msg);
-      else if (msg.content.data?.method === "update") this.#unanswered.set(msg.header.msg_id, msg);
+      else if (["update", "custom"].includes(msg.content.data?.method)) this.#unanswered.set(msg.header.msg_id, msg);
     }));
     if (kernel.isDisposed) this.#end();
     else kernel.requestKernelInfo().catch(() => {});
@@ -106,6 +106,8 @@ export class Connection {
     this.#asking = false;
     if (kernel !== this.#kernel) return;
     if (response?.status === 404 || kernel.isDisposed) return this.#end();
+    // A server that refuses to say is still there. If the socket closes, that is seen by itself.
+    if (response?.status === 403) this.#silent = 0;
     if (!response?.ok) return;
     // Left to itself, the page waits up to a minute between tries, and then gives up. And after a
     // long silence its socket may look open when it is not.

@@ -57,7 +57,7 @@ export class Course {
       : "This browser remembers where you left off.";
     list.before(element("p", { className: "pw-saved" },
       element("span", {}, words),
-      ...(answered ? [download("Download my answers", FILE, () => read("answers"))] : []),
+      ...(answered ? [download("Download progress", FILE, () => read("answers"))] : []),
       element("button", { className: "pw-forget" }, "Forget my answers")));
   }
 
