@@ -177,3 +177,17 @@ def test_a_term_opens_on_a_tap_and_the_glossary_is_a_page(browser, voila):
         expect(page.get_by_role("heading", name="Nugget")).to_be_in_viewport()
         check_access(page)
         check_phone(page)
+
+
+def test_an_instruction_clicked_before_its_figure_has_loaded_is_carried_out(browser, voila):
+    with visit(browser, f"{voila}/{TOUR}") as page:
+        harness.wait_until(lambda: ExplorerView(page).is_drawn("counts"))
+        link = page.get_by_role("button", name="Set τ² to", include_hidden=True).first
+        waiting = link.evaluate("""link => {
+          link.click();
+          return Boolean(link.closest('.pw-play').querySelector('.pw-later-figure')); }""")
+        assert waiting
+        page.get_by_label("Uncover all the steps").check()
+        frame = page.locator(".pw-play", has=link).first
+        frame.scroll_into_view_if_needed()
+        expect(frame.locator(".pw-legend").first).to_contain_text("Before")

@@ -3,7 +3,8 @@
 //   [Set τ² to 0](#set?tau2=0)     changes those settings, as the controls would
 //   [0.29](#view?tau2=0.25)        restores the view from which a number was read
 //   [New draw](#press?draw)        presses a button
-import { tell } from "./note.js";
+import { dismiss, tell } from "./note.js";
+import { onChange } from "./watch.js";
 
 const LINKS = 'a:is([href^="#set?"], [href^="#view?"], [href^="#press?"])';
 let clicks = 0;
@@ -33,9 +34,22 @@ export function sendLink(figure, link) {
   box.dispatchEvent(new Event("input", { bubbles: true }));
 }
 
-function follow(link, steps) {
-  const figure = figureFor(link, steps);
-  if (!figure) return tell(link, steps.host.noFigure);
+const isReady = (figure) => figure?.querySelector(".pw-links input") && figure.querySelector(".pw-panel");
+
+/** A click on a link whose figure is still loading is carried out when the figure appears. */
+function followWhenReady(link, steps) {
+  if (isReady(figureFor(link, steps))) return follow(link, figureFor(link, steps));
+  tell(link, steps.host.noFigure);
+  const stop = onChange(() => {
+    if (!isReady(figureFor(link, steps))) return;
+    stop();
+    dismiss();
+    follow(link, figureFor(link, steps));
+  });
+  setTimeout(stop, 30_000);
+}
+
+function follow(link, figure) {
   const wish = link.getAttribute("href").slice(1);
   if (wish.startsWith("press?")) figure.querySelector(`.pw-do-${CSS.escape(wish.slice(6))}`)?.click();
   else sendLink(figure, wish);
@@ -49,7 +63,7 @@ export function startFigureLinks(steps) {
     if (!link || (event.type === "keydown" && event.key !== " ")) return;
     event.preventDefault();
     event.stopPropagation();
-    follow(link, steps);
+    followWhenReady(link, steps);
   };
   for (const type of ["click", "keydown"]) steps.host.root.addEventListener(type, handle, true);
 }

@@ -53,7 +53,7 @@ const { steps, contents, place } = play({
   cellsOf: (page) => lesson.pages[page] ?? [],
   tools: [printer],
   glossary: () => lesson.glossary,
-  noFigure: "The figure is still loading. Try again in a moment.",
+  noFigure: "The figure is still loading. It will do this as soon as it appears.",
   scrollTo(node, heading) {
     if (!heading) return node === cells[0].node ? window.scrollTo(0, 0) : node.scrollIntoView();
     heading.tabIndex = -1;
