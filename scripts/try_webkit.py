@@ -55,7 +55,7 @@ def main() -> None:
                 print("The explorer draws, and follows a slider.")
                 visitor = take_the_tour(driver, server)
                 print("The tour's first step works, and comes back after a reload.")
-            visitor.reads("[role=alert]", "Your answers so far are saved", seconds=10)
+            visitor.reads("[role=alert]", "Your answers to the questions are saved", seconds=10)
             print("The page says that the server has stopped.")
         finally:
             for picture in sys.argv[1:]:

@@ -69,8 +69,9 @@ class ProgressCard(Box):
             reason = f"{escape(str(error))} Your current answers are unchanged."
             html = note("wrong", f"{escape(file['name'])} was not loaded.", reason)
         else:
+            keys = [key for key in keys if self._progress.get(*key).attempts]
             here = sum(lesson == self._lesson for lesson, _ in keys)
             others = f", and {len(keys) - here} from other lessons" * (len(keys) > here)
-            html = note("right", "Loaded.", f"Questions from this lesson: {here}{others}.")
+            html = note("right", "Loaded.", f"Answers from this lesson: {here}{others}.")
         self._message.value = f'<div role="status">{html}</div>'
         self._upload.value = ()

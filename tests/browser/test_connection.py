@@ -65,7 +65,7 @@ def test_a_stopped_server_and_a_killed_kernel_in_voila(browser, folder):
         with harness.popwidgets("--folder", folder, port=port) as server:
             page = Page(tab(context, server.url))
             page.work()
-        page.says("Your answers so far are saved")
+        page.says("Your answers to the questions are saved")
         page.alert.get_by_role("button", name="Resume").click()
         expect(page.alert).to_contain_text("The server does not answer")
 
@@ -117,7 +117,7 @@ def test_a_restarted_kernel_and_a_restarted_server_in_jupyterlab(browser, folder
             page.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
             page.says("has ended")
             page.resumes()
-        page.says("Your answers so far are saved")
+        page.says("Your answers to the questions are saved")
         with harness.jupyterlab(folder, port=port):
             expect(page.alert).to_contain_text("has ended")
             page.resumes()

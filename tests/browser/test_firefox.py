@@ -57,4 +57,4 @@ def test_the_explorer_and_the_tour(tmp_path):
         with harness.popwidgets() as server:
             use_the_explorer(driver, server)
             visitor = take_the_tour(driver, server)
-        visitor.reads("[role=alert]", "Your answers so far are saved", seconds=10)
+        visitor.reads("[role=alert]", "Your answers to the questions are saved", seconds=10)

@@ -10,7 +10,7 @@ from popwidgets.teaching.copies import copy_lessons
 
 from . import harness
 from .access import PHONE, check_access, check_phone
-from .pages import ExplorerView, run_in_lab, visit
+from .pages import ExplorerView, read_to_the_end, run_in_lab, visit
 
 TOUR = "00-tour.ipynb"
 ANSWER = "A high carry-over lets several bad years add up"
@@ -159,6 +159,8 @@ def test_an_old_address_and_an_old_answer_follow_their_section_to_its_new_page(b
         with page.expect_file_chooser() as chooser:
             page.locator(".widget-upload").click()
         chooser.value.set_files({"name": "old.json", "mimeType": "text/json", "buffer": content})
+        expect(page.get_by_text("Answers from this lesson: 1")).to_be_in_viewport()
+        read_to_the_end(page)
         expect(page.locator(".pw-explains-risk")).to_be_visible()
         expect(page.locator(".pw-explains-risk")).to_contain_text("As you predicted")
 
@@ -188,6 +190,7 @@ def test_an_instruction_clicked_before_its_figure_has_loaded_is_carried_out(brow
           return Boolean(link.closest('.pw-play').querySelector('.pw-later-figure')); }""")
         assert waiting
         page.get_by_label("Uncover all the steps").check()
+        expect(link).to_be_visible()
         frame = page.locator(".pw-play", has=link).first
         frame.scroll_into_view_if_needed()
         expect(frame.locator(".pw-legend").first).to_contain_text("Before")

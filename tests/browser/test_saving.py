@@ -60,7 +60,7 @@ def test_a_lesson_comes_back_after_a_reload_and_in_a_new_binder_session(browser,
             page.reload()
             expect(page.get_by_text("This is where you left off")).to_be_visible()
             is_where_it_was()
-        expect(page.get_by_role("alert")).to_contain_text("answers so far are saved")
+        expect(page.get_by_role("alert")).to_contain_text("answers to the questions are saved")
         page.get_by_role("button", name="Resume").click()
         expect(page.get_by_role("alert")).to_contain_text("Open your Binder link again")
 
@@ -216,6 +216,10 @@ def test_the_workbench_warns_of_unsaved_conclusions_and_goes_on_working(browser)
             "data-pw-words", '\nPerhaps\n"not".'
         )
         assert b"Perhaps" in downloaded(report)
+        page.reload()
+        expect(page.get_by_label("Your conclusions")).to_have_value('Perhaps\n"not".')
+        expect(page.locator("[data-pw-words*=Perhaps]")).to_be_visible()
+        downloaded(report)
         leave.click()
         page.wait_for_url("**/index.ipynb")
         assert asked == ["beforeunload"]
@@ -251,3 +255,16 @@ def test_version_1_records_open_whole_and_a_finished_page_leads_on(browser):
         page.wait_for_timeout(500)
         page.get_by_role("link", name="All lessons").click()
         expect(page.get_by_role("link", name="Continue: 1B")).to_be_attached()
+        ExplorerView(page).words("series").wait_for()
+        page.wait_for_timeout(500)
+        assert 0 <= page.locator("#Lessons").bounding_box()["y"] < 100  # although the explorer came
+
+        # Forgetting on a lesson's page leaves no place behind either.
+        page.get_by_role("link", name="A. What density").click()
+        page.get_by_role("button", name="Your answers", exact=True).click()
+        page.once("dialog", lambda question: question.accept())
+        page.get_by_role("button", name="Forget my answers").click()
+        expect(page.locator("h1")).to_be_in_viewport()
+        expect(page.get_by_role("heading", name="2. How does")).to_be_hidden()
+        page.get_by_role("link", name="All lessons").click(delay=300)
+        expect(page.get_by_role("link", name="Start the tour")).to_be_visible()

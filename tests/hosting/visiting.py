@@ -1,4 +1,5 @@
 import http.client
+import time
 from urllib.parse import urlsplit
 
 
@@ -9,5 +10,10 @@ def respond(server, path, **headers):
 
 
 def get(server, path, **headers):
+    """A page whose kernel never starts keeps sending heartbeats, so the whole read has a limit."""
+    deadline, content = time.monotonic() + 60, b""
     with respond(server, path, **headers) as response:
-        return response.status, response.read().decode()
+        while part := response.read1():
+            assert time.monotonic() < deadline, f"{path} never finished"
+            content += part
+        return response.status, content.decode()

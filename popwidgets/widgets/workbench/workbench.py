@@ -73,7 +73,9 @@ class Workbench(Random):
 
     def link(self) -> str:
         """Raises ValueError: an upload must not end up in an address, or in a server's log."""
-        raise ValueError("The workbench has no link. Its notebook repeats the analysis.")
+        raise ValueError(
+            "The workbench has no link to share. To repeat this analysis, download the notebook."
+        )
 
     def stage(self, *_: Any, **__: Any) -> NoReturn:
         """Raises ValueError: the workbench is always shown whole."""

@@ -120,18 +120,21 @@ export class Connection {
     this.#state = state;
     if (state === "well") return withdraw(this.host.frame, "connection");
     this.#say(state === "away"
-      ? "The figures are out of date. The page will carry on by itself if the connection comes back."
-      : `The figures and questions no longer respond. ${this.host.resuming}`);
+      ? "The figures are out of date. The page is trying to reconnect. If this message stays, press Resume."
+      : `Its Python session has ended, which happens after a restart or a long time without use. ${this.host.resuming}`);
   }
 
   #say(text) {
     const lead = this.#state === "away"
       ? "This page has lost its connection to the server."
-      : "The Python session behind this page has ended.";
+      : "This page has stopped responding.";
     const { answers } = this;
+    const saved = answers.areSaved ? ["Your answers to the questions are saved in this browser."] : [];
+    const counts = this.#state === "ended" && this.host.find(".pw-workbench").length
+      ? ["If you gave the workbench your own counts, you will need to give them again."] : [];
     notify(this.host.frame, "connection", {
       lead,
-      text: text + (answers.areSaved ? " Your answers so far are saved in this browser." : ""),
+      text: [text, ...saved, ...counts].join(" "),
       buttons: [button("Resume", (event) => this.#tryToResume(event.target)), ...answers.offer()],
     });
   }

@@ -11,9 +11,9 @@ export class Contents {
   #where = element("span", { className: "pw-where" });
   #list = element("ol");
 
-  /** `tools` are the links and buttons that follow the list. */
-  constructor(steps, tools) {
-    this.steps = steps;
+  /** `tools` are the links and buttons that follow the list. `show(node, heading)` scrolls to a step. */
+  constructor(steps, tools, show) {
+    Object.assign(this, { steps, show });
     const id = `pw-contents-${++lists}`;
     this.menu = element("nav", { id, className: "pw-contents", ariaLabel: "Contents" });
     this.menu.popover = "auto";
@@ -65,6 +65,6 @@ export class Contents {
     const { cell, heading } = this.#entries[at];
     if (this.menu.matches(":popover-open")) this.menu.hidePopover();
     this.steps.visit(cell.node);
-    this.steps.host.scrollTo(cell.node, heading);
+    this.show(cell.node, heading);
   }
 }

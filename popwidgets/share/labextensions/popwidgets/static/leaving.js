@@ -32,11 +32,15 @@ const downloaded = new WeakMap();
 
 document.addEventListener("click", ({ target }) => {
   const report = target.closest?.("[data-pw-words]");
-  if (report) downloaded.set(report.closest(".pw-downloads"), report.dataset.pwWords);
+  if (report) downloaded.set(report.closest(".pw-workbench"), report.dataset.pwWords);
 }, true);
 
-/** Whether the reader has typed words into this part of a workbench that no downloaded report has. */
-export function hasUnsavedWords(downloads) {
-  const words = [...downloads.querySelectorAll(".pw-own-words :is(input, textarea)")].map(({ value }) => value).join("\n");
-  return words.trim() !== "" && words !== downloaded.get(downloads);
+/** The boxes for a report's title and conclusions. */
+export const ownWords = (node) => [...node.querySelectorAll(".pw-own-words :is(input, textarea)")];
+
+/** Whether the reader has typed conclusions, or pasted counts, that are in no downloaded report. */
+export function hasUnsavedWork(workbench) {
+  const words = ownWords(workbench).map(({ value }) => value).join("\n");
+  if (words === downloaded.get(workbench)) return false;
+  return [words, ...[...workbench.querySelectorAll("textarea")].map(({ value }) => value)].join("").trim() !== "";
 }

@@ -1,30 +1,57 @@
 // Remembers how far down a lesson the reader is, and goes back there on the next visit.
 import { button, notify, withdraw } from "./notices.js";
 import { events, places, savePlace } from "./storage.js";
-import { isCovered } from "./steps.js";
+import { isCovered, lessonOf } from "./steps.js";
 
 const INPUT = ["wheel", "keydown", "pointerdown", "click"];
 
 export class Place {
   /** While the page is being put somewhere, its position is not the reader's choice. */
   #held = false;
-  /** The cell that is kept at the top of the screen, while the figures above it load. */
-  #target;
-  #timer;
+  /** The cell that is kept at the top of the screen, and the page's layout when it was put there. */
+  #pin;
   #last = "";
 
   constructor(steps, contents, signal) {
     Object.assign(this, { steps, contents, host: steps.host });
     for (const type of INPUT) window.addEventListener(type, () => this.#release(), { capture: true, passive: true, signal });
+    // A loaded file uncovers steps above the card, which should stay in sight with its message.
+    this.host.root.addEventListener("click", ({ target }) => {
+      if (!target.closest?.(".pw-card-progress .widget-upload")) return;
+      this.pin(steps.sectionOf(target)[0].node);
+    }, { signal });
     events.addEventListener("forget", () => {
-      this.#release();
+      if (!lessonOf(this.host.cells())) return;
+      steps.coverAgain();
+      this.#last = "";
+      this.pin(this.host.cells()[0].node);
       this.#held = true;
     }, { signal });
   }
 
   #release() {
-    clearTimeout(this.#timer);
-    [this.#held, this.#target] = [false, undefined];
+    [this.#held, this.#pin] = [false, undefined];
+  }
+
+  /** Scroll to a cell, and keep it there while figures above it load, until the reader moves. */
+  pin(node, heading) {
+    this.#pin = { node, heading };
+    this.#keepPinned();
+  }
+
+  #keepPinned() {
+    const pin = this.#pin;
+    if (!pin || !this.host.root.offsetHeight) return;
+    const height = this.host.cells().reduce((sum, { node }) => sum + node.offsetHeight, this.host.root.offsetTop);
+    const top = pin.node.getBoundingClientRect().top;
+    if (height !== pin.height) {
+      Object.assign(pin, { height, top: undefined });
+      Promise.resolve(this.host.scrollTo(pin.node, pin.heading)).then(() => {
+        pin.top = pin.node.getBoundingClientRect().top;
+      });
+    } else if (Math.abs(top - pin.top) > 40) {
+      this.#release();  // as by a drag of the scroll bar
+    }
   }
 
   /** Stop recording, because something other than the reader is about to scroll the page. */
@@ -42,10 +69,8 @@ export class Place {
     if (start < 0) return false;
     this.steps.visit(cells[start].node);
     const { node } = cells[start + cell] ?? cells[start];
-    [this.#held, this.#target] = [true, isCovered(node) ? cells[start].node : node];
-    this.#height = undefined;
-    this.#timer = setTimeout(() => this.#release(), 8000);
-    this.refresh();
+    this.pin(isCovered(node) ? cells[start].node : node);
+    this.#held = true;
     return true;
   }
 
@@ -55,24 +80,16 @@ export class Place {
     const leave = () => withdraw(frame, "place");
     const top = button("Go to the top", () => {
       leave();
-      this.host.scrollTo(this.host.cells()[0].node);
+      this.pin(this.host.cells()[0].node);
     });
     notify(frame, "place", { role: "status", lead: "", text: "This is where you left off.", buttons: [top] });
     setTimeout(leave, 10_000);
   }
 
-  #height;
-
   refresh() {
-    const { root } = this.host;
-    if (!root.offsetHeight) return;
+    this.#keepPinned();
     const cells = this.host.cells();
-    if (this.#target) {
-      const height = cells.reduce((sum, { node }) => sum + node.offsetHeight, 0) + root.offsetTop;
-      if (height !== this.#height) this.host.scrollTo(this.#target);
-      this.#height = height;
-    }
-    if (this.#held) return;
+    if (this.#held || !this.host.root.offsetHeight || !lessonOf(cells)) return;
     const place = this.#now(cells);
     if (JSON.stringify(place) === this.#last) return;
     // Merely opening a page does not count as reading it.
@@ -85,9 +102,9 @@ export class Place {
     const isStep = ({ titles, tags, node }) => titles.length && !tags.includes("open") && !isCovered(node);
     const reading = cells.findIndex(({ node }) => node === this.contents.reading);
     const start = cells.findLastIndex((cell, at) => at <= reading && isStep(cell));
-    if (start < 0) return { step: "", cell: 0, finished: false };
     const edge = Math.max(this.host.root.getBoundingClientRect().top, 40) + 40;
     const first = cells.findIndex(({ node }) => !isCovered(node) && node.isConnected && node.getBoundingClientRect().bottom > edge);
+    if (start < 0 || first === 0) return { step: "", cell: 0, finished: false };
     const finished = !cells.slice(start + 1).some(({ titles, tags }) => titles.length && !tags.includes("open"))
       && !cells.some(({ node }) => node.dataset.pwHidden === "step");
     return { step: cells[start].titles[0], cell: first - start, finished };

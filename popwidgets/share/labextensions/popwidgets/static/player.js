@@ -4,7 +4,7 @@ import { Course } from "./course.js";
 import { nameFigureLinks, startFigureLinks } from "./figure-links.js";
 import { startGlossary } from "./glossary.js";
 import { Place } from "./place.js";
-import { lessonOf, Steps } from "./steps.js";
+import { Steps } from "./steps.js";
 import { changed, element, onChange } from "./watch.js";
 
 /** Play the lesson that `host` shows. Returns its steps, contents and place, and a function to stop. */
@@ -16,7 +16,7 @@ export function play(host) {
     changed();
   };
   const choice = element("label", { className: "pw-uncover" }, uncover, "Uncover all the steps");
-  const contents = new Contents(steps, [choice, ...host.tools]);
+  const contents = new Contents(steps, [choice, ...host.tools], (node, heading) => place.pin(node, heading));
   const stopped = new AbortController();
   const place = new Place(steps, contents, stopped.signal);
   const course = new Course(host);
@@ -24,7 +24,7 @@ export function play(host) {
   function refresh() {
     steps.refresh();
     contents.refresh();
-    if (lessonOf(host.cells())) place.refresh();
+    place.refresh();
     course.refresh();
     nameFigureLinks(host.root);
     choice.hidden = !host.cells().some(({ gate }) => gate);

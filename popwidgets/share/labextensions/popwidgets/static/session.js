@@ -5,75 +5,50 @@
 //   cells()             its cells' elements
 //   kernel()            its connection to the kernel, if it has one yet
 //   request(path, signal)   asks the server
-//   restart()           gets a working kernel, and runs the cells again
+//   restart(bookmarks)  gets a working kernel, and runs the cells again
 //   resuming            a sentence that says what Resume will do
 import { Answers } from "./answers.js";
+import { Bookmarks } from "./bookmarks.js";
 import { Connection } from "./connection.js";
-import { sendLink } from "./figure-links.js";
-import { hasUnsavedWords, warnWhile } from "./leaving.js";
-import { onChange } from "./watch.js";
+import { hasUnsavedWork, warnWhile } from "./leaving.js";
 
-const BOOKMARKS = `popwidgets-resume ${location.pathname}`;
-
-/** Start on a host. Returns a function that stops. */
+/** Start on a host. Returns its bookmarks, and a function to stop. */
 function attend(host) {
   const stopped = new AbortController();
   const { signal } = stopped;
   host.find = (selector) => host.cells().flatMap((cell) => [...cell.querySelectorAll(selector)]);
   const answers = new Answers(host, signal);
-  warnWhile(() => host.find(".pw-downloads").some(hasUnsavedWords), signal);
+  warnWhile(() => host.find(".pw-workbench").some(hasUnsavedWork), signal);
 
-  // Each explorer's settings, by cell. They wait here until the cell shows a new explorer.
-  let bookmarks = host.bookmarks ?? [];
-  const explorerIn = (cell) => cell.querySelector(".pw-explorer:not([data-pw-dead]):has(.pw-links input)");
-  signal.addEventListener("abort", onChange(() => bookmarks.length && host.cells().forEach((cell, at) => {
-    if (!bookmarks[at] || !explorerIn(cell)) return;
-    sendLink(explorerIn(cell), bookmarks[at]);
-    bookmarks[at] = "";
-  })));
-
-  function resume() {
-    bookmarks = host.cells().map((cell, at) => cell.querySelector(".pw-links input")?.placeholder || bookmarks[at] || "");
-    return host.restart(bookmarks);
-  }
-  new Connection(host, answers, resume, signal);
-  return () => stopped.abort();
+  const bookmarks = new Bookmarks(host, signal);
+  new Connection(host, answers, () => host.restart(bookmarks), signal);
+  return { bookmarks, stop: () => stopped.abort() };
 }
 
 const asker = ({ ServerConnection }, settings) => (path, signal) =>
   ServerConnection.makeRequest(settings.baseUrl + path, { signal }, settings);
 
 export function attendVoila(app, services) {
-  let bookmarks;
-  try {
-    bookmarks = JSON.parse(sessionStorage.getItem(BOOKMARKS));
-    sessionStorage.removeItem(BOOKMARKS);
-  } catch { /* With storage blocked, the explorers open as usual. */ }
   attend({
     frame: document.body,
-    bookmarks,
     cells: () => [...document.querySelectorAll("[cell-index]")],
     kernel: () => app.widgetManager?.kernel,
     request: asker(services, services.ServerConnection.makeSettings()),
     resuming: "Press Resume to open the page again where you were.",
-    restart(settings) {
-      try {
-        sessionStorage.setItem(BOOKMARKS, JSON.stringify(settings));
-      } catch { /* As above. */ }
-      location.reload();
-    },
-  });
+    restart: () => location.reload(),
+  }).bookmarks.keepOverReloads();
 }
 
 export function attendNotebook(app, services, panel) {
   const { sessionContext } = panel;
-  panel.disposed.connect(attend({
+  const { stop } = attend({
     frame: panel.node,
     cells: () => panel.content.widgets.map(({ node }) => node),
     kernel: () => sessionContext.session?.kernel ?? undefined,
     request: asker(services, app.serviceManager.serverSettings),
     resuming: "Press Resume to run all the cells again and return to where you were.",
-    async restart() {
+    async restart(bookmarks) {
+      bookmarks.take();
       try {
         await app.serviceManager.sessions.refreshRunning();
         const kernel = sessionContext.session?.kernel;
@@ -86,5 +61,6 @@ export function attendNotebook(app, services, panel) {
       app.shell.activateById(panel.id);
       await app.commands.execute("notebook:run-all-cells");
     },
-  }));
+  });
+  panel.disposed.connect(stop);
 }

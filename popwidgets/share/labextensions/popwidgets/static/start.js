@@ -10,8 +10,8 @@
   // JupyterLab tells browsers to keep an extension's files for a year. These files keep their names
   // from one release to the next, so the browser must be made to check them before they are used.
   const FILES = [
-    "answers.js", "connection.js", "contents.js", "course.js", "figure-links.js", "glossary.js",
-    "keyboard.js", "lab.js", "launcher.js", "leaving.js", "note.js", "notices.css", "notices.js",
+    "answers.js", "bookmarks.js", "connection.js", "contents.js", "course.js", "figure-links.js",
+    "glossary.js", "keyboard.js", "lab.js", "launcher.js", "leaving.js", "note.js", "notices.css", "notices.js",
     "place.js", "player.css", "player.js", "session.js", "start.js", "steps.js", "storage.js", "watch.js",
   ];
   const check = (name) => fetch(new URL(name, here), { cache: "no-cache" }).then((got) => got.text());

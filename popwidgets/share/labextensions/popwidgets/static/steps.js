@@ -45,6 +45,10 @@ export class Steps {
     this.refresh();
   }
 
+  coverAgain() {
+    this.#visited = new WeakSet();
+  }
+
   refresh() {
     // The saved answers uncover the page at once, although most of its cards have yet to load.
     const lesson = lessonOf(this.host.cells());

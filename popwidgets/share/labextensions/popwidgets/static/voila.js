@@ -59,7 +59,8 @@ const { steps, contents, place } = play({
     heading.tabIndex = -1;
     heading.focus({ preventScroll: true });
     heading.scrollIntoView();
-    history.replaceState(null, "", `#${heading.id}`);
+    // Each jump is a step that the browser's Back button can undo.
+    if (decodeURIComponent(location.hash.slice(1)) !== heading.id) history.pushState(null, "", `#${heading.id}`);
   },
 });
 
@@ -95,7 +96,8 @@ function followAddress() {
   const target = id && document.getElementById(id);
   if (!target) return;
   steps.visit(target);
-  target.scrollIntoView();
+  const cell = cells.find(({ node }) => node.contains(target));
+  if (cell) place.pin(cell.node, target);
 }
 window.addEventListener("hashchange", followAddress);
 
