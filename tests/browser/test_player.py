@@ -193,4 +193,4 @@ def test_an_instruction_clicked_before_its_figure_has_loaded_is_carried_out(brow
         expect(link).to_be_visible()
         frame = page.locator(".pw-play", has=link).first
         frame.scroll_into_view_if_needed()
-        expect(frame.locator(".pw-legend").first).to_contain_text("Before")
+        expect(frame.locator(".pw-set-tau2 .widget-readout")).to_have_text("0.25")

@@ -239,7 +239,8 @@ def test_version_1_records_open_whole_and_a_finished_page_leads_on(browser):
     records = Path(__file__).with_name("storage-v1.json").read_text("utf-8")
     with harness.popwidgets() as server, profile(browser, harness.LAPTOP) as context:
         context.add_init_script(
-            f"for (const [k, v] of Object.entries({records})) localStorage[k] ??= JSON.stringify(v)"
+            f"if (!localStorage.length) for (const [key, value] of Object.entries({records})) "
+            "localStorage[key] = JSON.stringify(value)"
         )
         page = tab(context, f"{server.url}/voila/render/index.ipynb")
         expect(page.locator(".pw-count")).to_have_text(["2 of 8 answered"])
