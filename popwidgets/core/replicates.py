@@ -74,6 +74,18 @@ def lots(seed: int, total: int, sizes: tuple[int, int], done: int = 0) -> Iterat
         done += size
 
 
+def joined(parts: Iterable[Floats], rows: int) -> Iterator[Floats]:
+    """Successive lots' series together, until there are at least `rows` of them."""
+    waiting: list[Floats] = []
+    for part in parts:
+        waiting.append(part)
+        if sum(map(len, waiting)) >= rows:
+            yield np.concatenate(waiting)
+            waiting = []
+    if waiting:
+        yield np.concatenate(waiting)
+
+
 def collect(
     parts: Iterable[Part], total: int, what: str, progress: bool, size: Callable[[Any], int] = len
 ) -> list[Part]:

@@ -17,6 +17,7 @@ from .replicates import (
     Seed,
     check_replicates,
     collect,
+    joined,
     lots,
     no_evidence,
     p_value,
@@ -24,6 +25,9 @@ from .replicates import (
     whole_seed,
 )
 from .zeng.league import TIE, margin
+
+# Fits in one search. It lasts as long as its slowest climb, and across a gap that can be long.
+_FITS = 2000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -97,7 +101,7 @@ def selection_test(
     series, replicates = trimmed(checked_logs(counts, zeros)), check_replicates(replicates, 19)
     seed, table = whole_seed(seed), ranking(series, names, criterion)
     source, lead = null_model(table), margin(table)
-    parts = null_leads(series.logs, source, names, criterion, replicates, seed)
+    parts = null_leads(series.logs, source, names, criterion, replicates, seed, _FITS // len(names))
     null = np.concatenate(collect(parts, replicates, "Selection test", progress))
     return SelectionTest(lead, float(p_value(lead, null)), table, null, _source=source)
 
@@ -125,11 +129,18 @@ def null_series(logs: Floats, source: str, lot: Lot) -> Floats:
 
 
 def null_leads(
-    logs: Floats, source: str, names: tuple[str, ...], criterion: str, total: int, seed: int
+    logs: Floats,
+    source: str,
+    names: tuple[str, ...],
+    criterion: str,
+    total: int,
+    seed: int,
+    rows: int = 1,
 ) -> Iterator[Floats]:
-    """The `leads` of `total` such series, a lot at a time."""
-    for lot in lots(seed, total, (25, 25) if follows_zeng(names) else (125, 500)):
-        yield leads(null_series(logs, source, lot), names, criterion)
+    """The `leads` of `total` such series, in whole lots and at least `rows` at a time."""
+    draws = lots(seed, total, (25, 25) if follows_zeng(names) else (125, 500))
+    for series in joined((null_series(logs, source, lot) for lot in draws), rows):
+        yield leads(series, names, criterion)
 
 
 def leads(logs: Floats, names: tuple[str, ...], criterion: str) -> Floats:

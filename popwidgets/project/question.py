@@ -23,11 +23,13 @@ from ..core.gss.estimate import Estimate
 from ..core.gss.simulate import replicate
 from ..core.gss.variant import Variant
 from ..core.life.linear import OLDEST
-from ..core.replicates import lots, p_value
+from ..core.replicates import Lot, joined, lots, p_value
 
 #: Years from the first count to the last, beyond which the simulations would take many minutes.
 LONGEST = 500
 LEVEL = 0.05
+
+_TOGETHER = 200  # simulated series that are fitted in one search
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,12 +109,14 @@ class Question:
         rows = self.series.logs[None] if logs is None else logs
         sources = [Estimate.of(row, Variant.checked("reml", c=1)) for row in rows]
         streams = (lots(self.seed + at, self.replicates, (50, 100)) for at in range(len(rows)))
-        null = []
-        for own in zip(*streams, strict=True):
-            walks = [
+
+        def walks(own: tuple[Lot, ...]) -> Floats:
+            each = [
                 replicate(s.model, row, lot) for s, row, lot in zip(sources, rows, own, strict=True)
             ]
-            null.append(statistic(walks[0] if logs is None else np.stack(walks, axis=-1)))
+            return each[0] if logs is None else np.stack(each, axis=-1)
+
+        null = list(map(statistic, joined(map(walks, zip(*streams, strict=True)), _TOGETHER)))
         return float(p_value(observed, np.nan_to_num(np.concatenate(null), nan=np.inf)))
 
 

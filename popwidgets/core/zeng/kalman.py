@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Batch, Floats, Mask
+from ..arrays import Batch, Floats, Indices, Mask
 
 #: The Appendix starts a random walk at 0, with this variance.
 VAGUE = 1000.0
+
+_LARGEST = 650.0  # a log abundance beyond this would overflow
 
 
 class Parameters(NamedTuple):
@@ -42,10 +44,16 @@ class Data(NamedTuple):
     density: Floats
     ricker: Mask
     order: int
+    #: Which column each entry of the batch has; by default its own.
+    columns: Indices | None = None
+
+    def pick(self, values: np.ndarray) -> np.ndarray:
+        """From a column a series to a column for each entry of the batch."""
+        return values.copy() if self.columns is None else values.take(self.columns, axis=-1)
 
 
 class Filtered(NamedTuple):
-    """A row a transition."""
+    """A row a transition. Without `keep`, only those in the likelihood have rows."""
 
     #: Which transitions are in the likelihood.
     used: Mask
@@ -55,17 +63,18 @@ class Filtered(NamedTuple):
     #: With `keep`: both deviations and their covariance (aa, ab, bb), before and after each count.
     before: Floats
     after: Floats
-    #: The log counts, with the predictions that stood in for missing ones.
+    #: With `keep`: the log counts, with the predictions that stood in for missing ones.
     logs: Floats
 
     def loglik(self) -> Floats:
         """Eq. A.9."""
-        errors, variances = self.errors[self.used], self.variances[self.used]
+        used = slice(None) if self.used.all() else self.used
+        errors, variances = self.errors[used], self.variances[used]
         return -0.5 * (np.log(2 * np.pi * variances) + errors**2 / variances).sum(axis=0)
 
 
 def density(ricker: Batch, logs: Batch) -> Floats:
-    abundance: Floats = np.exp(np.minimum(logs, 650))
+    abundance: Floats = np.exp(np.minimum(logs, _LARGEST))
     return np.where(ricker, abundance, logs)
 
 
@@ -82,41 +91,51 @@ def run(model: Parameters, data: Data, *, slopes: bool = False, keep: bool = Fal
     order, counted = data.order, np.isfinite(data.logs[:, 0])
     whole = counted[order:] & counted[order - 1 : -1] & counted[:-order]
     used = whole if slopes else counted[order:]
-    logs, f = data.logs, data.density
-    if not whole.all():
-        logs, f = logs.copy(), f.copy()
-    lags = [f[order - lag : -lag] for lag in range(1, order + 1)]
-    errors = np.diff(logs[order - 1 :], axis=0) - model.a - model.b * lags[0]
+    steps = np.flatnonzero(used | keep)
+    years, used = steps + order, used[steps]
+    lags = [data.pick(data.density[years - lag]) for lag in range(1, order + 1)]
+    errors = data.pick(data.logs[years] - data.logs[years - 1]) - model.a - model.b * lags[0]
     if order == 2:
         errors -= model.b2 * lags[1]
     if slopes:
         errors = np.stack([errors, np.ones_like(errors), *lags], axis=1)
-    variances = np.full(lags[0].shape, np.nan)
     before, after = np.empty((2, len(errors) * keep, 5, errors.shape[-1]))
-
-    if not (keep or np.any(model[3:7])) and (slopes or whole.all()):
-        variances[:] = model.sigma2  # a plain regression: nothing carries from year to year
-        return Filtered(used, errors, variances, before, after, logs)
-
+    logs, bridge = data.pick(data.logs[: len(counted) * keep]), _Bridge(model, data)
     _, _, _, phi_a, phi_b, q_a, q_b, h = model
-    keep_a, keep_ab, keep_b = phi_a * phi_a, phi_a * phi_b, phi_b * phi_b
-    keep_det, bridged = keep_a * keep_b, (~whole & (not slopes)).tolist()
+
+    if not (keep or np.any(phi_a) or np.any(phi_b)):  # nothing carries from year to year
+        for row in np.flatnonzero(~whole[steps]).tolist():
+            lags[0][row], errors[row] = bridge.transition(years[row])
+        return Filtered(used, errors, q_a + lags[0] * (lags[0] * q_b) + h, before, after, logs)
+
+    variances = np.full(lags[0].shape, np.nan)
+    # Each row moves the state on from the row before, across a whole gap at once.
+    spans = np.diff(steps, prepend=0).tolist()
+    moves = {span: _move(model, span) for span in set(spans) - {0}}
     u_a, u_b = np.zeros((2, *errors.shape[1:]))
     aa, bb = (each + np.zeros(errors.shape[-1]) for each in model.first_variances())
     ab, det = 0 * aa, aa * bb
-    for step, (z, error) in enumerate(zip(lags[0], errors, strict=True)):
+    bridged = (~whole[steps]).tolist()
+    for row, (span, z, error) in enumerate(zip(spans, lags[0], errors, strict=True)):
+        if bridged[row] and span > 1 and row:
+            bridge.cross(years[row] - span + 1, years[row], (u_a, u_b))
+        elif bridged[row] and not used[row]:
+            bridge.cross(years[row], years[row] + 1, (u_a, u_b))
+            logs[years[row]] = bridge.at(years[row])[0]
+        if span:
+            left_a, left_b, keep_a, keep_ab, keep_b, keep_det, new_a, new_b = moves[span]
+            u_a *= left_a
+            u_b *= left_b
+            aa, ab, bb = keep_a * aa + new_a, keep_ab * ab, keep_b * bb
+            det = keep_det * det + new_a * bb + new_b * aa
+            bb += new_b
         if keep:
-            before[step] = u_a, u_b, aa, ab, bb
-        if bridged[step]:
-            year = step + order
-            expected = logs[year - 1] + model.a + model.b * z + model.b2 * f[year - order]
-            error[...] = logs[year] - expected
-            if not counted[year]:
-                logs[year] = expected + u_a + u_b * z
-                f[year] = density(data.ricker, logs[year])
-        if used[step]:
+            before[row] = u_a, u_b, aa, ab, bb
+        if bridged[row]:
+            z, error[...] = bridge.transition(years[row])
+        if used[row]:
             with_a, with_b = aa + z * ab, ab + z * bb
-            variances[step] = variance = with_a + z * with_b + h
+            variances[row] = variance = with_a + z * with_b + h
             error -= u_a + u_b * z
             surprise = error / variance
             u_a += with_a * surprise
@@ -125,13 +144,72 @@ def run(model: Parameters, data: Data, *, slopes: bool = False, keep: bool = Fal
             lean = z * det
             aa, ab, bb, det = share * aa + z * lean, share * ab - lean, share * bb + det, h * det
         if keep:
-            after[step] = u_a, u_b, aa, ab, bb
-        u_a *= phi_a
-        u_b *= phi_b
-        aa, ab, bb = keep_a * aa + q_a, keep_ab * ab, keep_b * bb
-        det = keep_det * det + q_a * bb + q_b * aa
-        bb += q_b
+            after[row] = u_a, u_b, aa, ab, bb
     return Filtered(used, errors, variances, before, after, logs)
+
+
+def _move(model: Parameters, years: int) -> tuple[Batch, ...]:
+    """What is left of the deviations and their covariance after `years`, and the noise added."""
+    a, b, new_a, new_b = model[3:7]
+    for digit in f"{years:b}"[1:]:  # the span doubles, and grows by a year at each 1
+        a, b, new_a, new_b = a * a, b * b, new_a + a * a * new_a, new_b + b * b * new_b
+        if digit == "1":
+            new_a, new_b = new_a + a * a * model.sigma2_a, new_b + b * b * model.sigma2_b
+            a, b = a * model.phi_a, b * model.phi_b
+    return a, b, a * a, a * b, b * b, (a * a) * (b * b), new_a, new_b
+
+
+class _Bridge:
+    """The predictions that stand in for missing counts."""
+
+    def __init__(self, model: Parameters, data: Data) -> None:
+        self._model, self._data = model, data
+        self._predicted: dict[int, tuple[Floats, Floats]] = {}
+
+    def at(self, year: int) -> tuple[Floats, Floats]:
+        """ln N and f(N) in a year that was counted, or is one of the last two of a `cross`."""
+        data = self._data
+        return self._predicted.get(year) or (
+            data.pick(data.logs[year]),
+            data.pick(data.density[year]),
+        )
+
+    def transition(self, year: int) -> tuple[Floats, Floats]:
+        """f(N) in the year before, and this year's error at the mean a and b."""
+        model, data, first = self._model, self._data, year
+        # Where no `cross` has covered the gap before it, the deviations are 0.
+        while np.isnan(data.logs[first - 1, 0]) and first - 1 not in self._predicted:
+            first -= 1
+        if first < year:
+            self.cross(first, year)
+        (x, z), earlier = self.at(year - 1), self.at(year - data.order)[1]
+        return z, data.pick(data.logs[year]) - (x + model.a + model.b * z + model.b2 * earlier)
+
+    def cross(self, first: int, end: int, deviations: tuple[Floats, Floats] | None = None) -> None:
+        """Predict the years from `first` until `end`, given the deviations of the year before.
+
+        A long gap spends its time in this loop, so it leaves out each term that the batch lacks.
+        """
+        (a, b, b2, phi_a, phi_b, *_), order = self._model, self._data.order
+        ricker = self._data.pick(self._data.ricker)
+        some, every = ricker.any(), ricker.all()
+        u_a, u_b = (u if u is not None and u.any() else None for u in deviations or (None, None))
+        (x, z), earlier = self.at(first - 1), self.at(first - order)[1]
+        for year in range(first, end):
+            x = x + a
+            x += b * z
+            if order == 2:
+                x += b2 * earlier
+            if u_a is not None:
+                u_a = u_a * phi_a
+                x += u_a
+            if u_b is not None:
+                u_b = u_b * phi_b
+                x += u_b * z
+            earlier = z
+            z = np.exp(np.minimum(x, _LARGEST)) if every else density(ricker, x) if some else x
+            if year >= end - 2:
+                self._predicted[year] = x, z
 
 
 def moments(states: Floats) -> tuple[Floats, Floats]:

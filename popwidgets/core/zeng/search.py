@@ -90,7 +90,8 @@ class _Search:
         shapes, owners = self._rough_peaks(*self._survey(space.rough))
         if space.gaps:  # the transitions across them can make peaks that `rough` does not have
             more, others = self._survey(space.bridged)
-            shapes, owners = np.hstack([shapes, more]), np.append(owners, others)
+            new = space.free[:SHAPE, others].any(axis=0) | ~np.isin(others, owners)
+            shapes, owners = np.hstack([shapes, more[:, new]]), np.append(owners, others[new])
         return space.completed(shapes, owners)[0], owners
 
     def _rough_peaks(self, starts: Floats, owners: Indices) -> tuple[Floats, Indices]:

@@ -57,6 +57,9 @@ class Space:
         self.rest[0] = np.pi / 2 * ~(self.present[0] | self.present[2])
         self.rest[1] = np.pi / 2 * (self.present[0] & ~self.present[2])
         self._held = each([[dict(m.held).get(name, 0.0) for name in MEANS] for m in models])
+        # Where much is missing, each kind of model has its own pass, which skips what it lacks.
+        kinds = [2 * (m.form == "ricker") + bool({m.a, m.b} & {"Ar", "Rw"}) for m in models]
+        self._kind = each(kinds) * (len(logs) > 1.5 * self.nobs)
 
         f = self._data.density[:-1]
         self._size = np.sqrt(np.nanmean(np.diff(both, axis=0) ** 2, axis=0))[self._column]
@@ -70,9 +73,7 @@ class Space:
         self.risky = self.present[1] & (self.silent | (self.gaps & ~ricker[self._column]))
 
     def data(self, problems: Indices) -> Data:
-        logs, f, ricker, order = self._data
-        at = self._column[problems]
-        return Data(logs.take(at, axis=1), f.take(at, axis=1), ricker[at], order)
+        return self._data._replace(columns=self._column[problems])
 
     def _shares(self, points: Floats, problems: Indices) -> Floats:
         """Of the noise, for a, b and the system."""
@@ -94,20 +95,21 @@ class Space:
 
     def loglik(self, points: Floats, problems: Indices) -> Floats:
         """The paper's log-likelihood, as an `optimise.Objective`."""
-        heights = [
-            kalman.run(self.parameters(*tile), self.data(tile[1])).loglik()
-            for tile in self._tiles(points, problems)
-        ]
-        return _finite(np.concatenate(heights)).reshape(-1, len(problems))
+        points = np.broadcast_to(points, (*points.shape[:2], len(problems)))
+        heights, kinds = np.empty(points.shape[1:]), self._kind[problems]
+        for kind in np.flatnonzero(np.bincount(kinds)):
+            at = np.flatnonzero(kinds == kind)
+            tiles = self._tiles(points.take(at, axis=2), problems[at])
+            parts = [kalman.run(self.parameters(*t), self.data(t[1])).loglik() for t in tiles]
+            heights[:, at] = np.concatenate(parts).reshape(-1, len(at))
+        return _finite(heights)
 
     def spiked(self, points: Floats, problems: Indices) -> Mask:
         """Whether each point owes its height to one transition with next to no variance."""
         found = self.risky[problems]
         if len(at := problems[found]):
             filtered = kalman.run(self.parameters(points[:, found], at), self.data(at))
-            found[found] = (
-                filtered.variances[filtered.used].min(axis=0) < 1e-5 * self._size[at] ** 2
-            )
+            found[found] = filtered.variances.min(axis=0) < 1e-5 * self._size[at] ** 2
         return found
 
     def rough(self, shapes: Floats, problems: Indices) -> Floats:
@@ -131,9 +133,7 @@ class Space:
         """The whole points for `rough`, by generalised least squares, and their heights."""
         points = np.concatenate([shapes, np.zeros((4, len(problems)))])
         model = self.parameters(points, problems)
-        used, errors, variances, *_ = kalman.run(model, self.data(problems), slopes=True)
-        if not used.all():
-            errors, variances = errors[used], variances[used]
+        _, errors, variances, *_ = kalman.run(model, self.data(problems), slopes=True)
         errors /= np.sqrt(variances)[:, None]
         squares, shifts = _regress(errors, self.free[5:, problems])
         count = len(errors) - self.walks[:, problems].sum(axis=0)

@@ -10,13 +10,17 @@ from statsmodels.tools.numdiff import approx_hess3
 import popwidgets as pw
 from popwidgets.core.zeng import kalman
 from popwidgets.core.zeng.simulate import checked_parameters
+from popwidgets.core.zeng.space import first_year
 from popwidgets.core.zeng.structures import MODELS
+from popwidgets.project.methods import SHORT_LIST
 
 from .reference import dense
 
 LYNX = pw.load("lynx")
 SHORT = LYNX.iloc[:40] / 500
 GAPPY = SHORT.mask(SHORT.index.isin([1823, 1830, 1831, 1850]))
+# The gaps are of 37 years straight after the first count, of 70 years, and of one year.
+APART = SHORT.set_axis(np.r_[0, 38:55, 125:135, 136:148]).reindex(range(148))
 VALUES = {"a": 0.5, "b": -0.2, "b2": -0.1, "phi_a": 0.6, "phi_b": -0.5}
 VALUES |= {"sigma2_a": 0.1, "sigma2_b": 0.02, "sigma2": 0.3}
 
@@ -35,6 +39,30 @@ def test_every_filter_and_smoother_equals_the_dense_normal(counts):
         assert filtered.loglik()[0] == pytest.approx(loglik, rel=1e-7), name
         ours = np.array(kalman.smooth(model, filtered))[:, :, 0].transpose(2, 0, 1)
         assert_allclose(ours, list(paths.values()), rtol=1e-5, atol=1e-6, err_msg=name)
+
+
+@pytest.mark.parametrize("counts", [GAPPY, APART, APART.loc[38:]], ids=["short", "first", "long"])
+def test_crossing_a_gap_at_once_gives_the_dense_likelihood(counts):
+    for name, structure in MODELS.items():
+        own = counts.iloc[first_year(counts.to_numpy(), structure.order) :]
+        params = {key: VALUES[key] for key in structure.estimated}
+        starts = {each: 0.0 for each in "ab" if getattr(structure, each) == "Rw"}
+        model = checked_parameters(name, structure, params | starts)
+        logs, ricker = np.log(own.to_numpy())[:, None], np.array([structure.form == "ricker"])
+        data = kalman.Data(logs, kalman.density(ricker, logs), ricker, structure.order)
+        loglik = kalman.run(model, data).loglik()
+        assert loglik == pytest.approx(kalman.run(model, data, keep=True).loglik(), rel=1e-10), name
+        if not starts:  # a walk's vague start, over so many years, is too much for the reference
+            assert loglik[0] == pytest.approx(dense(name, params, own)[0], rel=1e-7), name
+
+
+def test_models_fitted_together_around_a_long_gap_have_their_dense_likelihoods():
+    counts = APART.loc[38:]
+    table = pw.compare_models(counts, list(SHORT_LIST))
+    for name, row in table[table["status"] != "failed"].iterrows():
+        params = row[list(MODELS[name].estimated)].astype(float).dropna()
+        assert dense(name, params, counts)[0] == pytest.approx(row["loglik"], abs=1e-5), name
+    assert (table["status"] != "failed").sum() >= 8
 
 
 @pytest.mark.parametrize("counts", [SHORT, GAPPY], ids=["whole", "gaps"])

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import popwidgets as pw
+from popwidgets.core.selection_test import null_leads
 from popwidgets.core.zeng.structures import MODELS
 
 from .reference import dense
@@ -184,3 +185,13 @@ def test_the_selection_tests_null_is_that_of_walks_ranked_one_by_one(redstart):
     assert 0 < pw.selection_test(redstart.drop(1980), "hooten", replicates=99, seed=1).p_value < 0.3
     with pytest.raises(ValueError, match="a model of each family"):
         pw.selection_test(redstart, ["ricker", "ricker2"])
+
+
+def test_searching_several_lots_together_changes_no_lead():
+    logs, names = np.log(pw.load("redstart").to_numpy(float)), ("random_walk", "CpRcA-G", "ricker")
+    logs[10:20] = np.nan
+    apart, together = (
+        list(null_leads(logs, "random_walk", names, "bic", 60, 1, rows)) for rows in (1, 40)
+    )
+    assert [len(part) for part in together] == [50, 10]
+    assert np.concatenate(together) == pytest.approx(np.concatenate(apart), abs=1e-9)
