@@ -28,6 +28,7 @@ class Learner:
         self._session = Session()
         self._waiting: dict[str, asyncio.Event] = {}
         self._drawings = 0
+        self._heard = asyncio.Event()
 
     async def arrive(self, page: str) -> None:
         """Open the page, and scroll to its end."""
@@ -67,11 +68,25 @@ class Learner:
     def sees(self, words: str) -> bool:
         return any(words in str(state.get("value")) for state in self.widgets.values())
 
-    async def move(self, slider: str, value: float) -> tuple[float, bool]:
-        """Seconds until the kernel has sent its whole answer, and whether that held a curve."""
+    async def choose(self, dropdown: str, index: int) -> None:
+        await self._tell(dropdown, method="update", state={"index": index})
+
+    async def move(self, slider: str, value: float, panel: str = "") -> tuple[float, bool]:
+        """Seconds until the kernel has sent its whole answer, and whether that held a curve.
+
+        If a `panel` is named, the clock also runs until that panel is no longer out of date.
+        """
+        parts = [
+            self.widgets[child.removeprefix("IPY_MODEL_")]
+            for box in (self.having(panel) if panel else ())
+            for child in self.widgets[box]["children"]
+        ]
         self.widgets[slider]["value"] = value
         before, start = self._drawings, time.perf_counter()
         await self._tell(slider, method="update", state={"value": value})
+        while any("pw-stale" in str(part.get("value")) for part in parts):
+            self._heard.clear()
+            await asyncio.wait_for(self._heard.wait(), PATIENCE)
         return time.perf_counter() - start, self._drawings > before
 
     async def _tell(self, widget: str, **data: Any) -> None:
@@ -98,6 +113,7 @@ class Learner:
             elif "state" in data:
                 self.widgets.setdefault(content["comm_id"], {}).update(data["state"])
                 self._drawings += len(parts) > 4  # arrays follow
+                self._heard.set()
                 if "could not be worked out" in str(data["state"].get("value")):
                     self.errors.append(data["state"]["value"])
         self.errors.append("The connection was closed.")
