@@ -29,6 +29,7 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(layout=parts.shared(widgets.Layout))
+        self._setting_traits = self.traits(setting=True)
         self._applying = False
         self._panels: Sequence[Panel] = ()
         self._unstarted: Job | None = None
@@ -172,7 +173,7 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
         raise NotImplementedError
 
     def _values(self) -> Settings:
-        return {name: getattr(self, name) for name in self.trait_names(setting=True)}
+        return {name: getattr(self, name) for name in self._setting_traits}
 
     def _setter(self, name: str) -> Callable[[Any], None]:
         """What a control calls. If its value is refused, it goes back and the reason is shown.
@@ -231,7 +232,7 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
         self._redraw(reframe=False)
 
     def _apply(self, asked: Settings, before: Settings) -> None:
-        traits = self.traits(setting=True)
+        traits = self._setting_traits
         if unknown := asked.keys() - traits.keys():
             raise TypeError(
                 f"{type(self).__name__} has no setting {min(unknown)!r}. "

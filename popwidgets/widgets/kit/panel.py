@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from html import escape
 from typing import Any
 
@@ -202,6 +203,7 @@ class Panel:
         self.caption = reason
 
 
+@lru_cache(maxsize=256)
 def legend_entry(look: Look, label: str) -> str:
     swatch = f'<svg width="24" height="12" aria-hidden="true">{look.swatch()}</svg>'
     return f'<span class="pw-key">{swatch}{escape(label)}</span>'

@@ -87,7 +87,7 @@ class Populations(Random):
     def _resolve(self, before: Settings, asked: Settings) -> Settings:
         if asked.get("estimates"):
             asked = {"preset": asked["estimates"]} | asked
-        printed = self._cases()[asked["estimates"]].settings if asked.get("estimates") else {}
+        printed = self._cases[asked["estimates"]].settings if asked.get("estimates") else {}
         moved = any(asked[name] != printed.get(name) for name in asked.keys() & _SLIDERS)
         own: dict[str, Any] = {"estimates": None} if moved else {}
         return super()._resolve(before, asked | own)

@@ -1,6 +1,7 @@
 """What the explorers share: presets, real counts, random draws and plain refusals."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 import ipywidgets as widgets
@@ -48,7 +49,7 @@ class TopicExplorer(BaseExplorer):
     def _resolve(self, before: Settings, asked: Settings) -> Settings:
         if not self.has_trait("preset"):
             return before | asked
-        cases = self._cases()
+        cases = self._cases
         chosen = cases[asked["preset"]].settings if asked.get("preset") else {}
         settings = before | chosen | asked
         matches = (
@@ -58,6 +59,7 @@ class TopicExplorer(BaseExplorer):
         )
         return settings | {"preset": next(matches, None)}
 
+    @cached_property
     def _cases(self) -> Mapping[str, Preset]:
         cases: dict[str, Preset] = self.trait_metadata("preset", "cases")
         usual = {name: self.trait_defaults(name) for c in cases.values() for name in c.settings}
@@ -72,7 +74,7 @@ class TopicExplorer(BaseExplorer):
     def _draw(self) -> Job:
         settings = self._values()
         if self.has_trait("preset"):
-            titles: dict[Any, str] = {name: case.title for name, case in self._cases().items()}
+            titles: dict[Any, str] = {name: case.title for name, case in self._cases.items()}
             if not settings["preset"]:
                 titles[None] = "(your own settings)" if settings.get("data") is None else "(none)"
             self._form.controls["preset"].offer(titles)
