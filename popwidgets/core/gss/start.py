@@ -4,7 +4,6 @@ The mean of Y[t] is a g[t] + x0 h[t], where g[t] = 1 + c + ... + c**(t-1) and h[
 filter runs over the counts, g and h together, so both a and x0 can be chosen afterwards.
 """
 
-from collections.abc import Iterator
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
@@ -12,7 +11,7 @@ import numpy as np
 
 from ..arrays import Batch, Floats
 from ..interrupt import checkpoint
-from .kalman import Sums, System, predictions
+from .kalman import Sums
 
 
 class Started(NamedTuple):
@@ -39,17 +38,30 @@ def started_sums(
     tau2 = 0 it gives eq. 13. `values` and `seen` are as `kalman.predictions` takes them.
     """
     checkpoint()
-    first_variance = sigma2 + c * c * tau2 if given_first else sigma2
-    system, later = System([c], [first_variance], sigma2, tau2), len(values) - 1
-    inputs = _recursion(c, 1.0, 0.0, later), _recursion(c, 0.0, 1.0, later), values[1:]
     pairs = list(combinations_with_replacement(range(3), 2))
     products: list[Batch] = [0.0] * len(pairs)
     logdet: Batch = 0.0
-    for weight, step in zip(seen[1:], predictions(system, inputs, seen[1:]), strict=True):
-        logdet = logdet + weight * np.log(step.variance)
-        scaled = [error * step.precision for error in step.errors]
+    # The filter goes straight from one year with a count to the next.
+    years = 1 + np.flatnonzero(np.reshape(seen, (len(seen), -1))[1:].any(axis=1))
+    spans = np.diff(years, prepend=0).tolist()
+    moves = {span: _move(c, sigma2, span) for span in set(spans)}
+    g: Batch = 0.0
+    h: Batch = 1.0
+    spread: Batch = tau2 if given_first else 0.0
+    means: list[Batch] = [0.0] * 3
+    for year, span in zip(years.tolist(), spans, strict=True):
+        left, push, noise = moves[span]
+        g, h, spread = push + left * g, left * h, left * (left * spread) + noise
+        means = [left * mean for mean in means]
+        errors = [value - mean for value, mean in zip((g, h, values[year]), means, strict=True)]
+        variance = spread + tau2
+        logdet, precision = logdet + seen[year] * np.log(variance), seen[year] / variance
+        scaled = [error * precision for error in errors]
         for at, (i, j) in enumerate(pairs):
-            products[at] = products[at] + scaled[i] * step.errors[j]
+            products[at] = products[at] + scaled[i] * errors[j]
+        gain = spread * precision
+        means = [mean + gain * error for mean, error in zip(means, errors, strict=True)]
+        spread = spread - gain * spread
     gg, gh, gy, hh, hy, yy = products
 
     def sums_from(start: Batch) -> Sums:
@@ -80,7 +92,11 @@ def log_steps(seen: Floats) -> Floats:
     return (seen[1:] * np.log(years[1:] - latest[:-1])).sum(axis=0)
 
 
-def _recursion(c: Batch, push: float, value: Batch, years: int) -> Iterator[Batch]:
-    for _ in range(years):
-        value = push + c * value
-        yield value
+def _move(c: Batch, sigma2: Batch, years: int) -> tuple[Batch, Batch, Batch]:
+    """Over so many years: what is left of X, and what is added to g and to X's variance."""
+    left, push, noise = c, 1.0, sigma2
+    for digit in f"{years:b}"[1:]:  # the span doubles, and grows by a year at each 1
+        left, push, noise = left * left, push + left * push, noise + left * left * noise
+        if digit == "1":
+            left, push, noise = c * left, 1 + c * push, sigma2 + c * c * noise
+    return left, push, noise

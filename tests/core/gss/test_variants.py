@@ -299,3 +299,12 @@ def test_impossible_variants_are_refused(redstart, how, message):
 def test_counts_with_no_noise_are_refused(how):
     with pytest.raises(ValueError, match="follows a growth curve exactly"):
         pw.fit_gss(2.0 ** np.arange(12), **how)
+
+
+@each_variant
+def test_the_likelihood_across_a_long_gap_is_the_multivariate_normal(how, redstart):
+    years = redstart.index + 70 * (redstart.index > 1975)
+    counts = redstart.set_axis(years).reindex(range(years[0], years[-1] + 1))
+    fit = pw.fit_gss(counts, **how)
+    expected = dense.variant_loglik(logs_of(counts, fit), **fit.params, method=fit.method)
+    assert fit.loglik == pytest.approx(expected, abs=1e-6)
