@@ -1,6 +1,8 @@
 """Starting points for the optimiser: the peaks of a coarse grid, for many problems at once."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
+from functools import lru_cache, partial
+from itertools import product
 
 import numpy as np
 
@@ -8,24 +10,39 @@ from .arrays import Floats, Indices
 from .optimise import Objective
 
 _NOWHERE = -1e30  # the height of a point that is not allowed
-_HELD = 700_000  # heights in memory at a time
+_HELD = 700_000  # heights in memory at a time; four times as many from a quick survey
 _TILE = 96_000  # heights a call: large enough to hide Python's cost, small enough for the cache
 
 
 def grid_peaks(
-    objective: Objective, axes: Sequence[Floats], problems: int, most: int
+    objective: Objective,
+    axes: Sequence[Floats],
+    problems: int,
+    most: int,
+    *,
+    depth: float = np.inf,
+    faces: Collection[int] = (),
+    ridge: float = 0,
+    survey: Callable[[Indices], Floats] | None = None,
 ) -> tuple[Floats, Indices]:
     """The `most` highest grid peaks of each problem, and the problem that each belongs to.
 
     The objective must be symmetric about both ends of the first axis, as it is for an angle.
+    Peaks that are more than `depth` below a problem's highest node are left out. At the two ends of
+    each axis in `faces`, a node need top only its neighbours at that same end.
+    Within `ridge` of the highest node, each value of the last axis but one has peaks of its own.
+    `survey(problems)` may give the heights at all the nodes more quickly than the objective does.
     """
     shape = tuple(len(axis) for axis in axes)
     nodes = np.array(np.meshgrid(*axes, indexing="ij")).reshape(len(axes), -1, 1)
-    width = _HELD // nodes.shape[1]
+    width = max((4 * _HELD if survey else _HELD) // nodes.shape[1], 1)
+    survey = survey or partial(_survey, objective, nodes)
     found = []
     for first in range(0, problems, width):
         part = np.arange(first, min(first + width, problems))
-        points, owners, heights = _peaks(_survey(objective, nodes, part).reshape(*shape, -1), axes)
+        points, owners, heights = _peaks(
+            survey(part).reshape(*shape, -1), axes, depth, faces, ridge
+        )
         found.append((points, part[owners], heights))
     points, owners, heights = (np.concatenate(parts, axis=-1) for parts in zip(*found, strict=True))
     order, place = rank(owners, heights)
@@ -51,42 +68,69 @@ def _survey(objective: Objective, nodes: Floats, problems: Indices) -> Floats:
         return np.concatenate([objective(tile, problems) for tile in tiles])
 
 
-def _peaks(heights: Floats, axes: Sequence[Floats]) -> tuple[Floats, Indices, Floats]:
+def _peaks(
+    heights: Floats, axes: Sequence[Floats], depth: float, faces: Collection[int], ridge: float
+) -> tuple[Floats, Indices, Floats]:
     """Nodes that no neighbour tops, for heights with an axis a dimension and problems last.
 
     A ridge that runs between nodes would look like a chain of peaks, and hide a shallow true
     one. So each crest along the first axis is first moved to the top of its parabola.
     """
-    heights = np.fmax(heights, _NOWHERE)  # also replaces NaN
-    # The first mirror image is a hair lower, so that a flat surface has a crest too.
-    mirrored = np.concatenate([np.nextafter(heights[1:2], -np.inf), heights, heights[-2:-1]])
-    before, after = mirrored[:-2].ravel(), mirrored[2:].ravel()
-    flat = heights.reshape(-1)
-    crests = np.flatnonzero((flat > before) & (flat >= after) & (flat > _NOWHERE))
-    where = np.unravel_index(crests, heights.shape)
+    shape, lines = heights.shape, heights[0].size
+    np.fmax(heights, _NOWHERE, out=heights)  # also replaces NaN
+    highest = heights.reshape(-1, shape[-1]).max(axis=0)
+    floor = np.maximum(highest - depth, _NOWHERE)
+    # Beyond each end lies the mirror image. On a flat surface the first node is the crest.
+    rises = heights[1:] > heights[:-1]
+    is_crest = heights > floor
+    is_crest[1:] &= rises
+    is_crest[:-1] &= ~rises
+    flat, crests = heights.reshape(-1), np.flatnonzero(is_crest)
+    first, at = axes[0], crests // lines
+    before = flat[np.where(at > 0, crests - lines, crests + lines)]
+    after = flat[np.where(at < len(first) - 1, crests + lines, crests - lines)]
 
-    first = axes[0]
-    gaps = np.diff(first)
-    left, right = np.append(gaps[0], gaps)[where[0]], np.append(gaps, gaps[-1])[where[0]]
-    rising, falling = (flat[crests] - before[crests]) / left, (after[crests] - flat[crests]) / right
+    gaps, own = np.diff(first), flat[crests]
+    left, right = np.append(gaps[0], gaps)[at], np.append(gaps, gaps[-1])[at]
+    rising, falling = (own - before) / left, (after - own) / right
     bend = (rising - falling) / (left + right)
-    shift = (rising / bend - left) / 2
-    shift[np.minimum(before[crests], after[crests]) <= _NOWHERE] = 0
+    sloped = (bend > 0) & (np.minimum(before, after) > _NOWHERE)
+    shift = np.where(sloped, (rising / np.where(sloped, bend, 1) - left) / 2, 0)
     flat[crests] += bend * shift**2
 
-    highest = flat.reshape(heights.shape)
-    for axis in range(len(axes)):
-        highest = _spread(highest, axis)
-    top = flat[crests] >= highest[where]
-    points = np.array([axis[at[top]] for axis, at in zip(axes, where, strict=False)], float)
+    # Most crests are topped by a neighbour along one axis, so the diagonal ones are tried last.
+    borders, stages = _neighbours(shape[:-1], tuple(faces))
+    borders = borders[crests // shape[-1]]
+    if ridge:
+        borders[flat[crests] > highest[crests % shape[-1]] - ridge] |= 3 * 4 ** (len(axes) - 2)
+    top = np.arange(len(crests))
+    for steps, stopped_by in stages:
+        where = crests[top]
+        higher = flat.take(where + shape[-1] * steps, mode="clip") > flat[where]
+        top = top[~(higher & (borders[top] & stopped_by == 0)).any(axis=0)]
+    *where, owners = np.unravel_index(crests[top], shape)
+    points = np.array([axis[at] for axis, at in zip(axes, where, strict=True)], float)
     points[0] += shift[top]
-    return points, where[-1][top], flat[crests[top]]
+    return points, owners, flat[crests[top]]
 
 
-def _spread(heights: Floats, axis: int) -> Floats:
-    """The highest of each node and its two neighbours along `axis`."""
-    result = heights.copy()
-    source, target = heights.swapaxes(0, axis), result.swapaxes(0, axis)
-    np.maximum(target[1:], source[:-1], out=target[1:])
-    np.maximum(target[:-1], source[1:], out=target[:-1])
-    return result
+@lru_cache(maxsize=16)
+def _neighbours(
+    shape: tuple[int, ...], faces: tuple[int, ...]
+) -> tuple[Indices, list[tuple[Indices, Indices]]]:
+    """How to step from a node to its neighbours, in the flattened grid.
+
+    Each node has two bits for each axis, which are set if it may not step down, or up. The steps
+    come in two stages, along one axis and along several, each with the bits that would stop it.
+    """
+    bits = 4 ** np.arange(len(shape))
+    place = np.indices(shape).reshape(len(shape), -1).T
+    low, high = place == 0, place == np.array(shape) - 1
+    on_face = (low | high) & np.isin(np.arange(len(shape)), faces)
+    borders = (low | on_face) @ bits + (high | on_face) @ (2 * bits)
+    moves = np.array(list(product((-1, 0, 1), repeat=len(shape))))
+    steps = moves @ np.cumprod([1, *shape[:0:-1]])[::-1]
+    stopped_by = (moves < 0) @ bits + (moves > 0) @ (2 * bits)
+    axes_moved = np.abs(moves).sum(axis=1)
+    stages = [(steps[s, None], stopped_by[s, None]) for s in (axes_moved == 1, axes_moved > 1)]
+    return borders.astype(np.int16), [(step, stop.astype(np.int16)) for step, stop in stages]

@@ -18,7 +18,6 @@ from .arrays import Floats, Indices, Mask
 #: share them. NaN marks a point that is not allowed.
 Objective: TypeAlias = Callable[[Floats, Indices], Floats]
 
-_STEP = 1e-4  # of the finite differences
 _HOPELESS = 0.1  # how far behind a climb may level off and go on, with `best_only`
 _TILE = 16_000  # heights a call, so that the objective's arrays stay in the processor's cache
 
@@ -43,6 +42,7 @@ def climb(
     max_steps: int = 100,
     free: Mask | None = None,
     flat: float = 1e-3,
+    delta: float = 1e-4,
 ) -> Summits:
     """Climb from each column of `starts`, in the problem that `problems` gives for it.
 
@@ -53,16 +53,17 @@ def climb(
     With `best_only`, a climb is given up when it is levelling off well below another in the
     same problem. `free`, shaped as `starts`, says which coordinates each climb may change, so
     that problems with different numbers of parameters can share the objective's calls.
+    `delta` is the step of the finite differences.
     """
     result = Summits(
         problems, starts.copy(), np.empty(len(problems)), np.zeros(len(problems), bool)
     )
     active = np.arange(len(problems))
     point, reach = starts, np.full(len(problems), radius)
-    heights = _probe(objective, point, problems, free)
+    heights = _probe(objective, point, problems, free, delta)
     record = np.full(problems.max(initial=0) + 1, -np.inf)
     for remaining in range(max_steps, -1, -1):
-        step, promise, inside = _propose(heights, reach, len(point), free)
+        step, promise, inside = _propose(heights, reach, len(point), free, delta)
         arrived = inside & (promise < tolerance)
         stuck = ~arrived & ~(promise > flat * tolerance)
         done = arrived | stuck | (remaining == 0)
@@ -80,7 +81,7 @@ def climb(
             free = None if free is None else free[:, go]
         if not len(active):
             break
-        trial = _probe(objective, point + step, problems[active], free)
+        trial = _probe(objective, point + step, problems[active], free, delta)
         quality = (trial[0] - heights[0]) / promise
         better = (quality > 0) & np.isfinite(trial).all(axis=0)
         length = np.sqrt((step * step).sum(axis=0))
@@ -96,12 +97,14 @@ def _stencil(dimensions: int) -> Floats:
     """Offsets of the centre, a step up and down each axis, and a step along each pair."""
     axes = np.eye(dimensions)
     pairs = [first + second for first, second in combinations(axes, 2)]
-    return _STEP * np.array([np.zeros(dimensions), *axes, *-axes, *pairs]).T[:, :, None]
+    return np.array([np.zeros(dimensions), *axes, *-axes, *pairs]).T[:, :, None]
 
 
-def _probe(objective: Objective, points: Floats, problems: Indices, free: Mask | None) -> Floats:
+def _probe(
+    objective: Objective, points: Floats, problems: Indices, free: Mask | None, delta: float
+) -> Floats:
     """Heights on the stencil around each point; 0 where that would move a fixed coordinate."""
-    stencil = _stencil(len(points))
+    stencil = delta * _stencil(len(points))
     if free is not None:
         offsets, climbs = np.nonzero(~((stencil[..., 0].T != 0) @ ~free))
         heights = np.zeros((stencil.shape[1], len(problems)))
@@ -117,7 +120,7 @@ def _probe(objective: Objective, points: Floats, problems: Indices, free: Mask |
 
 
 def _propose(
-    heights: Floats, reach: Floats, dimensions: int, free: Mask | None
+    heights: Floats, reach: Floats, dimensions: int, free: Mask | None, delta: float
 ) -> tuple[Floats, Floats, Mask]:
     """A step within `reach`, the rise that it promises, and whether it is Newton's own step.
 
@@ -132,9 +135,9 @@ def _propose(
     for corner, (i, j) in enumerate(combinations(range(dimensions), 2), 2 * dimensions):
         bend[i, j] = bend[j, i] = up[i] + up[j] - rise[corner]
     if free is not None:  # along a fixed coordinate, the point is already at the top
-        bend = np.where(free & free[:, None], bend, np.eye(dimensions)[..., None] * _STEP**2)
-    curvature, axes = _principal_axes(bend / _STEP**2)
-    slope = (axes * ((up - down) / (2 * _STEP))[:, None]).sum(axis=0)
+        bend = np.where(free & free[:, None], bend, np.eye(dimensions)[..., None] * delta**2)
+    curvature, axes = _principal_axes(bend / delta**2)
+    slope = (axes * ((up - down) / (2 * delta))[:, None]).sum(axis=0)
     newton = np.abs(slope) < curvature * reach
     along = np.where(newton, slope / np.where(newton, curvature, 1), np.copysign(reach, slope))
     promise = (along * (slope - curvature * along / 2)).sum(axis=0)

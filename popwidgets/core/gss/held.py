@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arrays import Batch, Floats, Indices
 from . import kalman
-from .peaks import grid_axes
+from .search import grid_axes
 from .start import Started, log_steps, started_sums
 from .surface import LIMIT, Standardised, degrees_of_freedom, log_likelihood, residual_squares
 from .variant import Variant

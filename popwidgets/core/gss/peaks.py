@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices, Mask
-from ..grid import grid_peaks, rank
-from ..optimise import Summits, climb
+from ..grid import rank
 from .model import parameter_names
+from .search import search
 from .surface import LIMIT, Surface, standardise, unfold
 
 RULES = ("highest", "interior")
@@ -40,27 +40,14 @@ class Peaks(NamedTuple):
         return Peaks._make(column[rows] for column in self)
 
 
-def grid_axes(order: int) -> list[Floats]:
-    """The angles of the starting grid: an axis for each lag, then one for the gain."""
-    quarter = np.pi / 2
-    if order == 1:
-        # Nodes crowd towards |c| = 1 and a gain of 0, where the narrowest peaks lie.
-        even = np.linspace(-1, 1, 28)
-        lag = quarter * (0.7 * even + 0.3 * np.sin(quarter * even))
-        return [lag, quarter * np.linspace(0, 1, 13)[1:] ** 1.7]
-    # A cycle's peak is narrow in frequency, which is the first angle.
-    *lags, gains = (49, 13, 8) if order == 2 else (33, 11, 9, 6)
-    axes = [np.linspace(-quarter, quarter, nodes) for nodes in lags]
-    return [*axes, quarter * np.linspace(0, 1, gains + 1)[1:] ** 1.3]
-
-
 def find_peaks(logs: Floats, method: str, order: int, best_only: bool = False) -> Peaks:
     """Every peak found for each row of `logs`; the same peak may appear more than once.
 
     With `best_only`, lower peaks may be left out.
     """
     surface = Surface(standardise(logs), method)
-    summits = _search(surface, order, best_only)
+    with np.errstate(divide="ignore", invalid="ignore"):  # rounding, beside a repeated unit root
+        summits = search(surface, order, best_only)
     # With no process noise the coefficients drop out, which leaves a plateau and not a point.
     # It is listed once for each series, at angles of 0, in place of the climbs that ended on it.
     series = np.append(np.arange(len(logs)), summits.problems)
@@ -110,20 +97,3 @@ def distinct(peaks: Peaks) -> Peaks:
     near = np.abs(places[:, None] - places).max(axis=2) < 0.02
     level = np.abs(peaks.loglik[:, None] - peaks.loglik) < 1e-4
     return peaks.take(np.flatnonzero(~np.tril(near & level, -1).any(axis=1)))
-
-
-def _search(surface: Surface, order: int, best_only: bool) -> Summits:
-    """Climb from every grid peak, and from the best fit of the order below.
-
-    That last start means that adding a lag never lowers the likelihood.
-    """
-    # Single precision is enough to place the starts, except near a repeated unit root.
-    axes = [axis.astype(np.float32 if order == 1 else float) for axis in grid_axes(order)]
-    starts, series = grid_peaks(surface, axes, len(surface.data.nobs), most=6 * order)
-    if order > 1:
-        below = _search(surface, order - 1, best_only=True)
-        ordered, place = rank(below.problems, below.heights)
-        best = ordered[place == 0]
-        starts = np.hstack([starts, np.insert(below.points[:, best], -1, 0.0, axis=0)])
-        series = np.append(series, below.problems[best])
-    return climb(surface, starts, series, tolerance=1e-6, best_only=best_only)

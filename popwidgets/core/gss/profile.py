@@ -5,6 +5,7 @@ profile follows the highest ridge and does not stay on the one where it began.
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,8 @@ from ..autoregression import from_partials
 from ..grid import grid_peaks
 from ..optimise import Objective, climb
 from .model import COEFFICIENTS, parameter_names
-from .peaks import OBSERVATION_ONLY, Peaks, grid_axes
+from .peaks import OBSERVATION_ONLY, Peaks
+from .search import grid_axes, slides_to_white_noise, white_noise
 from .surface import (
     LIMIT,
     Surface,
@@ -22,7 +24,6 @@ from .surface import (
     split_gain,
     standardise,
     unfold,
-    unit_system,
 )
 
 #: How far below its top a 95 % profile interval cuts: half of chi-square's 95th centile, 1 df.
@@ -32,6 +33,7 @@ CUT_95 = 1.920729410347062
 DEPTH = 6.0
 
 _POINTS = 49
+_START_DEPTH = 4.0  # a start this far below the best for its value is not climbed from
 _ONLY = np.zeros(1, np.intp)  # the index of the one series
 
 
@@ -50,18 +52,12 @@ def profile(logs: Floats, method: str, peaks: Peaks, name: str, values: Floats) 
     if name == "tau2" and not (rest := values != 0).all():
         heights[~rest] = _highest(_no_error(surface), axes[:-1], seeds[:-1], 1)
 
-    if name in COEFFICIENTS:
-        lag = COEFFICIENTS.index(name)
-        if order == 1:  # only the gain is left, and its grid is fine enough without seeds
-            seeds = seeds[:, :0]
-        # The last coefficient is its own partial autocorrelation. The others depend on them all,
-        # and the one solved for meets its limit as a wall that stops a climb; so each has a turn.
-        for solved in [lag] if lag == order - 1 else range(order):
-            objective = _fixed_coefficient(surface, lag, solved, values)
-            stride = 1 if solved == lag else 2  # the extra turns need only a coarse grid
-            free = [axis[::stride] for at, axis in enumerate(axes[:-1]) if at != solved] + axes[-1:]
-            found = _highest(objective, free, np.delete(seeds, solved, axis=0), len(values))
-            heights = np.fmax(heights, found)
+    if name in COEFFICIENTS and order == 1:  # only the gain is left, and its grid is fine enough
+        heights = _highest(
+            _fixed_coefficient(surface, 0, values), axes[1:], seeds[1:, :0], len(values)
+        )
+    elif name in COEFFICIENTS:
+        heights = _delayed_coefficient(surface, COEFFICIENTS.index(name), values, axes, seeds)
     elif rest.any():
         objective = _fixed_level(surface, name, values[rest])
         heights[rest] = _highest(objective, axes, seeds, int(rest.sum()))
@@ -129,8 +125,51 @@ def _highest(objective: Objective, axes: Sequence[Floats], seeds: Floats, count:
     return np.where(np.isfinite(heights), heights, np.nan)
 
 
+def _delayed_coefficient(
+    surface: Surface, lag: int, values: Floats, axes: Sequence[Floats], seeds: Floats
+) -> Floats:
+    """The profile of a coefficient above order 1.
+
+    The last coefficient is its own partial autocorrelation. The others depend on them all, and the
+    one that is solved for meets its limit as a wall that stops a climb. So each has a turn.
+    """
+    order, count = len(axes) - 1, len(values)
+    objective, parts = _fixed_coefficient(surface, lag, values), []
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        for solved in [lag] if lag == order - 1 else range(order):
+            stride = 1 if solved == lag else 2  # the extra turns need only a coarse grid
+            free = [axis[::stride] for at, axis in enumerate(axes[:-1]) if at != solved] + [
+                axes[-1]
+            ]
+            turn = solved * count
+            starts, at = grid_peaks(
+                lambda x, p, turn=turn: objective(x, p + turn),
+                free,
+                count,
+                4 * order,
+                faces=range(1, order),
+            )
+            starts = np.hstack([starts, np.tile(np.delete(seeds, solved, axis=0), count)])
+            at = np.append(at, np.repeat(np.arange(count), seeds.shape[1]))
+            parts.append((starts, at + turn))
+        starts, problems = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
+        heights, best = objective(starts[:, None], problems)[0], np.full(count, np.nan)
+        np.fmax.at(best, problems % count, heights)
+        sliding = slides_to_white_noise(surface, axes, starts, _ONLY, heights)
+        useful = (heights > best[problems % count] - _START_DEPTH) & ~sliding
+        # Rounding may then mislead a climb beside a triple unit root, but cannot raise its result.
+        quick = _fixed_coefficient(replace(surface, careful=False), lag, values)
+        summits = climb(
+            quick, starts[:, useful], problems[useful], tolerance=1e-3, best_only=True,
+            max_steps=30, flat=0.1, delta=5e-4,
+        )  # fmt: skip
+        heights = objective(summits.points[:, None], summits.problems)[0]
+    np.fmax.at(best, summits.problems % count, heights)
+    return np.maximum(best, white_noise(surface, order))  # which any possible value can reach
+
+
 def _free_height(surface: Surface, partials: Sequence[Batch], gain: Batch) -> Floats:
-    total = surface.sums(unit_system(partials, gain), _ONLY)
+    _, total = surface.quick_sums(partials, gain, _ONLY)
     return log_likelihood(total, residual_squares(total), surface.data.nobs, surface.method)
 
 
@@ -141,18 +180,30 @@ def _no_error(surface: Surface) -> Objective:
     return objective
 
 
-def _fixed_coefficient(surface: Surface, lag: int, solved: int, values: Floats) -> Objective:
-    """A coefficient is linear in each partial autocorrelation, so one can be solved for."""
+def _fixed_coefficient(surface: Surface, lag: int, values: Floats) -> Objective:
+    """A coefficient is linear in each partial autocorrelation, so one can be solved for.
+
+    Problem i is for `values[i % len(values)]`, and solves for the one at `i // len(values)`.
+    """
 
     def objective(angles: Floats, problems: Indices) -> Floats:
+        solved, which = np.divmod(problems, len(values))
         others = list(LIMIT * np.sin(angles[:-1]))
-        at_0, at_1 = (
-            from_partials([*others[:solved], own, *others[solved:]])[0][lag] for own in (0.0, 1.0)
-        )
-        own = (values[problems] - at_0) / (at_1 - at_0)
-        own, *rest = np.broadcast_arrays(own, *others, angles[-1])
+
+        def partials_with(own: Batch) -> list[Batch]:
+            choices = zip([*others, own], [own, *others], strict=True)
+            return [
+                np.where(solved == at, own, np.where(solved > at, before, after))
+                for at, (before, after) in enumerate(choices)
+            ]
+
+        own = values[which]
+        if others:
+            at_0, at_1 = (from_partials(partials_with(each))[0][lag] for each in (0.0, 1.0))
+            own = (own - at_0) / (at_1 - at_0)
+        own, *parts = np.broadcast_arrays(own, *partials_with(own), angles[-1])
         possible = np.abs(own) <= LIMIT + 1e-9
-        *partials, split = (part[possible] for part in (*rest[:solved], own, *rest[solved:]))
+        *partials, split = (part[possible] for part in parts)
         heights = np.full(possible.shape, np.nan)
         heights[possible] = _free_height(surface, partials, split_gain(partials, split))
         return heights
@@ -165,8 +216,7 @@ def _fixed_level(surface: Surface, name: str, values: Floats) -> Objective:
     data = surface.data
 
     def objective(angles: Floats, problems: Indices) -> Floats:
-        system = unit_system(*unfold(angles))
-        total = surface.sums(system, _ONLY)
+        system, total = surface.quick_sums(*unfold(angles), _ONLY)
         mean = scale = None
         if name == "a":
             mean = (values[problems] / (1 - sum(system.coefs)) - data.centre) / data.spread

@@ -14,12 +14,14 @@ which lets a coarse grid find them.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Batch, Floats, Indices
 from ..autoregression import from_partials, unexplained
+from . import spectral
 from .kalman import Sums, System, sums
 
 METHODS = ("ml", "reml")
@@ -112,11 +114,43 @@ class Surface:
 
     data: Standardised = field(repr=False)
     method: str
+    #: Whether to use the slower Kalman filter at the few points where `spectral` loses precision.
+    careful: bool = True
 
     def __call__(self, angles: Floats, series: Indices) -> Floats:
-        total = self.sums(unit_system(*unfold(angles)), series)
+        _, total = self.quick_sums(*unfold(angles), series)
         nobs = self.data.nobs[series].astype(angles.dtype)
         return log_likelihood(total, residual_squares(total), nobs, self.method)
+
+    def filtered(self, angles: Floats, series: Indices) -> Floats:
+        """The same heights by the Kalman filter, which rounds less beside a repeated unit root."""
+        total = self.sums(unit_system(*unfold(angles)), series)
+        return log_likelihood(total, residual_squares(total), self.data.nobs[series], self.method)
+
+    @cached_property
+    def waves(self) -> Floats:
+        return spectral.transform(self.data.values)
+
+    @cached_property
+    def complete(self) -> bool:
+        """Whether no series has a gap."""
+        return bool((self.data.nobs == len(self.data.values)).all())
+
+    def quick_sums(
+        self, partials: Sequence[Batch], gain: Batch, series: Indices
+    ) -> tuple[System, Sums]:
+        """The model with this shape, and its sums by the fastest way that these series allow."""
+        system = unit_system(partials, gain)
+        if len(partials) == 1 or not self.complete:
+            return system, self.sums(system, series)
+        total = spectral.sums(system, partials, self.waves.take(series, axis=1))
+        if self.careful and (doubtful := spectral.loses_precision(partials, system.sigma2)).any():
+            doubtful, *parts = np.broadcast_arrays(doubtful, *partials, gain, series)
+            *shape, own_gain, owners = (part[doubtful] for part in parts)
+            exact = self.sums(unit_system(shape, own_gain), owners)
+            for whole, part in zip(total, exact, strict=True):
+                whole[doubtful] = part
+        return system, total
 
     def sums(self, system: System, series: Indices) -> Sums:
         """Filter the chosen series, in the precision of `system`."""

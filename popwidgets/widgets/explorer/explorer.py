@@ -41,7 +41,9 @@ from .scene import Fitted, Profiled, Scene, fit, profile
 from .series_panel import SeriesPanel
 
 _LONGEST = 1000  # years that can be simulated
-_QUICK = 300  # years up to which an order-1 fit is made at once, not streamed
+#: Years, by order, up to which a fit and its profile take under a fifth of a second. These are made
+#: at once, and longer ones are streamed.
+_QUICK = {1: 300, 2: 150, 3: 40}
 
 #: A change to one of these refits real data, and moves the sliders to the new estimates.
 _REFITTING = {"data", "order", "method", "rule", "zeros"}
@@ -182,7 +184,7 @@ class Explorer(Random):
         wants_profile = self._profile.on_show and not scene.obstacle
         draws_fit = any(each.on_show and each.shows("fit") for each in (self._series, self._acf))
         wants_fit = wants_profile or (draws_fit and not scene.obstacle)
-        if scene.study.order == 1 and len(scene.logs) <= _QUICK:
+        if len(scene.logs) <= _QUICK[scene.study.order]:
             # All the arithmetic first, so that the browser can paint the panels together.
             fitted = self._fit(scene) if wants_fit else None
             profiled = self._profiled(scene, self.parameter) if wants_profile else None

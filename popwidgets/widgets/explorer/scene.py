@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +21,10 @@ from ...data.bundled import headline_of, title_of
 
 #: Beyond this a log abundance has too few decimals left for its noise.
 _LARGEST_LOG = 1e8
+
+#: By order. The lots above order 1 are too small to fit efficiently one at a time, and changing
+#: their sizes would change the draws. The first step then has 200 series.
+_LOTS_A_STEP = {1: 1, 2: 3, 3: 4}
 
 _EXPLOSIVE = (
     "These settings are explosive: a disturbance grows every year instead of dying away, so "
@@ -69,11 +74,14 @@ class Study:
         return np.where(np.isfinite(observed), observed, np.nan)
 
     def extend(self, done: sampling.Estimates | None, replicates: int) -> sampling.Estimates:
-        """Fit the next few replicates. Each step has its own fixed draws."""
+        """Fit the next few replicates. Each lot has its own fixed draws."""
         first = 0 if done is None else len(done.params)
-        lot = next(lots(self.seed, replicates, sampling.LOT_SIZES[self.order], first))
-        logs = self.without_zeros(self.simulate(draw_lot(lot, self.years))[1])
-        more = sampling.estimate_all(logs, self.order, self.rule)
+        coming = lots(self.seed, replicates, sampling.LOT_SIZES[self.order], first)
+        parts = [
+            self.simulate(draw_lot(lot, self.years))[1]
+            for lot in islice(coming, _LOTS_A_STEP[self.order])
+        ]
+        more = sampling.estimate_all(self.without_zeros(np.vstack(parts)), self.order, self.rule)
         return more if done is None else done.extend(more)
 
     def truth(self, name: str) -> float:

@@ -1,0 +1,157 @@
+"""Search the likelihood's surface: climb from the peaks of a grid of angles.
+
+docs/methods.md describes the steps, and gives the share of fits that miss the highest peak.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Floats, Indices, Mask
+from ..grid import grid_peaks, rank
+from ..optimise import Summits, climb
+from . import grid_forms
+from .surface import Surface
+
+_QUARTER = np.pi / 2
+
+#: The nodes for the second and third partial autocorrelations, as shares of their limit. They crowd
+#: towards the ends, and most of all towards -1 for the second, where a cycle never dies away.
+_LATER_LAGS = {
+    2: [[-1, -0.993, -0.96, -0.88, -0.72, -0.5, -0.2, 0.15, 0.5, 0.8, 0.96, 1]],
+    3: [
+        [-1, -0.996, -0.975, -0.9, -0.75, -0.5, -0.15, 0.25, 0.65, 0.92, 1],
+        [-1, -0.96, -0.8, -0.45, 0, 0.45, 0.8, 0.96, 1],
+    ],
+}
+
+# In log-likelihood, below a series' highest node. Each was tuned against tests/dense_search.py.
+_DEPTH = 2.0  # a grid peak lower than this hardly ever leads to the top
+_RIDGE = {
+    2: 0.15,
+    3: 0.5,
+}  # a ridge this high may hide two peaks, so it gets a start at each value of the last lag
+_NARROW = 0.5  # a climb that gains this much more than the grid saw was on a peak between its nodes
+_CLOSE = 0.1  # a rival this near the top is climbed to full precision too
+
+
+def grid_axes(order: int, years: int = 30) -> list[Floats]:
+    """The angles of the starting grid: an axis for each lag, then one for the gain."""
+    if order == 1:
+        # Nodes crowd towards |c| = 1 and a gain of 0, where the narrowest peaks lie.
+        even = np.linspace(-1, 1, 28)
+        lag = _QUARTER * (0.7 * even + 0.3 * np.sin(_QUARTER * even))
+        return [lag, _QUARTER * np.linspace(0, 1, 13)[1:] ** 1.7]
+    gains, crowding = (8, 1.7) if order == 2 else (6, 1.5)
+    rest = [*map(np.arcsin, _LATER_LAGS[order])]
+    rest.append(_QUARTER * np.linspace(0, 1, gains + 1)[1:] ** crowding)
+    # The first angle is a cycle's frequency, and a peak's width in it falls as 1 / years.
+    affordable = grid_forms.most_nodes(order, years) // np.prod([len(axis) for axis in rest])
+    nodes = max(min(max(int(1.6 * years), 49), affordable), 33)
+    return [np.linspace(-_QUARTER, _QUARTER, (nodes - 1) | 1), *rest]
+
+
+def search(surface: Surface, order: int, best_only: bool) -> Summits:
+    """Where the climbs ended. With `best_only`, those that cannot be the highest are cut short."""
+    if order == 1:
+        # Single precision is enough to place the starts.
+        axes = [axis.astype(np.float32) for axis in grid_axes(1)]
+        starts, series = grid_peaks(surface, axes, len(surface.data.nobs), most=6)
+        return climb(surface, starts, series, tolerance=1e-6, best_only=best_only)
+
+    axes = grid_axes(order, len(surface.data.values))
+    starts, series, on_grid = _grid_starts(surface, axes, best_only)
+    # A start at the best fit of the order below means that adding a lag never lowers the likelihood.
+    below = _highest(search(surface, order - 1, best_only=True))
+    starts = np.hstack([starts, np.insert(below.points, -1, 0.0, axis=0)])
+    # These climbs only have to show which peaks matter, unless every peak is to be listed.
+    # Their finite differences are wide, so that the rounding in `spectral` cannot spoil them.
+    ascend = partial(
+        climb, surface, best_only=best_only, delta=5e-4, flat=0.1, max_steps=30 if best_only else 50,
+        tolerance=4e-3 if best_only else 1e-6,
+    )  # fmt: skip
+    found = ascend(starts, np.append(series, below.problems))
+    best = _highest(found)
+    narrow = _take(best, np.flatnonzero(best.heights > on_grid[best.problems] + _NARROW))
+    if len(narrow.problems):
+        more = ascend(*_starts_at_same_frequency(surface, axes, narrow))
+        found = Summits._make(np.concatenate(pair, -1) for pair in zip(found, more, strict=True))
+    return _polished(surface, found)
+
+
+def _grid_starts(
+    surface: Surface, axes: list[Floats], best_only: bool
+) -> tuple[Floats, Indices, Floats]:
+    """The starts, the series that each is for, and each series' highest start."""
+    order, count = len(axes) - 1, len(surface.data.nobs)
+    starts, series = grid_peaks(
+        surface,
+        axes,
+        count,
+        most=20 * order if best_only else 10 * order,
+        depth=_DEPTH if best_only else np.inf,
+        faces=range(1, order + 1),  # a boundary often has a peak of its own, close to another
+        ridge=_RIDGE[order],
+        survey=grid_forms.survey(surface, axes),
+    )
+    heights, highest = surface(starts[:, None], series)[0], np.full(count, -np.inf)
+    np.fmax.at(highest, series, heights)
+    useful = ~slides_to_white_noise(surface, axes, starts, series, heights)
+    return starts[:, useful], series[useful], highest
+
+
+def white_noise(surface: Surface, order: int) -> Floats:
+    """Each series' height with no process noise, where the coefficients drop out."""
+    series = np.arange(len(surface.data.nobs))
+    return surface(np.zeros((order + 1, 1, len(series))), series)[0]
+
+
+def slides_to_white_noise(
+    surface: Surface, axes: Sequence[Floats], starts: Floats, series: Indices, heights: Floats
+) -> Mask:
+    """A start with the grid's least gain, if it is below white noise, only leads to that model."""
+    white = white_noise(surface, len(axes) - 1)[series]
+    return np.asarray((starts[-1] == axes[-1][0]) & (heights < white))
+
+
+def _starts_at_same_frequency(
+    surface: Surface, axes: list[Floats], peaks: Summits
+) -> tuple[Floats, Indices]:
+    """A nearly noiseless cycle lies between the grid's frequencies, so the grid cannot rank the
+    other angles. Survey them again, at the frequency that a climb has found."""
+    frequency = peaks.points[0]
+
+    def through(angles: Floats, problems: Indices) -> Floats:
+        rows = np.broadcast_arrays(frequency[problems], *angles)
+        return surface(np.array(rows), peaks.problems[problems])
+
+    faces = range(1, len(axes) - 1)
+    starts, at = grid_peaks(through, axes[1:], len(frequency), 12, faces=faces, ridge=np.inf)
+    return np.vstack([frequency[at], starts]), peaks.problems[at]
+
+
+def _polished(surface: Surface, found: Summits) -> Summits:
+    """Finish each series' highest climb with the Kalman filter, and its closest rival elsewhere."""
+    ordered, place = rank(found.problems, found.heights)
+    leader, places = ordered[np.arange(len(place)) - place], np.sin(found.points)
+    places[-1] = np.abs(places[-1])  # the gain is the same at either sign
+    apart = np.abs(places[:, ordered] - places[:, leader]).max(axis=0) > 0.02
+    rivals = ordered[apart & (found.heights[ordered] > found.heights[leader] - _CLOSE)]
+    top = np.append(
+        ordered[place == 0], rivals[np.unique(found.problems[rivals], return_index=True)[1]]
+    )
+    starts = found.points[:, top]
+    finished = climb(surface.filtered, starts, found.problems[top], tolerance=1e-6, radius=0.05)
+    for whole, part in zip(found, finished, strict=True):
+        whole[..., top] = part
+    return found
+
+
+def _highest(summits: Summits) -> Summits:
+    ordered, place = rank(summits.problems, summits.heights)
+    return _take(summits, ordered[place == 0])
+
+
+def _take(summits: Summits, climbs: Indices) -> Summits:
+    return Summits._make(part[..., climbs] for part in summits)
