@@ -22,7 +22,7 @@ DELAYS = {2: {"c2": -0.3}, 3: {"c2": -0.3, "c3": 0.1}}
 LAGGED_ROUNDS = 5
 TARGETS = {2: 150, 3: 40}
 #: The ratio that this benchmark gives at 114 years for commit 540dac8. The target is five times it.
-RELEASED_AT_114 = {2: 1.0, 3: 1.0}
+RELEASED_AT_114 = {2: 11.3, 3: 2.7}
 
 
 def sarimax(counts: np.ndarray, found: list[float], order: int = 1) -> None:

@@ -20,7 +20,7 @@ def grid_peaks(
     problems: int,
     most: int,
     *,
-    depth: float = np.inf,
+    depth: Floats | float = np.inf,
     faces: Collection[int] = (),
     ridge: float = 0,
     survey: Callable[[Indices], Floats] | None = None,
@@ -28,9 +28,10 @@ def grid_peaks(
     """The `most` highest grid peaks of each problem, and the problem that each belongs to.
 
     The objective must be symmetric about both ends of the first axis, as it is for an angle.
-    Peaks that are more than `depth` below a problem's highest node are left out. At the two ends of
-    each axis in `faces`, a node need top only its neighbours at that same end.
-    Within `ridge` of the highest node, each value of the last axis but one has peaks of its own.
+    Peaks more than `depth` below a problem's highest node are left out; it may be given for each
+    value of the last axis. At the ends of each axis in `faces`, a node need top only its neighbours
+    at that same end. Within `ridge` of the highest node, each value of the last axis but one has
+    peaks of its own, except on an earlier axis's face.
     `survey(problems)` may give the heights at all the nodes more quickly than the objective does.
     """
     shape = tuple(len(axis) for axis in axes)
@@ -69,7 +70,11 @@ def _survey(objective: Objective, nodes: Floats, problems: Indices) -> Floats:
 
 
 def _peaks(
-    heights: Floats, axes: Sequence[Floats], depth: float, faces: Collection[int], ridge: float
+    heights: Floats,
+    axes: Sequence[Floats],
+    depth: Floats | float,
+    faces: Collection[int],
+    ridge: float,
 ) -> tuple[Floats, Indices, Floats]:
     """Nodes that no neighbour tops, for heights with an axis a dimension and problems last.
 
@@ -79,7 +84,7 @@ def _peaks(
     shape, lines = heights.shape, heights[0].size
     np.fmax(heights, _NOWHERE, out=heights)  # also replaces NaN
     highest = heights.reshape(-1, shape[-1]).max(axis=0)
-    floor = np.maximum(highest - depth, _NOWHERE)
+    floor = np.maximum(highest - np.asarray(depth, heights.dtype)[..., None], _NOWHERE)
     # Beyond each end lies the mirror image. On a flat surface the first node is the crest.
     rises = heights[1:] > heights[:-1]
     is_crest = heights > floor
@@ -98,11 +103,14 @@ def _peaks(
     shift = np.where(sloped, (rising / np.where(sloped, bend, 1) - left) / 2, 0)
     flat[crests] += bend * shift**2
 
-    # Most crests are topped by a neighbour along one axis, so the diagonal ones are tried last.
+    # Most crests are topped by a near neighbour, which leaves few to compare with the far ones.
     borders, stages = _neighbours(shape[:-1], tuple(faces))
     borders = borders[crests // shape[-1]]
     if ridge:
-        borders[flat[crests] > highest[crests % shape[-1]] - ridge] |= 3 * 4 ** (len(axes) - 2)
+        along, high = len(axes) - 2, flat[crests] > highest[crests % shape[-1]] - ridge
+        for axis in set(faces) & set(range(along)):
+            high &= borders >> 2 * axis & 3 != 3
+        borders[high] |= 3 << 2 * along
     top = np.arange(len(crests))
     for steps, stopped_by in stages:
         where = crests[top]
@@ -121,7 +129,7 @@ def _neighbours(
     """How to step from a node to its neighbours, in the flattened grid.
 
     Each node has two bits for each axis, which are set if it may not step down, or up. The steps
-    come in two stages, along one axis and along several, each with the bits that would stop it.
+    come in stages, the shortest first, each with the bits that would stop it.
     """
     bits = 4 ** np.arange(len(shape))
     place = np.indices(shape).reshape(len(shape), -1).T
@@ -131,6 +139,7 @@ def _neighbours(
     moves = np.array(list(product((-1, 0, 1), repeat=len(shape))))
     steps = moves @ np.cumprod([1, *shape[:0:-1]])[::-1]
     stopped_by = (moves < 0) @ bits + (moves > 0) @ (2 * bits)
-    axes_moved = np.abs(moves).sum(axis=1)
-    stages = [(steps[s, None], stopped_by[s, None]) for s in (axes_moved == 1, axes_moved > 1)]
+    distance = 2 * np.abs(moves).sum(axis=1) - np.abs(moves[:, 0])  # ridges slant along the first
+    groups = [distance == each for each in range(1, 2 * len(shape))]
+    stages = [(steps[group, None], stopped_by[group, None]) for group in groups]
     return borders.astype(np.int16), [(step, stop.astype(np.int16)) for step, stop in stages]

@@ -19,6 +19,7 @@ from .arrays import Floats, Indices, Mask
 Objective: TypeAlias = Callable[[Floats, Indices], Floats]
 
 _HOPELESS = 0.1  # how far behind a climb may level off and go on, with `best_only`
+_MANY = 800  # small matrices, from which rotating them all together is quicker than LAPACK
 _TILE = 16_000  # heights a call, so that the objective's arrays stay in the processor's cache
 
 
@@ -43,6 +44,7 @@ def climb(
     free: Mask | None = None,
     flat: float = 1e-3,
     delta: float = 1e-4,
+    cell: float = 0,
 ) -> Summits:
     """Climb from each column of `starts`, in the problem that `problems` gives for it.
 
@@ -53,7 +55,8 @@ def climb(
     With `best_only`, a climb is given up when it is levelling off well below another in the
     same problem. `free`, shaped as `starts`, says which coordinates each climb may change, so
     that problems with different numbers of parameters can share the objective's calls.
-    `delta` is the step of the finite differences.
+    `delta` is the step of the finite differences. With `cell`, of the climbs in one problem that
+    are in the same cell of that width, only the highest goes on.
     """
     result = Summits(
         problems, starts.copy(), np.empty(len(problems)), np.zeros(len(problems), bool)
@@ -70,6 +73,8 @@ def climb(
         if best_only:
             np.fmax.at(record, problems[active], heights[0])
             done |= heights[0] + 5 * promise + _HOPELESS < record[problems[active]]
+        if cell:
+            done |= _overtaken(problems[active], point / cell, heights[0])
         if done.any():
             ended = active[done]
             result.points[:, ended] = np.where(arrived, point + step, point)[:, done]
@@ -90,6 +95,17 @@ def climb(
         point = np.where(better, point + step, point)
         heights = np.where(better, trial, heights)
     return result
+
+
+def _overtaken(problems: Indices, points: Floats, heights: Floats) -> Mask:
+    """Which points round to the same whole numbers as a higher point of the same problem."""
+    key = problems
+    for whole in np.rint(points).astype(np.intp):
+        key = key * 1024 + whole
+    order = np.lexsort((-heights, key))
+    behind = np.zeros(len(key), bool)
+    behind[order[1:]] = key[order[1:]] == key[order[:-1]]
+    return behind
 
 
 @cache
@@ -154,5 +170,28 @@ def _principal_axes(matrices: Floats) -> tuple[Floats, Floats]:
         cos, sin = np.cos(angle), np.sin(angle)
         return np.array([d + half + spread, d + half - spread]), np.array([[cos, -sin], [sin, cos]])
     finite = np.where(np.isfinite(matrices), matrices, 0)
+    if len(matrices) <= 4 and matrices.shape[2] >= _MANY:
+        return _jacobi(finite)
     values, vectors = np.linalg.eigh(finite.transpose(2, 0, 1))
     return values.T, vectors.transpose(1, 2, 0)
+
+
+def _jacobi(matrices: Floats) -> tuple[Floats, Floats]:
+    """Jacobi's method, in place. A rotation clears one entry, and a sweep squares the error."""
+    size = len(matrices)
+    vectors = np.eye(size)[..., None] + np.zeros_like(matrices)
+    for i, j in list(combinations(range(size), 2)) * size:
+        entry, half = matrices[i, j], (matrices[j, j] - matrices[i, i]) / 2
+        tangent = entry / (half + np.copysign(np.sqrt(half * half + entry * entry) + 1e-150, half))
+        cos = 1 / np.sqrt(1 + tangent * tangent)
+        sin, shift = tangent * cos, tangent * entry
+        matrices[i, i] -= shift
+        matrices[j, j] += shift
+        matrices[i, j] = matrices[j, i] = 0
+        for k in set(range(size)) - {i, j}:
+            first, second = matrices[k, i], matrices[k, j]
+            turned = cos * first - sin * second, sin * first + cos * second
+            matrices[k, i], matrices[k, j] = matrices[i, k], matrices[j, k] = turned
+        first, second = vectors[:, i], vectors[:, j]
+        vectors[:, i], vectors[:, j] = cos * first - sin * second, sin * first + cos * second
+    return np.einsum("iib->ib", matrices), vectors

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 import popwidgets as pw
 from popwidgets.core.grid import grid_peaks
 from popwidgets.core.interrupt import Abandoned, abandon_when
-from popwidgets.core.optimise import climb
+from popwidgets.core.optimise import _principal_axes, climb
 
 
 @pytest.mark.parametrize("dimensions", [2, 3])
@@ -48,3 +48,18 @@ def test_a_search_can_be_abandoned(redstart):
     with pytest.raises(Abandoned), abandon_when(lambda: True):
         pw.fit_gss(redstart)
     assert pw.fit_gss(redstart).kind == "interior"
+
+
+@pytest.mark.parametrize("size", [3, 4])
+def test_rotating_many_matrices_together_agrees_with_lapack(size):
+    rng = np.random.default_rng(size)
+    scales = 10 ** rng.uniform(-2, 2, (size, 1000))
+    matrices = rng.normal(size=(size, size, 1000)) * scales * scales[:, None]
+    matrices = matrices + matrices.swapaxes(0, 1)
+    matrices[..., 0] = 0
+    values, vectors = _principal_axes(matrices)
+    largest = np.abs(matrices).max(axis=(0, 1))
+    wanted = np.linalg.eigvalsh(matrices.transpose(2, 0, 1)).T
+    assert (np.abs(np.sort(values, axis=0) - wanted) <= 1e-5 * largest).all()
+    rebuilt = np.einsum("ikb,kb,jkb->ijb", vectors, values, vectors)
+    assert (np.abs(rebuilt - matrices) <= 1e-2 * largest).all()

@@ -310,17 +310,19 @@ def test_in_a_kernel_the_bias_fills_in_and_a_move_cancels_it():
     )
 
 
-def test_in_a_kernel_a_higher_order_streams_and_shows_no_old_fit_meanwhile():
+def test_in_a_kernel_a_slow_fit_streams_and_shows_no_old_fit_meanwhile():
     async def session():
         explorer = make()
         explorer._view_count = 1  # as a browser reports
-        explorer.preset = "lynx"
+        explorer.preset = "lynx"  # order 2 is quick enough to be drawn at once
+        assert "estimate of c: 1." in captions(explorer)["profile"]
+        explorer.fit_order = 3
         assert len(explorer._series.counts.x) == 60
         assert not explorer._series.smoothed.x.size
         assert "Working out" in captions(explorer)["profile"]
         await filled(explorer)
         assert len(explorer._series.smoothed.x) == 60
-        assert "estimate of c: 1." in captions(explorer)["profile"]
+        assert "estimate of c: " in captions(explorer)["profile"]
 
     asyncio.run(session())
 

@@ -13,7 +13,7 @@ from .peaks import Peaks
 from .result import GSSFit
 from .variant import Start, Variant
 
-_BLOCKS = {1: 4_000, 2: 2_000, 3: 1_000}  # series between moves of the progress bar, by order
+_BLOCKS = {1: 4_000, 2: 2_000, 3: 2_000}  # series between moves of the progress bar, by order
 
 
 def fit_gss(

@@ -121,7 +121,11 @@ def _some_forms(angles: Floats, seen: Mask) -> list[Floats]:
     partials, gain = unfold(angles)
     system, years = unit_system(partials, gain), len(seen)
     inverse = spectral.invert(np.array(system.coefs), system.sigma2, system.tau2, years)
-    diagonal, logdet = inverse.diagonal.T, inverse.logdet - spectral.log_precision(partials)
+    tables, logdet = spectral.basis(years, len(partials)), inverse.logdet
+    power = tables.cosines @ inverse.band
+    power[0] = (1 - sum(system.coefs)) ** 2
+    diagonal = (power * inverse.reciprocal).T
+    logdet -= spectral.log_precision(partials)
 
     # Leave out the few nodes beside a triple unit root, where rounding could make a false peak.
     triple = unexplained(partials) < 1e-7
@@ -129,8 +133,8 @@ def _some_forms(angles: Floats, seen: Mask) -> list[Floats]:
 
     # The axes are half, node, row and frequency.
     values, vectors = np.linalg.eigh(np.nan_to_num(inverse.correction.transpose(2, 3, 0, 1)))
-    ends = spectral.basis(years, len(partials)).ends[:, :, None] * inverse.reciprocal.T
-    ends = spectral.solve_lower(inverse.factor[..., None], ends).transpose(1, 2, 0, 3)
+    scaled = tables.ends[:, :, None] * inverse.reciprocal.T
+    ends = spectral.solve_lower(inverse.factor[..., None], scaled).transpose(1, 2, 0, 3)
     rows = (vectors * np.sqrt(np.abs(values))[:, :, None]).swapaxes(2, 3) @ ends
     signs = np.sign(values)
 

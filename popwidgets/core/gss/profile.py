@@ -6,6 +6,7 @@ profile follows the highest ridge and does not stay on the one where it began.
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -142,13 +143,8 @@ def _delayed_coefficient(
                 axes[-1]
             ]
             turn = solved * count
-            starts, at = grid_peaks(
-                lambda x, p, turn=turn: objective(x, p + turn),
-                free,
-                count,
-                4 * order,
-                faces=range(1, order),
-            )
+            in_turn = partial(_shifted, objective, turn)
+            starts, at = grid_peaks(in_turn, free, count, 2 * order, faces=range(1, order))
             starts = np.hstack([starts, np.tile(np.delete(seeds, solved, axis=0), count)])
             at = np.append(at, np.repeat(np.arange(count), seeds.shape[1]))
             parts.append((starts, at + turn))
@@ -166,6 +162,10 @@ def _delayed_coefficient(
         heights = objective(summits.points[:, None], summits.problems)[0]
     np.fmax.at(best, summits.problems % count, heights)
     return np.maximum(best, white_noise(surface, order))  # which any possible value can reach
+
+
+def _shifted(objective: Objective, by: int, angles: Floats, problems: Indices) -> Floats:
+    return objective(angles, problems + by)
 
 
 def _free_height(surface: Surface, partials: Sequence[Batch], gain: Batch) -> Floats:

@@ -3,8 +3,9 @@
 docs/methods.md describes the steps, and gives the share of fits that miss the highest peak.
 """
 
+import math
 from collections.abc import Sequence
-from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -26,14 +27,17 @@ _LATER_LAGS = {
     ],
 }
 
-# In log-likelihood, below a series' highest node. Each was tuned against tests/dense_search.py.
-_DEPTH = 2.0  # a grid peak lower than this hardly ever leads to the top
-_RIDGE = {
-    2: 0.15,
-    3: 0.5,
-}  # a ridge this high may hide two peaks, so it gets a start at each value of the last lag
-_NARROW = 0.5  # a climb that gains this much more than the grid saw was on a peak between its nodes
-_CLOSE = 0.1  # a rival this near the top is climbed to full precision too
+# These are differences in log-likelihood. Each was tuned against tests/dense_search.py.
+#: A grid peak is climbed from if it is this near the highest: one with no observation error, one
+#: with the grid's least gain, and any other. Lower ones hardly ever lead to the top.
+_DEPTH_EXACT, _DEPTH_QUIET, _DEPTH = 2.0, 0.3, {2: 1.8, 3: 1.2}
+#: A ridge this near the top may hide two peaks, so it gets a start at each value of the last lag.
+_RIDGE = {2: 0.15, 3: 0.5}
+#: A climb that ends this far above the whole grid has found a peak between its nodes. So may a
+#: lasting cycle that is this far above white noise.
+_NARROW, _CLEAR = 0.5, 8.0
+#: A rival this near the top is climbed to full precision too.
+_CLOSE = 0.1
 
 
 def grid_axes(order: int, years: int = 30) -> list[Floats]:
@@ -47,7 +51,7 @@ def grid_axes(order: int, years: int = 30) -> list[Floats]:
     rest = [*map(np.arcsin, _LATER_LAGS[order])]
     rest.append(_QUARTER * np.linspace(0, 1, gains + 1)[1:] ** crowding)
     # The first angle is a cycle's frequency, and a peak's width in it falls as 1 / years.
-    affordable = grid_forms.most_nodes(order, years) // np.prod([len(axis) for axis in rest])
+    affordable = grid_forms.most_nodes(order, years) // math.prod(map(len, rest))
     nodes = max(min(max(int(1.6 * years), 49), affordable), 33)
     return [np.linspace(-_QUARTER, _QUARTER, (nodes - 1) | 1), *rest]
 
@@ -62,20 +66,21 @@ def search(surface: Surface, order: int, best_only: bool) -> Summits:
 
     axes = grid_axes(order, len(surface.data.values))
     starts, series, on_grid = _grid_starts(surface, axes, best_only)
-    # A start at the best fit of the order below means that adding a lag never lowers the likelihood.
+    # With a start at the best fit of the order below, adding a lag never lowers the likelihood.
     below = _highest(search(surface, order - 1, best_only=True))
     starts = np.hstack([starts, np.insert(below.points, -1, 0.0, axis=0)])
     # These climbs only have to show which peaks matter, unless every peak is to be listed.
     # Their finite differences are wide, so that the rounding in `spectral` cannot spoil them.
-    ascend = partial(
-        climb, surface, best_only=best_only, delta=5e-4, flat=0.1, max_steps=30 if best_only else 50,
-        tolerance=4e-3 if best_only else 1e-6,
-    )  # fmt: skip
-    found = ascend(starts, np.append(series, below.problems))
+    rough = {"tolerance": 4e-3, "max_steps": 30, "cell": 0.2}
+    care: dict[str, Any] = rough if best_only else {"tolerance": 1e-6, "max_steps": 50}
+    care |= {"best_only": best_only, "delta": 5e-4, "flat": 0.1}
+    found = climb(surface, starts, np.append(series, below.problems), **care)
     best = _highest(found)
-    narrow = _take(best, np.flatnonzero(best.heights > on_grid[best.problems] + _NARROW))
+    is_narrow = best.heights > on_grid[best.problems] + _NARROW
+    is_clear = best.heights > white_noise(surface, order)[best.problems] + _CLEAR
+    narrow = _take(best, np.flatnonzero(is_narrow | (is_clear & (np.sin(best.points[1]) < -0.9))))
     if len(narrow.problems):
-        more = ascend(*_starts_at_same_frequency(surface, axes, narrow))
+        more = climb(surface, *_starts_at_same_frequency(surface, axes, narrow), **care)
         found = Summits._make(np.concatenate(pair, -1) for pair in zip(found, more, strict=True))
     return _polished(surface, found)
 
@@ -85,12 +90,13 @@ def _grid_starts(
 ) -> tuple[Floats, Indices, Floats]:
     """The starts, the series that each is for, and each series' highest start."""
     order, count = len(axes) - 1, len(surface.data.nobs)
+    depths = np.array([_DEPTH_QUIET, *[_DEPTH[order]] * (len(axes[-1]) - 2), _DEPTH_EXACT])
     starts, series = grid_peaks(
         surface,
         axes,
         count,
         most=20 * order if best_only else 10 * order,
-        depth=_DEPTH if best_only else np.inf,
+        depth=depths if best_only else np.inf,
         faces=range(1, order + 1),  # a boundary often has a peak of its own, close to another
         ridge=_RIDGE[order],
         survey=grid_forms.survey(surface, axes),

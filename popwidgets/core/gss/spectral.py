@@ -31,24 +31,27 @@ from ..interrupt import checkpoint
 from .kalman import Sums, System
 
 _TILE = 100_000  # frequencies times models at a time, so that the arrays stay in the cache
-_FACTORS = 16  # entries of D that can be multiplied, with no risk of overflow, before taking a log
+_FACTORS = 30  # entries of D that can be multiplied, with no risk of overflow, before taking a log
 
 
 class Basis(NamedTuple):
     """Tables for one length and order. The even frequencies come first."""
 
-    #: From the products of pairs of the filter's weights, to `power` and to C.
-    power: Floats
-    corner: Floats
-    #: U', with axes year, half and frequency; and the products of pairs of its years.
+    #: From the products of pairs of the filter's weights, to its autocovariances and then C.
+    pairs: Floats
+    #: From those autocovariances to `power`.
+    cosines: Floats
+    #: U', with axes year, half and frequency.
     ends: Floats
-    end_pairs: Floats
+    #: For each half, the products of pairs of U's columns, at that half's frequencies alone.
+    end_pairs: list[tuple[slice, Floats]]
 
 
 class Inverse(NamedTuple):
     """V^-1 and ln |V|, less ln |K|, for a batch of models on the last axis."""
 
-    diagonal: Floats
+    #: The filter's autocovariances, which give `power`.
+    band: Floats
     #: The diagonal of D^-1; and for each half, L and sigma2 (I + tau2 E)^-1 E.
     reciprocal: Floats
     factor: Floats
@@ -88,11 +91,14 @@ def basis(years: int, order: int) -> Basis:
     cosines, corner = differences @ cosines, np.einsum("ia,jb,ijkl->abkl", back, back, corner)
     even = np.arange(years) < (years + 1) // 2
     ends = np.sqrt(2) * cosines[:, None] * np.array([even, ~even])
+    band = np.array([apart == lag for lag in lags]).reshape(order + 1, -1)
+    end_pairs = (ends[:, None] * ends).sum(axis=2).reshape(-1, years)
+    halves = slice(even.sum()), slice(even.sum(), None)
     return Basis(
-        np.cos(np.outer(frequencies, apart)),
-        corner.reshape(order**2, -1),
+        np.vstack([band, corner.reshape(order**2, -1)]),
+        np.cos(np.outer(frequencies, lags)),
         ends,
-        (ends[:, None] * ends).reshape(-1, years),
+        [(half, end_pairs[:, half].copy()) for half in halves],
     )
 
 
@@ -101,17 +107,19 @@ def invert(coefs: Floats, sigma2: Floats, tau2: Floats, years: int) -> Inverse:
     order, tables = len(coefs), basis(years, len(coefs))
     weights = np.vstack([np.ones_like(sigma2), -coefs])
     pairs = (weights[:, None] * weights).reshape((order + 1) ** 2, -1)
-    power = tables.power @ pairs
-    power[0] = weights.sum(axis=0) ** 2  # the same, but without cancellation near a unit root
-    diagonal = power * tau2
-    diagonal += sigma2
+    band, corner = np.split(tables.pairs @ pairs, [order + 1])
+    scaled = band * tau2
+    scaled[0] += sigma2
+    diagonal = tables.cosines @ scaled
+    diagonal[0] = sigma2 + tau2 * weights.sum(axis=0) ** 2  # without cancellation at a unit root
     groups = -(-years // _FACTORS)
     logdet = sum(np.log(diagonal[first::groups].prod(axis=0)) for first in range(groups))
     reciprocal = np.reciprocal(diagonal, out=diagonal)
-    power *= reciprocal
 
-    corner = (tables.corner @ pairs).reshape(order, order, -1)
-    factor = cholesky((tables.end_pairs @ reciprocal).reshape(order, order, 2, -1))
+    corner, gram = corner.reshape(order, order, -1), np.empty((order**2, 2, len(sigma2)))
+    for at, (half, table) in enumerate(tables.end_pairs):
+        np.matmul(table, reciprocal[half], out=gram[:, at])
+    factor = cholesky(gram.reshape(order, order, 2, -1))
     inner = np.einsum("kihb,kjhb->ijhb", factor, np.einsum("ikb,kjhb->ijhb", corner, factor))
     outer = inner * tau2
     for lag in range(order):
@@ -121,7 +129,7 @@ def invert(coefs: Floats, sigma2: Floats, tau2: Floats, years: int) -> Inverse:
     inner *= sigma2
     # The transpose, with its rows and columns in reverse, is a lower triangle too.
     solve_lower(outer.swapaxes(0, 1)[::-1, ::-1], solve_lower(outer, inner)[::-1])
-    return Inverse(power, reciprocal, factor, inner, logdet)
+    return Inverse(band, reciprocal, factor, inner, logdet)
 
 
 def cholesky(matrix: Floats) -> Floats:
@@ -145,7 +153,7 @@ def solve_lower(factor: Floats, rows: Floats) -> Floats:
 
 
 def loses_precision(partials: Sequence[Batch], sigma2: Batch) -> Mask:
-    """Where the log-likelihood may be out by over 0.01: a repeated unit root with almost no noise."""
+    """Where a height may be out by over 0.01: at a repeated unit root with almost no noise."""
     share = unexplained(partials)
     return np.asarray((share < 1e-6) & (share * sigma2 < 1e-14))
 
@@ -178,12 +186,14 @@ def _tile(models: Floats, waves: Floats) -> Floats:
     years, order, shape = len(waves), len(models) - 2, models.shape[1:]
     flat = models.reshape(order + 2, -1)
     inverse = invert(flat[:-2], flat[-2], flat[-1], years)
-    diagonal, reciprocal, factor, correction, logdet = inverse
+    band, reciprocal, factor, correction, logdet = inverse
+    tables = basis(years, order)
     scaled = (reciprocal.reshape(years, *shape) * waves).reshape(years, -1)
-    ends = (basis(years, order).ends.reshape(-1, years) @ scaled).reshape(order, 2, -1)
+    ends = (tables.ends.reshape(-1, years) @ scaled).reshape(order, 2, -1)
     corrected = np.einsum("ijhb,jhb->ihb", correction, solve_lower(factor, ends))
     yy = np.einsum("ihb,ihb->b", corrected, ends)
-    yy += np.einsum("nrs,ns->rs", diagonal.reshape(years, *shape), waves[:, 0] ** 2).ravel()
+    scaled.reshape(years, *shape)[:] *= waves
+    yy += np.einsum("kb,kb->b", tables.cosines.T @ scaled, band)
 
     # A column of ones has only the frequency 0, which is even. The series have none of it.
     ones = np.zeros_like(ends[:, 0])
@@ -191,4 +201,5 @@ def _tile(models: Floats, waves: Floats) -> Floats:
     solve_lower(factor[:, :, 0], ones)
     jj = np.einsum("ib,ib->b", np.einsum("ijb,jb->ib", correction[:, :, 0], ones), ones)
     jy = np.einsum("ib,ib->b", corrected[:, 0], ones)
-    return np.array([logdet, jj + years * diagonal[0], jy, yy]).reshape(4, *shape)
+    jj += years * (1 - flat[:-2].sum(axis=0)) ** 2 * reciprocal[0]
+    return np.array([logdet, jj, jy, yy]).reshape(4, *shape)
