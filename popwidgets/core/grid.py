@@ -116,8 +116,8 @@ def _peaks(
         where = crests[top]
         higher = flat.take(where + shape[-1] * steps, mode="clip") > flat[where]
         top = top[~(higher & (borders[top] & stopped_by == 0)).any(axis=0)]
-    *where, owners = np.unravel_index(crests[top], shape)
-    points = np.array([axis[at] for axis, at in zip(axes, where, strict=True)], float)
+    *place, owners = np.unravel_index(crests[top], shape)
+    points = np.array([axis[at] for axis, at in zip(axes, place, strict=True)], float)
     points[0] += shift[top]
     return points, owners, flat[crests[top]]
 

@@ -27,8 +27,8 @@ _MOST_BYTES = 70_000_000  # in one grid's forms
 _KEPT = 1.5  # times that in all the forms that are kept, so that order 3 has room for order 2's
 _FEWEST_SERIES = 25  # to repay the building
 _BUILT = 1_000  # nodes at a time
-_TILE = 25_000  # heights at a time, so that their terms stay in the processor's cache
-_LEAST_SQUARES = 1e-6  # of the diagonal's term: below this, single precision is only rounding
+_TILE = 60_000  # heights at a time, so that their terms stay in the processor's cache
+_LEAST_SQUARES = 1e-6  # for each standardised count: below this, single precision is rounding
 
 
 class Rows(NamedTuple):
@@ -52,21 +52,20 @@ class Forms(NamedTuple):
         waves, free = waves.astype(np.float32), degrees_of_freedom(self.nobs, method)
         squared = waves * waves
         heights = np.empty((len(self.diagonal), waves.shape[1]), np.float32)
+        logdet = self.logdet + self.log_jj if method == "reml" else self.logdet
         step = max(_TILE // waves.shape[1], 1)
         for first in range(0, len(heights), step):
             checkpoint()
             nodes = slice(first, first + step)
             squares = np.matmul(self.diagonal[nodes], squared, out=heights[nodes])
-            floor = _LEAST_SQUARES * squares
             for frequencies, rows, signs in self.parts:
                 terms = rows[nodes].reshape(-1, rows.shape[2]) @ waves[frequencies]
                 terms *= terms
                 terms = terms.reshape(len(squares), rows.shape[1], -1)
                 squares += np.einsum("br,brs->bs", signs[nodes], terms)
-            np.log(np.maximum(squares, floor, out=squares), out=squares)
+            np.log(np.maximum(squares, _LEAST_SQUARES * self.nobs, out=squares), out=squares)
             squares *= -free / 2
-        logdet = self.logdet + self.log_jj if method == "reml" else self.logdet
-        heights -= (logdet[:, None] / 2).astype(np.float32)
+            squares -= logdet[nodes, None] / 2
         return heights
 
 

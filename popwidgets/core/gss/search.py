@@ -22,7 +22,7 @@ _QUARTER = np.pi / 2
 _LATER_LAGS = {
     2: [[-1, -0.993, -0.96, -0.88, -0.72, -0.5, -0.2, 0.15, 0.5, 0.8, 0.96, 1]],
     3: [
-        [-1, -0.996, -0.975, -0.9, -0.75, -0.5, -0.15, 0.25, 0.65, 0.92, 1],
+        [-1, -0.996, -0.975, -0.9, -0.75, -0.5, -0.15, 0.25, 0.65, 0.95],
         [-1, -0.96, -0.8, -0.45, 0, 0.45, 0.8, 0.96, 1],
     ],
 }
@@ -71,7 +71,7 @@ def search(surface: Surface, order: int, best_only: bool) -> Summits:
     starts = np.hstack([starts, np.insert(below.points, -1, 0.0, axis=0)])
     # These climbs only have to show which peaks matter, unless every peak is to be listed.
     # Their finite differences are wide, so that the rounding in `spectral` cannot spoil them.
-    rough = {"tolerance": 4e-3, "max_steps": 30, "cell": 0.2}
+    rough = {"tolerance": 0.015, "max_steps": 30, "cell": 0.3 if order == 3 else 0.2}
     care: dict[str, Any] = rough if best_only else {"tolerance": 1e-6, "max_steps": 50}
     care |= {"best_only": best_only, "delta": 5e-4, "flat": 0.1}
     found = climb(surface, starts, np.append(series, below.problems), **care)
@@ -148,7 +148,9 @@ def _polished(surface: Surface, found: Summits) -> Summits:
         ordered[place == 0], rivals[np.unique(found.problems[rivals], return_index=True)[1]]
     )
     starts = found.points[:, top]
-    finished = climb(surface.filtered, starts, found.problems[top], tolerance=1e-6, radius=0.05)
+    finished = climb(
+        surface.filtered, starts, found.problems[top], tolerance=1e-6, radius=0.05, max_steps=40
+    )
     for whole, part in zip(found, finished, strict=True):
         whole[..., top] = part
     return found

@@ -30,7 +30,7 @@ from ..autoregression import unexplained
 from ..interrupt import checkpoint
 from .kalman import Sums, System
 
-_TILE = 100_000  # frequencies times models at a time, so that the arrays stay in the cache
+_TILE = 250_000  # frequencies times models at a time, so that the arrays stay in the cache
 _FACTORS = 30  # entries of D that can be multiplied, with no risk of overflow, before taking a log
 
 
@@ -120,7 +120,11 @@ def invert(coefs: Floats, sigma2: Floats, tau2: Floats, years: int) -> Inverse:
     for at, (half, table) in enumerate(tables.end_pairs):
         np.matmul(table, reciprocal[half], out=gram[:, at])
     factor = cholesky(gram.reshape(order, order, 2, -1))
-    inner = np.einsum("kihb,kjhb->ijhb", factor, np.einsum("ikb,kjhb->ijhb", corner, factor))
+    inner = np.empty_like(factor)
+    for j in range(order):  # L is a lower triangle, and E is symmetric
+        column = np.einsum("ikb,khb->ihb", corner[j:, j:], factor[j:, j])
+        np.einsum("kihb,khb->ihb", factor[j:, j:], column, out=inner[j:, j])
+        inner[j, j + 1 :] = inner[j + 1 :, j]
     outer = inner * tau2
     for lag in range(order):
         outer[lag, lag] += 1
