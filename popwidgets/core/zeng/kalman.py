@@ -13,6 +13,7 @@ from ..arrays import Batch, Floats, Indices, Mask
 VAGUE = 1000.0
 
 _LARGEST = 650.0  # a log abundance beyond this would overflow
+_STEPPED = 4  # a gap of up to this many years is simply crossed a year at a time
 
 
 class Parameters(NamedTuple):
@@ -70,7 +71,10 @@ class Filtered(NamedTuple):
         """Eq. A.9."""
         used = slice(None) if self.used.all() else self.used
         errors, variances = self.errors[used], self.variances[used]
-        return -0.5 * (np.log(2 * np.pi * variances) + errors**2 / variances).sum(axis=0)
+        terms = np.log(variances)
+        total: Floats = terms.sum(axis=0) + len(terms) * np.log(2 * np.pi)
+        total += np.einsum("tk,tk->k", errors, np.divide(errors, variances, out=terms))
+        return -0.5 * total
 
 
 def density(ricker: Batch, logs: Batch) -> Floats:
@@ -94,7 +98,9 @@ def run(model: Parameters, data: Data, *, slopes: bool = False, keep: bool = Fal
     steps = np.flatnonzero(used | keep)
     years, used = steps + order, used[steps]
     lags = [data.pick(data.density[years - lag]) for lag in range(1, order + 1)]
-    errors = data.pick(data.logs[years] - data.logs[years - 1]) - model.a - model.b * lags[0]
+    errors = data.pick(data.logs[years] - data.logs[years - 1])
+    errors -= model.a
+    errors -= model.b * lags[0]
     if order == 2:
         errors -= model.b2 * lags[1]
     if slopes:
@@ -106,11 +112,15 @@ def run(model: Parameters, data: Data, *, slopes: bool = False, keep: bool = Fal
     if not (keep or np.any(phi_a) or np.any(phi_b)):  # nothing carries from year to year
         for row in np.flatnonzero(~whole[steps]).tolist():
             lags[0][row], errors[row] = bridge.transition(years[row])
-        return Filtered(used, errors, q_a + lags[0] * (lags[0] * q_b) + h, before, after, logs)
+        variances = lags[0] * q_b
+        variances *= lags[0]
+        variances += q_a + h
+        return Filtered(used, errors, variances, before, after, logs)
 
-    variances = np.full(lags[0].shape, np.nan)
+    both = keep or np.any(phi_a) or np.any(q_a)  # otherwise only b deviates
     # Each row moves the state on from the row before, across a whole gap at once.
     spans = np.diff(steps, prepend=0).tolist()
+    variances = np.full(lags[0].shape, np.nan)
     moves = {span: _move(model, span) for span in set(spans) - {0}}
     u_a, u_b = np.zeros((2, *errors.shape[1:]))
     aa, bb = (each + np.zeros(errors.shape[-1]) for each in model.first_variances())
@@ -124,16 +134,24 @@ def run(model: Parameters, data: Data, *, slopes: bool = False, keep: bool = Fal
             logs[years[row]] = bridge.at(years[row])[0]
         if span:
             left_a, left_b, keep_a, keep_ab, keep_b, keep_det, new_a, new_b = moves[span]
-            u_a *= left_a
             u_b *= left_b
-            aa, ab, bb = keep_a * aa + new_a, keep_ab * ab, keep_b * bb
-            det = keep_det * det + new_a * bb + new_b * aa
+            bb *= keep_b
+            if both:
+                u_a *= left_a
+                aa, ab = keep_a * aa + new_a, keep_ab * ab
+                det = keep_det * det + new_a * bb + new_b * aa
             bb += new_b
         if keep:
             before[row] = u_a, u_b, aa, ab, bb
         if bridged[row]:
             z, error[...] = bridge.transition(years[row])
-        if used[row]:
+        if used[row] and not both:
+            with_b = z * bb
+            variances[row] = variance = z * with_b + h
+            error -= u_b * z
+            u_b += with_b * (error / variance)
+            bb *= h / variance
+        elif used[row]:
             with_a, with_b = aa + z * ab, ab + z * bb
             variances[row] = variance = with_a + z * with_b + h
             error -= u_a + u_b * z
@@ -159,6 +177,69 @@ def _move(model: Parameters, years: int) -> tuple[Batch, ...]:
     return a, b, a * a, a * b, b * b, (a * a) * (b * b), new_a, new_b
 
 
+def _course(mean: Floats, deviation: Floats, phi: Floats, years: int) -> Floats:
+    """The expected a or b in each of the next `years`; just one row if it does not deviate."""
+    if not deviation.any():
+        return mean[None]
+    course, done = np.empty((years, len(mean))), 1
+    course[0] = deviation * phi
+    while done < years:
+        np.multiply(course[: min(done, years - done)], phi, out=course[done : 2 * done])
+        phi, done = phi * phi, 2 * done
+    course += mean
+    return course
+
+
+def _linear(terms: Floats, years: int) -> Floats:
+    """The last ln N of `_stepped`, for Gompertz models of the first order.
+
+    A year takes x to ``gain * x + rise``. Two years make one step of the same form, so each round
+    halves their number. The gains and rises have a row a step, or one row if they are constant.
+    """
+    x, _, _, a, b, _, phi_a, phi_b, u_a, u_b = terms
+    rises, gains = _course(a, u_a, phi_a, years), _course(1 + b, u_b, phi_b, years)
+    while years:
+        years, odd = divmod(years, 2)
+        if odd:
+            x = gains[0] * x + rises[0]
+        (gain, next_gain), (rise, next_rise) = (
+            (each[odd::2], each[odd + 1 :: 2]) if len(each) > 1 else (each, each)
+            for each in (gains, rises)
+        )
+        gains, rises = next_gain * gain, next_gain * rise
+        rises += next_rise
+    last: Floats = x
+    return last
+
+
+def _stepped(
+    terms: Floats, ricker: Mask, order: int, years: int
+) -> tuple[tuple[Floats, Floats], tuple[Floats, Floats]]:
+    """ln N and f(N) in the last two of the next `years`, leaving out terms that the batch lacks.
+
+    The rows of `terms` are ln N and f(N) now, f(N) a year earlier, the first five `Parameters`,
+    and the two deviations.
+    """
+    x, z, earlier, a, b, b2, phi_a, phi_b, u_a, u_b = terms
+    some, every, in_a, in_b = ricker.any(), ricker.all(), u_a.any(), u_b.any()
+    largest = np.full_like(x, _LARGEST)
+    for _ in range(years):
+        before, x = (x, z), x + a
+        x += b * z
+        if order == 2:
+            x += b2 * earlier
+        if in_a:
+            u_a = u_a * phi_a
+            x += u_a
+        if in_b:
+            u_b = u_b * phi_b
+            x += u_b * z
+        earlier, z = z, np.exp(np.minimum(x, largest)) if some else x
+        if some and not every:
+            z = np.where(ricker, z, x)
+    return before, (x, z)
+
+
 class _Bridge:
     """The predictions that stand in for missing counts."""
 
@@ -167,7 +248,7 @@ class _Bridge:
         self._predicted: dict[int, tuple[Floats, Floats]] = {}
 
     def at(self, year: int) -> tuple[Floats, Floats]:
-        """ln N and f(N) in a year that was counted, or is one of the last two of a `cross`."""
+        """ln N and f(N) in a year that was counted, or is among the last `order` of a `cross`."""
         data = self._data
         return self._predicted.get(year) or (
             data.pick(data.logs[year]),
@@ -176,40 +257,32 @@ class _Bridge:
 
     def transition(self, year: int) -> tuple[Floats, Floats]:
         """f(N) in the year before, and this year's error at the mean a and b."""
-        model, data, first = self._model, self._data, year
+        model, data = self._model, self._data
         # Where no `cross` has covered the gap before it, the deviations are 0.
-        while np.isnan(data.logs[first - 1, 0]) and first - 1 not in self._predicted:
-            first -= 1
+        counted = int(np.flatnonzero(np.isfinite(data.logs[:year, 0]))[-1])
+        first = year if year - 1 in self._predicted else counted + 1
         if first < year:
             self.cross(first, year)
         (x, z), earlier = self.at(year - 1), self.at(year - data.order)[1]
         return z, data.pick(data.logs[year]) - (x + model.a + model.b * z + model.b2 * earlier)
 
     def cross(self, first: int, end: int, deviations: tuple[Floats, Floats] | None = None) -> None:
-        """Predict the years from `first` until `end`, given the deviations of the year before.
-
-        A long gap spends its time in this loop, so it leaves out each term that the batch lacks.
-        """
-        (a, b, b2, phi_a, phi_b, *_), order = self._model, self._data.order
-        ricker = self._data.pick(self._data.ricker)
-        some, every = ricker.any(), ricker.all()
-        u_a, u_b = (u if u is not None and u.any() else None for u in deviations or (None, None))
+        """Predict the years from `first` until `end`, given the deviations of the year before."""
+        order, ricker, years = self._data.order, self._data.pick(self._data.ricker), end - first
         (x, z), earlier = self.at(first - 1), self.at(first - order)[1]
-        for year in range(first, end):
-            x = x + a
-            x += b * z
-            if order == 2:
-                x += b2 * earlier
-            if u_a is not None:
-                u_a = u_a * phi_a
-                x += u_a
-            if u_b is not None:
-                u_b = u_b * phi_b
-                x += u_b * z
-            earlier = z
-            z = np.exp(np.minimum(x, _LARGEST)) if every else density(ricker, x) if some else x
-            if year >= end - 2:
-                self._predicted[year] = x, z
+        terms = np.empty((10, len(x)))
+        for row, term in enumerate((x, z, earlier, *self._model[:5], *(deviations or (0, 0)))):
+            terms[row] = term
+        if order == 2 or years <= _STEPPED:
+            last = _stepped(terms, ricker, order, years)
+            self._predicted[end - 2], self._predicted[end - 1] = last
+            return
+        x = np.empty_like(x)
+        if ricker.any():
+            x[ricker] = _stepped(terms.compress(ricker, axis=1), ricker[ricker], 1, years)[1][0]
+        if not ricker.all():
+            x[~ricker] = _linear(terms.compress(~ricker, axis=1), years)
+        self._predicted[end - 1] = x, density(ricker, x)
 
 
 def moments(states: Floats) -> tuple[Floats, Floats]:

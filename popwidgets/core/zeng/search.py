@@ -148,9 +148,22 @@ class _Search:
         if not len(owners):
             return
         space = self.space
+        moved = space.free.any(axis=1)  # the optimiser's steps cost less without the others
+
+        def whole(part: Floats, problems: Indices) -> Floats:
+            points = np.repeat(space.rest.take(problems, axis=1)[:, None], part.shape[1], axis=1)
+            points[moved] = part
+            return points
+
         found = climb(
-            space.loglik, starts, owners, tolerance=1e-5, flat=0.3, free=space.free[:, owners]
+            lambda part, problems: space.loglik(whole(part, problems), problems),
+            starts[moved],
+            owners,
+            tolerance=1e-5,
+            flat=0.3,
+            free=space.free[moved][:, owners],
         )
+        found = found._replace(points=whole(found.points[:, None], owners)[:, 0])
         heights = space.loglik(found.points[:, None], owners)[0]
         spike = space.spiked(found.points, owners)
         self.status[owners[spike & np.isinf(self.heights[owners])]] = SPIKE

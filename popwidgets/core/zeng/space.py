@@ -26,8 +26,9 @@ SHAPE, SCALE = 4, 4  # how many coordinates shape the noise, and which is its sc
 #: The largest |phi| of an autoregression.
 LIMIT = 1 - 1e-6
 
-_HELD = 200_000  # years by columns in one pass of the filter, which then fits the cache
+_HELD = 100_000  # years by columns in one pass of the filter, which then fits the cache
 _NARROWEST = 400  # columns a pass, lest Python's own cost rule in a long series
+_MIXED = 1000  # up to this many columns, one pass for all kinds of model is quicker than one each
 
 
 class Space:
@@ -79,11 +80,11 @@ class Space:
         """Of the noise, for a, b and the system."""
         (in_b, in_a), (out_b, out_a) = np.sin(points[:2]) ** 2, np.cos(points[:2]) ** 2
         shares = np.array([out_b * in_a, in_b, out_b * out_a])
-        return shares * (self.present[:, problems] & (shares > 1e-25))
+        return shares * (self.present.take(problems, 1) & (shares > 1e-25))
 
     def parameters(self, points: Floats, problems: Indices) -> Parameters:
         size, centre, spread = (x[problems] for x in (self._size, self._centre, self._spread))
-        walks, held, free = (x[:, problems] for x in (self.walks, self._held, self.free[5:]))
+        walks, held, free = (x.take(problems, 1) for x in (self.walks, self._held, self.free[5:]))
         noise = self._shares(points, problems) * size**2 * np.exp(points[SCALE])
         noise[1] /= centre**2 + spread**2
         phi = np.where(walks, 1, LIMIT * np.sin(points[2:4]))
@@ -96,7 +97,8 @@ class Space:
     def loglik(self, points: Floats, problems: Indices) -> Floats:
         """The paper's log-likelihood, as an `optimise.Objective`."""
         points = np.broadcast_to(points, (*points.shape[:2], len(problems)))
-        heights, kinds = np.empty(points.shape[1:]), self._kind[problems]
+        heights = np.empty(points.shape[1:])
+        kinds = self._kind[problems] * (heights.size > _MIXED)
         for kind in np.flatnonzero(np.bincount(kinds)):
             at = np.flatnonzero(kinds == kind)
             tiles = self._tiles(points.take(at, axis=2), problems[at])

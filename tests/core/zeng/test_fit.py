@@ -56,6 +56,20 @@ def test_crossing_a_gap_at_once_gives_the_dense_likelihood(counts):
             assert loglik[0] == pytest.approx(dense(name, params, own)[0], rel=1e-7), name
 
 
+@pytest.mark.parametrize("gap", [1, 4, 5, 8, 31, 70])
+def test_a_mixed_batch_crosses_a_gap_of_any_length_with_the_dense_likelihoods(gap):
+    counts = SHORT.set_axis(np.r_[:17, 17 + gap : 40 + gap]).reindex(range(40 + gap))
+    logs, ricker = np.tile(np.log(counts.to_numpy())[:, None], 2), np.array([False, True])
+    plain = [name for name, each in MODELS.items() if each.order == 1 and "Rw" not in each.code]
+    for names in plain, [name for name in plain if MODELS[name].a == "Cp"]:
+        params = {name: {key: VALUES[key] for key in MODELS[name].estimated} for name in names}
+        models = [checked_parameters(name, MODELS[name], params[name]) for name in names]
+        columns = np.array([int(MODELS[name].form == "ricker") for name in names])
+        data = kalman.Data(logs, kalman.density(ricker, logs), ricker, 1, columns)
+        loglik = kalman.run(kalman.Parameters(*np.transpose(models)), data).loglik()
+        assert_allclose(loglik, [dense(name, params[name], counts)[0] for name in names], rtol=1e-7)
+
+
 def test_models_fitted_together_around_a_long_gap_have_their_dense_likelihoods():
     counts = APART.loc[38:]
     table = pw.compare_models(counts, list(SHORT_LIST))
