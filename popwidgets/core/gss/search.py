@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, Indices, Mask
+from ..autoregression import least_squares, to_partials
 from ..grid import grid_peaks, rank
 from ..optimise import Summits, climb
 from . import grid_forms
-from .surface import Surface
+from .surface import LIMIT, Surface
 
 _QUARTER = np.pi / 2
 
@@ -68,13 +69,15 @@ def search(surface: Surface, order: int, best_only: bool) -> Summits:
     starts, series, on_grid = _grid_starts(surface, axes, best_only)
     # With a start at the best fit of the order below, adding a lag never lowers the likelihood.
     below = _highest(search(surface, order - 1, best_only=True))
-    starts = np.hstack([starts, np.insert(below.points, -1, 0.0, axis=0)])
+    regressions, regressed = _regression_starts(surface, order)
+    starts = np.hstack([starts, np.insert(below.points, -1, 0.0, axis=0), regressions])
+    series = np.concatenate([series, below.problems, regressed])
     # These climbs only have to show which peaks matter, unless every peak is to be listed.
     # Their finite differences are wide, so that the rounding in `spectral` cannot spoil them.
     rough = {"tolerance": 0.015, "max_steps": 30, "cell": 0.3 if order == 3 else 0.2}
     care: dict[str, Any] = rough if best_only else {"tolerance": 1e-6, "max_steps": 50}
     care |= {"best_only": best_only, "delta": 5e-4, "flat": 0.1}
-    found = climb(surface, starts, np.append(series, below.problems), **care)
+    found = climb(surface, starts, series, **care)
     best = _highest(found)
     is_narrow = best.heights > on_grid[best.problems] + _NARROW
     is_clear = best.heights > white_noise(surface, order)[best.problems] + _CLEAR
@@ -105,6 +108,19 @@ def _grid_starts(
     np.fmax.at(highest, series, heights)
     useful = ~slides_to_white_noise(surface, axes, starts, series, heights)
     return starts[:, useful], series[useful], highest
+
+
+def _regression_starts(surface: Surface, order: int) -> tuple[Floats, Indices]:
+    """The peak with no observation error can be narrow, but least squares lands close to it."""
+    values, seen = (
+        surface.data.values,
+        np.reshape(surface.data.seen, (len(surface.data.values), -1)),
+    )
+    coefs = least_squares(np.where(seen, values, np.nan).T, order)[:, 1:-1]
+    partials = np.array(to_partials(list(coefs.T)))
+    series = np.flatnonzero(np.isfinite(partials).all(axis=0))
+    angles = np.arcsin(np.clip(partials[:, series] / LIMIT, -1, 1))
+    return np.vstack([angles, np.full(len(series), _QUARTER)]), series
 
 
 def white_noise(surface: Surface, order: int) -> Floats:
