@@ -125,10 +125,10 @@ def invert(coefs: Floats, sigma2: Floats, tau2: Floats, years: int) -> Inverse:
         column = np.einsum("ikb,khb->ihb", corner[j:, j:], factor[j:, j])
         np.einsum("kihb,khb->ihb", factor[j:, j:], column, out=inner[j:, j])
         inner[j, j + 1 :] = inner[j + 1 :, j]
-    outer = inner * tau2
+    matrix = inner * tau2
     for lag in range(order):
-        outer[lag, lag] += 1
-    outer = cholesky(outer)
+        matrix[lag, lag] += 1
+    outer = cholesky(matrix)
     logdet += 2 * np.log(np.einsum("iihb->ihb", outer).prod(axis=(0, 1)))
     inner *= sigma2
     # The transpose, with its rows and columns in reverse, is a lower triangle too.
