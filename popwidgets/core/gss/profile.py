@@ -139,9 +139,8 @@ def _delayed_coefficient(
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         for solved in [lag] if lag == order - 1 else range(order):
             stride = 1 if solved == lag else 2  # the extra turns need only a coarse grid
-            free = [axis[::stride] for at, axis in enumerate(axes[:-1]) if at != solved] + [
-                axes[-1]
-            ]
+            free = [axis[::stride] for at, axis in enumerate(axes[:-1]) if at != solved]
+            free.append(axes[-1])
             turn = solved * count
             in_turn = partial(_shifted, objective, turn)
             starts, at = grid_peaks(in_turn, free, count, 2 * order, faces=range(1, order))

@@ -112,10 +112,8 @@ def _grid_starts(
 
 def _regression_starts(surface: Surface, order: int) -> tuple[Floats, Indices]:
     """The peak with no observation error can be narrow, but least squares lands close to it."""
-    values, seen = (
-        surface.data.values,
-        np.reshape(surface.data.seen, (len(surface.data.values), -1)),
-    )
+    values = surface.data.values
+    seen = np.reshape(surface.data.seen, (len(values), -1))
     coefs = least_squares(np.where(seen, values, np.nan).T, order)[:, 1:-1]
     partials = np.array(to_partials(list(coefs.T)))
     series = np.flatnonzero(np.isfinite(partials).all(axis=0))

@@ -25,6 +25,8 @@ export class Answers {
   /** The kernel's record, if it could not be stored; and the last such that was downloaded. */
   #unsaved;
   #downloaded;
+  /** The serial number of the damaged record that was last set aside. */
+  #spoilt;
 
   /** `host` is described in session.js. */
   constructor(host, signal) {
@@ -111,9 +113,6 @@ export class Answers {
       this.#sayDamaged(before);
     }
   }
-
-  /** The serial number of the damaged record that was last set aside. */
-  #spoilt;
 
   #sayUnsaved(problem) {
     notify(this.host.frame, "storage", {
