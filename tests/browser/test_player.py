@@ -155,11 +155,13 @@ def test_an_old_address_and_an_old_answer_follow_their_section_to_its_new_page(b
         page.wait_for_url("**/02d-risk.ipynb?theme=dark#*")
         expect(page.locator(".pw-question-band")).to_be_visible()
         expect(page.get_by_role("heading", name="1. How do we calculate")).to_be_in_viewport()
+        page.mouse.wheel(0, 1)  # the page holds its place until the reader moves
         page.get_by_role("heading", name="Your answers").scroll_into_view_if_needed()
         with page.expect_file_chooser() as chooser:
             page.locator(".widget-upload").click()
         chooser.value.set_files({"name": "old.json", "mimeType": "text/json", "buffer": content})
         expect(page.get_by_text("Answers from this lesson: 1")).to_be_in_viewport()
+        page.mouse.wheel(0, -1)
         read_to_the_end(page)
         expect(page.locator(".pw-explains-risk")).to_be_visible()
         expect(page.locator(".pw-explains-risk")).to_contain_text("As you predicted")
