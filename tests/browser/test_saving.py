@@ -262,7 +262,9 @@ def test_version_1_records_open_whole_and_a_finished_page_leads_on(browser):
 
         # Forgetting on a lesson's page leaves no place behind either.
         page.get_by_role("link", name="A. What density").click()
+        expect(page.get_by_text("This is where you left off")).to_be_visible()
         page.get_by_role("button", name="Your answers", exact=True).click()
+        expect(page.get_by_text("This is where you left off")).to_be_hidden(timeout=2000)
         page.once("dialog", lambda question: question.accept())
         page.get_by_role("button", name="Forget my answers").click()
         expect(page.locator("h1")).to_be_in_viewport()

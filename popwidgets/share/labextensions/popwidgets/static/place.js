@@ -35,6 +35,7 @@ export class Place {
 
   /** Scroll to a cell, and keep it there while figures above it load, until the reader moves. */
   pin(node, heading) {
+    withdraw(this.host.frame, "place");  // it speaks of a place that the reader is leaving
     this.#pin = { node, heading };
     this.#keepPinned();
   }
@@ -77,13 +78,9 @@ export class Place {
   /** A page that opens part of the way down should say why. */
   explain() {
     const { frame } = this.host;
-    const leave = () => withdraw(frame, "place");
-    const top = button("Go to the top", () => {
-      leave();
-      this.pin(this.host.cells()[0].node);
-    });
+    const top = button("Go to the top", () => this.pin(this.host.cells()[0].node));
     notify(frame, "place", { role: "status", lead: "", text: "This is where you left off.", buttons: [top] });
-    setTimeout(leave, 10_000);
+    setTimeout(() => withdraw(frame, "place"), 10_000);
   }
 
   refresh() {
