@@ -13,7 +13,6 @@ from ..arrays import Batch, Floats, Indices, Mask
 VAGUE = 1000.0
 
 _LARGEST = 650.0  # a log abundance beyond this would overflow
-_STEPPED = 4  # a gap of up to this many years is simply crossed a year at a time
 
 
 class Parameters(NamedTuple):
@@ -67,14 +66,18 @@ class Filtered(NamedTuple):
     #: With `keep`: the log counts, with the predictions that stood in for missing ones.
     logs: Floats
 
-    def loglik(self) -> Floats:
-        """Eq. A.9."""
+    def sums(self) -> tuple[Floats, Floats]:
+        """Over the likelihood's transitions: of ln(2 pi variance), and of squared z-scores."""
         used = slice(None) if self.used.all() else self.used
         errors, variances = self.errors[used], self.variances[used]
         terms = np.log(variances)
-        total: Floats = terms.sum(axis=0) + len(terms) * np.log(2 * np.pi)
-        total += np.einsum("tk,tk->k", errors, np.divide(errors, variances, out=terms))
-        return -0.5 * total
+        logs = terms.sum(axis=0) + len(terms) * np.log(2 * np.pi)
+        return logs, np.einsum("tk,tk->k", errors, np.divide(errors, variances, out=terms))
+
+    def loglik(self) -> Floats:
+        """Eq. A.9."""
+        logs, squares = self.sums()
+        return -0.5 * (logs + squares)
 
 
 def density(ricker: Batch, logs: Batch) -> Floats:
@@ -107,10 +110,11 @@ def run(model: Parameters, data: Data, *, slopes: bool = False, keep: bool = Fal
         errors = np.stack([errors, np.ones_like(errors), *lags], axis=1)
     before, after = np.empty((2, len(errors) * keep, 5, errors.shape[-1]))
     logs, bridge = data.pick(data.logs[: len(counted) * keep]), _Bridge(model, data)
+    bridged = (~whole[steps]).tolist()
     _, _, _, phi_a, phi_b, q_a, q_b, h = model
 
     if not (keep or np.any(phi_a) or np.any(phi_b)):  # nothing carries from year to year
-        for row in np.flatnonzero(~whole[steps]).tolist():
+        for row in np.flatnonzero(bridged).tolist():
             lags[0][row], errors[row] = bridge.transition(years[row])
         variances = lags[0] * q_b
         variances *= lags[0]
@@ -125,13 +129,9 @@ def run(model: Parameters, data: Data, *, slopes: bool = False, keep: bool = Fal
     u_a, u_b = np.zeros((2, *errors.shape[1:]))
     aa, bb = (each + np.zeros(errors.shape[-1]) for each in model.first_variances())
     ab, det = 0 * aa, aa * bb
-    bridged = (~whole[steps]).tolist()
     for row, (span, z, error) in enumerate(zip(spans, lags[0], errors, strict=True)):
-        if bridged[row] and span > 1 and row:
-            bridge.cross(years[row] - span + 1, years[row], (u_a, u_b))
-        elif bridged[row] and not used[row]:
-            bridge.cross(years[row], years[row] + 1, (u_a, u_b))
-            logs[years[row]] = bridge.at(years[row])[0]
+        if bridged[row]:
+            z, error[...] = bridge.transition(years[row], u_a, u_b)
         if span:
             left_a, left_b, keep_a, keep_ab, keep_b, keep_det, new_a, new_b = moves[span]
             u_b *= left_b
@@ -143,8 +143,6 @@ def run(model: Parameters, data: Data, *, slopes: bool = False, keep: bool = Fal
             bb += new_b
         if keep:
             before[row] = u_a, u_b, aa, ab, bb
-        if bridged[row]:
-            z, error[...] = bridge.transition(years[row])
         if used[row] and not both:
             with_b = z * bb
             variances[row] = variance = z * with_b + h
@@ -163,6 +161,7 @@ def run(model: Parameters, data: Data, *, slopes: bool = False, keep: bool = Fal
             aa, ab, bb, det = share * aa + z * lean, share * ab - lean, share * bb + det, h * det
         if keep:
             after[row] = u_a, u_b, aa, ab, bb
+            logs[years[row]] = bridge.at(years[row])[0]
     return Filtered(used, errors, variances, before, after, logs)
 
 
@@ -177,112 +176,55 @@ def _move(model: Parameters, years: int) -> tuple[Batch, ...]:
     return a, b, a * a, a * b, b * b, (a * a) * (b * b), new_a, new_b
 
 
-def _course(mean: Floats, deviation: Floats, phi: Floats, years: int) -> Floats:
-    """The expected a or b in each of the next `years`; just one row if it does not deviate."""
-    if not deviation.any():
-        return mean[None]
-    course, done = np.empty((years, len(mean))), 1
-    course[0] = deviation * phi
-    while done < years:
-        np.multiply(course[: min(done, years - done)], phi, out=course[done : 2 * done])
-        phi, done = phi * phi, 2 * done
-    course += mean
-    return course
-
-
-def _linear(terms: Floats, years: int) -> Floats:
-    """The last ln N of `_stepped`, for Gompertz models of the first order.
-
-    A year takes x to ``gain * x + rise``. Two years make one step of the same form, so each round
-    halves their number. The gains and rises have a row a step, or one row if they are constant.
-    """
-    x, _, _, a, b, _, phi_a, phi_b, u_a, u_b = terms
-    rises, gains = _course(a, u_a, phi_a, years), _course(1 + b, u_b, phi_b, years)
-    while years:
-        years, odd = divmod(years, 2)
-        if odd:
-            x = gains[0] * x + rises[0]
-        (gain, next_gain), (rise, next_rise) = (
-            (each[odd::2], each[odd + 1 :: 2]) if len(each) > 1 else (each, each)
-            for each in (gains, rises)
-        )
-        gains, rises = next_gain * gain, next_gain * rise
-        rises += next_rise
-    last: Floats = x
-    return last
-
-
-def _stepped(
-    terms: Floats, ricker: Mask, order: int, years: int
-) -> tuple[tuple[Floats, Floats], tuple[Floats, Floats]]:
-    """ln N and f(N) in the last two of the next `years`, leaving out terms that the batch lacks.
-
-    The rows of `terms` are ln N and f(N) now, f(N) a year earlier, the first five `Parameters`,
-    and the two deviations.
-    """
-    x, z, earlier, a, b, b2, phi_a, phi_b, u_a, u_b = terms
-    some, every, in_a, in_b = ricker.any(), ricker.all(), u_a.any(), u_b.any()
-    largest = np.full_like(x, _LARGEST)
-    for _ in range(years):
-        before, x = (x, z), x + a
-        x += b * z
-        if order == 2:
-            x += b2 * earlier
-        if in_a:
-            u_a = u_a * phi_a
-            x += u_a
-        if in_b:
-            u_b = u_b * phi_b
-            x += u_b * z
-        earlier, z = z, np.exp(np.minimum(x, largest)) if some else x
-        if some and not every:
-            z = np.where(ricker, z, x)
-    return before, (x, z)
-
-
 class _Bridge:
-    """The predictions that stand in for missing counts."""
+    """The predictions that stand in for missing counts. It is asked for the years in order."""
 
     def __init__(self, model: Parameters, data: Data) -> None:
         self._model, self._data = model, data
         self._predicted: dict[int, tuple[Floats, Floats]] = {}
 
     def at(self, year: int) -> tuple[Floats, Floats]:
-        """ln N and f(N) in a year that was counted, or is among the last `order` of a `cross`."""
+        """ln N and f(N) in a year that was counted, or is one of the last two of a `_predict`."""
         data = self._data
         return self._predicted.get(year) or (
             data.pick(data.logs[year]),
             data.pick(data.density[year]),
         )
 
-    def transition(self, year: int) -> tuple[Floats, Floats]:
-        """f(N) in the year before, and this year's error at the mean a and b."""
+    def transition(self, year: int, u_a: Batch = 0.0, u_b: Batch = 0.0) -> tuple[Floats, Floats]:
+        """f(N) in the year before, and this year's error at the mean a and b.
+
+        The deviations are those in the last year that has a count or a prediction.
+        """
         model, data = self._model, self._data
-        # Where no `cross` has covered the gap before it, the deviations are 0.
-        counted = int(np.flatnonzero(np.isfinite(data.logs[:year, 0]))[-1])
-        first = year if year - 1 in self._predicted else counted + 1
-        if first < year:
-            self.cross(first, year)
+        counted = np.isfinite(data.logs[: year + 1, 0])
+        known = max([np.flatnonzero(counted[:year])[-1], *self._predicted])
+        self._predict(known, year - 1 if counted[year] else year, u_a, u_b)
         (x, z), earlier = self.at(year - 1), self.at(year - data.order)[1]
         return z, data.pick(data.logs[year]) - (x + model.a + model.b * z + model.b2 * earlier)
 
-    def cross(self, first: int, end: int, deviations: tuple[Floats, Floats] | None = None) -> None:
-        """Predict the years from `first` until `end`, given the deviations of the year before."""
-        order, ricker, years = self._data.order, self._data.pick(self._data.ricker), end - first
-        (x, z), earlier = self.at(first - 1), self.at(first - order)[1]
-        terms = np.empty((10, len(x)))
-        for row, term in enumerate((x, z, earlier, *self._model[:5], *(deviations or (0, 0)))):
-            terms[row] = term
-        if order == 2 or years <= _STEPPED:
-            last = _stepped(terms, ricker, order, years)
-            self._predicted[end - 2], self._predicted[end - 1] = last
-            return
-        x = np.empty_like(x)
-        if ricker.any():
-            x[ricker] = _stepped(terms.compress(ricker, axis=1), ricker[ricker], 1, years)[1][0]
-        if not ricker.all():
-            x[~ricker] = _linear(terms.compress(~ricker, axis=1), years)
-        self._predicted[end - 1] = x, density(ricker, x)
+    def _predict(self, known: int, last: int, u_a: Batch, u_b: Batch) -> None:
+        """Step from the year `known` to the year `last`, leaving out terms that the batch lacks."""
+        model, order, ricker = self._model, self._data.order, self._data.pick(self._data.ricker)
+        (x, z), earlier = self.at(known), self.at(known + 1 - order)[1]
+        a, b, in_a, in_b = model.a, model.b, np.any(u_a), np.any(u_b)
+        some, every = ricker.any(), ricker.all()
+        with np.errstate(over="ignore", invalid="ignore"):  # an explosion has no likelihood
+            for year in range(known + 1, last + 1):
+                if in_a:
+                    u_a = u_a * model.phi_a
+                    a = model.a + u_a
+                if in_b:
+                    u_b = u_b * model.phi_b
+                    b = model.b + u_b
+                x = x + a + b * z
+                if order == 2:
+                    x += model.b2 * earlier
+                earlier, z = z, np.exp(x) if some else x
+                if some and not every:
+                    z = np.where(ricker, z, x)
+                if year >= last - 1:  # no model looks back further than two years
+                    self._predicted[year] = x, z
 
 
 def moments(states: Floats) -> tuple[Floats, Floats]:

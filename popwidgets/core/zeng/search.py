@@ -1,19 +1,21 @@
 """Maximum likelihood for any of the models, on many series at once.
 
 A grid over the shape of the noise gives starting points. They are climbed on the rough
-likelihood, and then on the exact one. Each model then climbs again from the best peak of those
-nested in it. So a fit does not depend on which other models were asked for.
+likelihood, brought to the ridge that any gaps make, and then climbed on the exact one. Each model
+then climbs again from the best peak of those nested in it. So a fit does not depend on which other
+models were asked for.
 """
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..arrays import Floats, Indices, Mask
 from ..grid import grid_peaks, rank
-from ..optimise import Objective, climb
-from .space import SHAPE, Space
+from ..optimise import Objective, Summits, climb
+from . import ridge
+from .space import SCALE, SHAPE, Space
 from .structures import Structure
 
 FITTED, UNSETTLED, TOO_FEW, SPIKE, OVERFLOW, EXACT = range(6)
@@ -34,6 +36,13 @@ _GRIDS: dict[int, tuple[list[float], list[float]]] = {
 _STARTS = 4  # grid peaks a problem
 _CLOSE = 0.5  # a nested peak that is within this of a model's own may lead to a higher one
 _SAME = 1e-6  # heights within this are one
+
+# The ridge that a gap makes can be narrower than the optimiser's usual differences, which then
+# point the wrong way. Finer ones than these are lost in rounding.
+_RIDGE_DELTA = 2e-6
+# Where the prediction across a gap is unstable, the ridge can narrow without end and hardly rise.
+# About one climb in 500 takes this many steps, and the whole batch waits for it.
+_RIDGE_STEPS = 36
 
 
 class Peaks(NamedTuple):
@@ -88,11 +97,13 @@ class _Search:
         """Whole points from which to climb the exact likelihood, and the problem of each."""
         space = self.space
         shapes, owners = self._rough_peaks(*self._survey(space.rough))
-        if space.gaps:  # the transitions across them can make peaks that `rough` does not have
-            more, others = self._survey(space.bridged)
-            new = space.free[:SHAPE, others].any(axis=0) | ~np.isin(others, owners)
-            shapes, owners = np.hstack([shapes, more[:, new]]), np.append(owners, others[new])
-        return space.completed(shapes, owners)[0], owners
+        if not space.gaps:
+            return space.completed(shapes, owners)[0], owners
+        # The transitions across gaps can make peaks that `rough` does not have.
+        more, others = self._survey(space.bridged)
+        new = space.free[:SHAPE, others].any(axis=0) | ~np.isin(others, owners)
+        shapes, owners = np.hstack([shapes, more[:, new]]), np.append(owners, others[new])
+        return ridge.follow(space, space.completed(shapes, owners)[0], owners)
 
     def _rough_peaks(self, starts: Floats, owners: Indices) -> tuple[Floats, Indices]:
         space = self.space
@@ -148,22 +159,7 @@ class _Search:
         if not len(owners):
             return
         space = self.space
-        moved = space.free.any(axis=1)  # the optimiser's steps cost less without the others
-
-        def whole(part: Floats, problems: Indices) -> Floats:
-            points = np.repeat(space.rest.take(problems, axis=1)[:, None], part.shape[1], axis=1)
-            points[moved] = part
-            return points
-
-        found = climb(
-            lambda part, problems: space.loglik(whole(part, problems), problems),
-            starts[moved],
-            owners,
-            tolerance=1e-5,
-            flat=0.3,
-            free=space.free[moved][:, owners],
-        )
-        found = found._replace(points=whole(found.points[:, None], owners)[:, 0])
+        found = (_climb_ridge if space.gaps else _climb_whole)(space, starts, owners)
         heights = space.loglik(found.points[:, None], owners)[0]
         spike = space.spiked(found.points, owners)
         self.status[owners[spike & np.isinf(self.heights[owners])]] = SPIKE
@@ -222,3 +218,46 @@ class _Search:
             taken = (gain > -_SAME) & ~lost
             self._keep(problems[taken], points[:, taken], heights[taken])
             self.status[problems[taken]] = np.where(gain[taken] > 10 * _SAME, UNSETTLED, FITTED)
+
+
+def _climb_whole(space: Space, starts: Floats, owners: Indices) -> Summits:
+    """The climb for series with no gaps."""
+    return _climb(space.loglik, space.rest, space.free, starts, owners)
+
+
+def _climb_ridge(space: Space, starts: Floats, owners: Indices) -> Summits:
+    """The climb for series with gaps. It is long, so it pays to work out the scale directly."""
+
+    def heights(points: Floats, problems: Indices) -> Floats:
+        return space.profile(points, problems)[0]
+
+    free = space.free.copy()
+    free[SCALE] = space.walks.any(axis=0)
+    found = _climb(
+        heights, space.rest, free, starts, owners, delta=_RIDGE_DELTA, max_steps=_RIDGE_STEPS
+    )
+    found.points[SCALE] += space.profile(found.points[:, None], owners)[1][0]
+    return found
+
+
+def _climb(
+    objective: Objective, rest: Floats, free: Mask, starts: Floats, owners: Indices, **options: Any
+) -> Summits:
+    """Climb in the coordinates that are `free` in some problem. The others stand at `rest`."""
+    moved = free.any(axis=1)  # the optimiser's steps cost less without the others
+
+    def whole(part: Floats, problems: Indices) -> Floats:
+        points = np.repeat(rest.take(problems, axis=1)[:, None], part.shape[1], axis=1)
+        points[moved] = part
+        return points
+
+    found = climb(
+        lambda part, problems: objective(whole(part, problems), problems),
+        starts[moved],
+        owners,
+        tolerance=1e-5,
+        flat=0.3,
+        free=free[moved][:, owners],
+        **options,
+    )
+    return found._replace(points=whole(found.points[:, None], owners)[:, 0])

@@ -11,14 +11,14 @@ a starting point for a large one. They are scaled by the series, and so are free
 """
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Indices, Mask
 from ..interrupt import checkpoint
 from . import kalman
-from .kalman import Data, Parameters
+from .kalman import Data, Filtered, Parameters
 from .structures import MEANS, Structure
 
 SHAPE, SCALE = 4, 4  # how many coordinates shape the noise, and which is its scale
@@ -28,7 +28,21 @@ LIMIT = 1 - 1e-6
 
 _HELD = 100_000  # years by columns in one pass of the filter, which then fits the cache
 _NARROWEST = 400  # columns a pass, lest Python's own cost rule in a long series
-_MIXED = 1000  # up to this many columns, one pass for all kinds of model is quicker than one each
+_MIXED = 2500  # up to this many columns, one pass for all kinds of model is quicker than one each
+# The step of the errors' differences. It is near the square root of the machine's precision, where
+# rounding and curvature do equal harm.
+_NUDGE = 1e-8
+
+
+class Regression(NamedTuple):
+    """Points with the noise at its best scale, and a Gauss-Newton step in the means from each."""
+
+    points: Floats
+    #: The log-likelihood, but for a constant of the problem; -inf where there is none.
+    heights: Floats
+    steps: Floats
+    #: The rise that the step would bring if the errors were linear in the means.
+    promises: Floats
 
 
 class Space:
@@ -96,15 +110,25 @@ class Space:
 
     def loglik(self, points: Floats, problems: Indices) -> Floats:
         """The paper's log-likelihood, as an `optimise.Objective`."""
+        return _finite(-0.5 * self._sums(points, problems).sum(axis=0))
+
+    def profile(self, points: Floats, problems: Indices) -> tuple[Floats, Floats]:
+        """`loglik` with the noise at its best scale, and the change in that coordinate.
+
+        A random walk's starting variance does not scale with the noise, so a model with one stays.
+        """
+        logs, squares = self._sums(points, problems)
+        factor = np.where(self.walks[:, problems].any(axis=0), 1, squares / self.nobs)
+        change = np.log(factor)
+        return _finite(-0.5 * (logs + self.nobs * change + squares / factor)), change
+
+    def _sums(self, points: Floats, problems: Indices) -> Floats:
+        """Both of `Filtered.sums`, for points as an objective takes them."""
         points = np.broadcast_to(points, (*points.shape[:2], len(problems)))
-        heights = np.empty(points.shape[1:])
-        kinds = self._kind[problems] * (heights.size > _MIXED)
-        for kind in np.flatnonzero(np.bincount(kinds)):
-            at = np.flatnonzero(kinds == kind)
-            tiles = self._tiles(points.take(at, axis=2), problems[at])
-            parts = [kalman.run(self.parameters(*t), self.data(t[1])).loglik() for t in tiles]
-            heights[:, at] = np.concatenate(parts).reshape(-1, len(at))
-        return _finite(heights)
+        sums = np.empty((2, *points.shape[1:]))
+        for at, passes in self._passes(points, problems):
+            sums[..., at] = np.hstack([each.sums() for each in passes]).reshape(2, -1, len(at))
+        return sums
 
     def spiked(self, points: Floats, problems: Indices) -> Mask:
         """Whether each point owes its height to one transition with next to no variance."""
@@ -145,6 +169,43 @@ class Space:
         points[5] = (shifts[0] + centre * shifts[1:].sum(axis=0)) / size * self.free[5, problems]
         points[6:] = shifts[1:] * spread / size
         return points, _finite(-0.5 * (logs + len(errors) * np.log(2 * np.pi)))
+
+    def regression(self, points: Floats, problems: Indices, *, slopes: bool = True) -> Regression:
+        """Regress all the errors, those after gaps too, on their derivatives in the means.
+
+        Without `slopes` only a moves. As in `rough`, a random walk's starting variance is taken
+        to be infinite.
+        """
+        means = 1 + slopes * self._data.order
+        nudged = np.repeat(points[:, None], 1 + means, axis=1)
+        for mean in range(1, 1 + means):
+            nudged[SCALE + mean, mean] += _NUDGE
+        errors = np.empty((self.nobs, *nudged.shape[1:]))
+        variances = np.empty((self.nobs, len(problems)))
+        for at, passes in self._passes(nudged, problems):
+            own_errors, own_variances = zip(*((p.errors, p.variances) for p in passes), strict=True)
+            errors[..., at] = np.hstack(own_errors).reshape(self.nobs, -1, len(at))
+            variances[:, at] = np.hstack(own_variances)[:, : len(at)]
+        errors[:, 1:] = (errors[:, :1] - errors[:, 1:]) / _NUDGE
+        errors /= np.sqrt(variances)[:, None]
+        count = self.nobs - self.walks[:, problems].sum(axis=0)
+        squares = np.einsum("tk,tk->k", errors[:, 0], errors[:, 0])
+        heights = -0.5 * (np.log(variances).sum(axis=0) + count * np.log(squares))
+        scaled, steps = points.copy(), np.zeros_like(points)
+        scaled[SCALE] += np.log(squares / count)
+        least, steps[5:] = _regress(errors, self.free[5:, problems])
+        heights[~np.isfinite(heights)] = -np.inf
+        return Regression(scaled, heights, steps, count / 2 * np.log(squares / least))
+
+    def _passes(
+        self, points: Floats, problems: Indices
+    ) -> Iterator[tuple[Indices, Iterator[Filtered]]]:
+        """Where each kind of model is among the problems, and its points filtered tile by tile."""
+        kinds = self._kind[problems] * (points[0].size > _MIXED)
+        for kind in np.flatnonzero(np.bincount(kinds)):
+            at = np.flatnonzero(kinds == kind)
+            tiles = self._tiles(points.take(at, axis=2), problems[at])
+            yield at, (kalman.run(self.parameters(*t), self.data(t[1])) for t in tiles)
 
     def _tiles(self, points: Floats, problems: Indices) -> Iterator[tuple[Floats, Indices]]:
         shape = len(points), points.shape[1], len(problems)
