@@ -3,14 +3,17 @@
 python -m benchmarks.latency [ROUNDS]
 """
 
+import re
 import sys
 import tempfile
 from collections import defaultdict
 from pathlib import Path
 from statistics import median
 
+import nbformat
 from playwright.sync_api import Browser, Page
 
+from popwidgets.paths import lessons_folder
 from tests.browser import harness
 
 from .report import Report
@@ -23,10 +26,10 @@ EXPLORERS = {
     "order 1": "pw.Explorer()",
     "order 2": "pw.Explorer(c2=-0.3)",
     "order 3": "pw.Explorer(c2=-0.3, c3=0.1)",
-    "staged": 'pw.Explorer().stage(["series", "autocorrelation"], "c")',
 }
 #: The button ends the simulation in one page, so that it does not slow the next one to be timed.
 PAGE = """import ipywidgets, popwidgets as pw
+redstart = pw.load("redstart")
 explorer, stop = {}, ipywidgets.Button(description="Stop")
 stop.on_click(lambda _: explorer._work.cancel())
 display(explorer, stop)"""
@@ -81,18 +84,31 @@ FILLING = "Still simulating"
 FULL = "In 2,000 simulated"
 
 
+def staged_figures() -> dict[str, str]:
+    """The code of each lesson's figure that has a slider and some of the peer's three panels."""
+    found = {}
+    for path in sorted(lessons_folder().glob("*.ipynb")):
+        cells = (cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code")
+        staged = (code for code in cells if re.match(r"(?s)pw\.Explorer\(.*\.stage\(", code))
+        for number, code in enumerate(staged, 1):
+            if '"bias"' not in code and '"draw"' not in code:
+                found[f"{path.stem} {number}"] = code
+    return found
+
+
 def open_page(browser: Browser, server: harness.Server, name: str) -> Page:
     page = browser.new_page(viewport=harness.LAPTOP)
     page.set_default_timeout(120_000)
     page.goto(f"{server.url}/voila/render/{name}.ipynb")
     if name == "peer":
         page.click("text=Start")
-    page.wait_for_selector("img" if name == "peer" else ".pw-series .curve", state="attached")
+    page.wait_for_selector("img" if name == "peer" else ".curve", state="attached")
     page.wait_for_timeout(2000)
     if name in ("order 2", "order 3"):
         stop(page)
     page.evaluate(STOPWATCH, 2000 if name == "order 1" else 200)
-    page.focus(".pw-set-c .noUi-handle")
+    handles = page.locator(".pw-set-c .noUi-handle")
+    (handles if handles.count() else page.locator(".noUi-handle")).first.focus()
     return page
 
 
@@ -103,7 +119,8 @@ def stop(page: Page) -> None:
 
 def press(page: Page, key: str) -> tuple[float, str]:
     """Milliseconds to the finished redraw, and what the bias panel said when the key went down."""
-    page.keyboard.press(key)
+    # The key is held as long as a finger holds it. Meanwhile Playwright takes no processor time.
+    page.keyboard.press(key, delay=100)
     page.wait_for_function("watch.redrawn()", polling=40)
     elapsed, bias = page.evaluate("[watch.painted - watch.pressed, watch.bias]")
     return elapsed, bias
@@ -122,28 +139,29 @@ def wait_for_bias(page: Page, pattern: str) -> None:
 
 
 def against_peer(browser: Browser, server: harness.Server, report: Report, rounds: int) -> None:
-    pages = [open_page(browser, server, name) for name in ("order 1", "staged", "peer")]
-    ours, staged, peer = pages
+    staged = staged_figures()
+    pages = {name: open_page(browser, server, name) for name in ("peer", *staged, "order 1")}
+    ours = pages["order 1"]
     times: dict[str, list[float]] = defaultdict(list)
     for round_ in range(rounds):
-        key = "ArrowRight" if round_ // 5 % 2 else "ArrowLeft"
+        key = "ArrowLeft" if round_ // 5 % 2 else "ArrowRight"
         wait_for_bias(ours, FULL)
-        for case, page in ("peer", peer), ("staged", staged), ("idle", ours):
+        for case, page in pages.items():
             times[case].append(press(page, key)[0])
         wait_for_bias(ours, f"{FILLING}|{FULL}")
         ours.wait_for_timeout(round_ * 37 % 150)  # so as to land all through the filling
         elapsed, bias = press(ours, key)
         if bias.startswith(FILLING):
             times["filling"].append(elapsed)
-    for page in pages:
+    for page in pages.values():
         page.close()
     if len(times["filling"]) < rounds / 2:
         raise SystemExit("Too few key presses landed while the bias panel was filling.")
     slow = median(times["peer"])
     for case, name, least in (
-        ("idle", "Redraw, times as fast as interact", 10),
+        ("order 1", "Redraw, times as fast as interact", 10),
         ("filling", "  while the bias panel fills", 5),
-        ("staged", "  of a staged figure", 10),
+        *((name, f"  of the staged figure {name}", 10) for name in staged),
     ):
         fast = median(times[case])
         note = f"{fast:.0f} ms against {slow:.0f} ms, median of {len(times[case])}"
@@ -176,7 +194,7 @@ def main() -> None:
     rounds = int(sys.argv[1]) if sys.argv[1:] else ROUNDS
     with tempfile.TemporaryDirectory() as folder, harness.chromium() as browser:
         harness.write_notebook(Path(folder, "peer.ipynb"), PEER)
-        for name, explorer in EXPLORERS.items():
+        for name, explorer in (EXPLORERS | staged_figures()).items():
             harness.write_notebook(Path(folder, f"{name}.ipynb"), PAGE.format(explorer))
         with harness.voila(folder) as server:
             against_peer(browser, server, report, rounds)

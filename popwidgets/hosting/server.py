@@ -84,6 +84,8 @@ def serve(
     _adapt_to_the_system()
     turns = TemporaryDirectory(prefix="popwidgets-")  # removed on exit
     os.environ[TURNS] = turns.name
+    # A kernel repeats each move of a control for its other pages, but in Voila it has only one.
+    os.environ.setdefault("JUPYTER_WIDGETS_ECHO", "0")
     for log in app.log, logging.getLogger("tornado.general"):
         log.addFilter(lambda record: not any(text in str(record.msg) for text in _HARMLESS))
 

@@ -198,3 +198,13 @@ def test_an_index_is_given_with_its_units_on_either_scale():
     panel = pw.CountsExplorer(rats, year=1990, scale="log")._panels[0]
     assert f"was {rats[1990]:.1f} (captures per plot per night" in panel.caption
     assert_allclose(panel.picked.y, np.log(rats[1990]))
+
+
+def test_a_control_that_is_left_out_rests_until_everything_is_shown(series):
+    series.update(c=0.5, tau2=0.4)
+    assert controls(series)["c"].value == 0.5
+    assert series._form.controls["tau2"].widget.value != 0.4  # No message was spent on it.
+    press(series, "everything")
+    shown = controls(series)
+    assert shown["tau2"].value == 0.4
+    assert shown["a"].value == pytest.approx(0.5 * np.log(100), abs=0.005)

@@ -21,6 +21,9 @@ class Form:
     def __init__(self, set_value: Callable[[str], Callable[[Any], None]]) -> None:
         self._set_value = set_value
         self.controls: dict[str, Any] = {}
+        #: The controls that a staged explorer leaves out. They are not kept up to date meanwhile,
+        #: since each change would be one more message before the figure is redrawn.
+        self.off_stage: Collection[str] = ()
 
     def slider(
         self, name: str, text: str, span: tuple[float, float], step: float, tooltip: str = ""
@@ -60,7 +63,8 @@ class Form:
         self, settings: Mapping[str, Any], hidden: Collection[str] = (), idle: Collection[str] = ()
     ) -> None:
         for name, control in self.controls.items():
-            control.show(settings[name], visible=name not in hidden, enabled=name not in idle)
+            if name not in self.off_stage:
+                control.show(settings[name], visible=name not in hidden, enabled=name not in idle)
 
     def _add(self, name: str, control: C) -> C:
         self.controls[name] = control

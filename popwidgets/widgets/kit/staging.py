@@ -139,6 +139,7 @@ class Staging:
         for name, panel in self._panels.items():
             panel.put_on_show(not staged or name in stage.panels, with_options=not staged)
             panel.drawing.hidden = frozenset(stage.hide if staged else ())
+        self._form.off_stage = self._form.controls.keys() - stage.controls if staged else ()
         chosen = (
             [self._controls[name] for name in stage.controls],
             [self._panels[name].box for name in stage.panels],
