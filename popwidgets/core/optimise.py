@@ -45,6 +45,8 @@ def climb(
     flat: float = 1e-3,
     delta: float = 1e-4,
     cell: float = 0,
+    groups: Indices | None = None,
+    least_radius: float = 0,
 ) -> Summits:
     """Climb from each column of `starts`, in the problem that `problems` gives for it.
 
@@ -52,11 +54,17 @@ def climb(
     step is taken on trust, so a height can be out by about as much. On ground that is flat in
     some direction, it ends when the promise is under `flat` times that. `radius` limits the first
     step, and should be near the spacing of the grid that the starts came from.
-    With `best_only`, a climb is given up when it is levelling off well below another in the
-    same problem. `free`, shaped as `starts`, says which coordinates each climb may change, so
-    that problems with different numbers of parameters can share the objective's calls.
-    `delta` is the step of the finite differences. With `cell`, of the climbs in one problem that
-    are in the same cell of that width, only the highest goes on.
+    `delta` is the step of the finite differences. `free`, shaped as `starts`, says which
+    coordinates each climb may change, so that problems with different numbers of parameters can
+    share the objective's calls.
+
+    The other options save work:
+
+    - With `best_only`, a climb is given up when it is levelling off well below another in the
+      same problem, or in the same one of `groups` if those are given.
+    - With `cell`, of the climbs in one problem that are heading for the same cell of that width,
+      only the highest goes on.
+    - With `least_radius`, a climb ends when it is about that near to points that are not allowed.
     """
     result = Summits(
         problems, starts.copy(), np.empty(len(problems)), np.zeros(len(problems), bool)
@@ -64,17 +72,19 @@ def climb(
     active = np.arange(len(problems))
     point, reach = starts, np.full(len(problems), radius)
     heights = _probe(objective, point, problems, free, delta)
-    record = np.full(problems.max(initial=0) + 1, -np.inf)
+    groups = problems if groups is None else groups
+    record = np.full(groups.max(initial=0) + 1, -np.inf)
     for remaining in range(max_steps, -1, -1):
         step, promise, inside = _propose(heights, reach, len(point), free, delta)
         arrived = inside & (promise < tolerance)
         stuck = ~arrived & ~(promise > flat * tolerance)
         done = arrived | stuck | (remaining == 0)
         if best_only:
-            np.fmax.at(record, problems[active], heights[0])
-            done |= heights[0] + 5 * promise + _HOPELESS < record[problems[active]]
+            np.fmax.at(record, groups[active], heights[0])
+            done |= heights[0] + 5 * promise + _HOPELESS < record[groups[active]]
         if cell:
             done |= _overtaken(problems[active], point / cell, heights[0])
+            done |= _overtaken(problems[active], (point + step) / cell, heights[0])
         if done.any():
             ended = active[done]
             result.points[:, ended] = np.where(arrived, point + step, point)[:, done]
@@ -92,6 +102,8 @@ def climb(
         length = np.sqrt((step * step).sum(axis=0))
         grown = np.where(quality > 0.7, np.minimum(np.maximum(reach, 2 * length), 0.5), reach)
         reach = np.where(better & (quality > 0.2), grown, length / 3)
+        if least_radius:
+            reach[np.isnan(trial[0]) & (reach < least_radius)] = 0
         point = np.where(better, point + step, point)
         heights = np.where(better, trial, heights)
     return result

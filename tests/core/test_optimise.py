@@ -63,3 +63,39 @@ def test_rotating_many_matrices_together_agrees_with_lapack(size):
     assert (np.abs(np.sort(values, axis=0) - wanted) <= 1e-5 * largest).all()
     rebuilt = np.einsum("ikb,kb,jkb->ijb", vectors, values, vectors)
     assert (np.abs(rebuilt - matrices) <= 1e-2 * largest).all()
+
+
+def counted(objective):
+    """The objective, and a list of the problems in each call to it."""
+    calls = []
+
+    def recording(points, problems):
+        calls.append(problems)
+        return objective(points, problems)
+
+    return recording, calls
+
+
+def test_a_climb_can_be_ended_early_beside_points_that_are_not_allowed():
+    def walled(points, _):
+        return np.where(points[0] < 1, points[0], np.nan)
+
+    steps = {}
+    for least in 0, 0.01:
+        objective, calls = counted(walled)
+        start = np.zeros((1, 1)), np.zeros(1, int)
+        summits = climb(objective, *start, tolerance=1e-6, least_radius=least)
+        assert 0.97 < summits.heights[0] < 1
+        steps[least] = len(calls)
+    assert steps[0.01] < steps[0] / 2
+
+
+def test_a_climb_is_given_up_for_a_higher_one_in_its_group():
+    def hills(points, problems):
+        return 5.0 * (problems == 0) - points[0] ** 4
+
+    objective, calls = counted(hills)
+    starts, groups = np.full((1, 3), 0.5), np.array([0, 0, 1])
+    summits = climb(objective, starts, np.arange(3), tolerance=1e-6, best_only=True, groups=groups)
+    assert calls[1].tolist() == [0, 2]
+    assert_allclose(summits.heights[[0, 2]], [5, 0], atol=1e-5)

@@ -136,13 +136,15 @@ def _delayed_coefficient(
     """
     order, count = len(axes) - 1, len(values)
     objective, parts = _fixed_coefficient(surface, lag, values), []
+    # Rounding may mislead this form beside a triple unit root, so it only chooses the points.
+    quick = _fixed_coefficient(replace(surface, careful=False), lag, values)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         for solved in [lag] if lag == order - 1 else range(order):
             stride = 1 if solved == lag else 2  # the extra turns need only a coarse grid
             free = [axis[::stride] for at, axis in enumerate(axes[:-1]) if at != solved]
             free.append(axes[-1])
             turn = solved * count
-            in_turn = partial(_shifted, objective, turn)
+            in_turn = partial(_shifted, quick, turn)
             starts, at = grid_peaks(in_turn, free, count, 2 * order, faces=range(1, order))
             starts = np.hstack([starts, np.tile(np.delete(seeds, solved, axis=0), count)])
             at = np.append(at, np.repeat(np.arange(count), seeds.shape[1]))
@@ -152,11 +154,10 @@ def _delayed_coefficient(
         np.fmax.at(best, problems % count, heights)
         sliding = slides_to_white_noise(surface, axes, starts, _ONLY, heights)
         useful = (heights > best[problems % count] - _START_DEPTH) & ~sliding
-        # Rounding may then mislead a climb beside a triple unit root, but cannot raise its result.
-        quick = _fixed_coefficient(replace(surface, careful=False), lag, values)
+        starts, problems = starts[:, useful], problems[useful]
         summits = climb(
-            quick, starts[:, useful], problems[useful], tolerance=1e-3, best_only=True,
-            max_steps=30, flat=0.1, delta=5e-4,
+            quick, starts, problems, tolerance=3e-3, flat=0.2, delta=5e-4, max_steps=20,
+            best_only=True, groups=problems % count, least_radius=0.01,
         )  # fmt: skip
         heights = objective(summits.points[:, None], summits.problems)[0]
     np.fmax.at(best, summits.problems % count, heights)

@@ -5,6 +5,7 @@ docs/methods.md describes the steps, and gives the share of fits that miss the h
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -77,7 +78,9 @@ def search(surface: Surface, order: int, best_only: bool) -> Summits:
     rough = {"tolerance": 0.015, "max_steps": 30, "cell": 0.3 if order == 3 else 0.2}
     care: dict[str, Any] = rough if best_only else {"tolerance": 1e-6, "max_steps": 50}
     care |= {"best_only": best_only, "delta": 5e-4, "flat": 0.1}
-    found = climb(surface, starts, series, **care)
+    found = climb(replace(surface, careful=not best_only), starts, series, **care)
+    if best_only:  # Rounding may have misled a climb beside a triple unit root.
+        found.heights[:] = surface(found.points[:, None], found.problems)[0]
     best = _highest(found)
     is_narrow = best.heights > on_grid[best.problems] + _NARROW
     is_clear = best.heights > white_noise(surface, order)[best.problems] + _CLEAR
@@ -94,14 +97,16 @@ def _grid_starts(
     """The starts, the series that each is for, and each series' highest start."""
     order, count = len(axes) - 1, len(surface.data.nobs)
     depths = np.array([_DEPTH_QUIET, *[_DEPTH[order]] * (len(axes[-1]) - 2), _DEPTH_EXACT])
+    # These limits suit 30 years. Differences in log-likelihood grow with the length beyond that.
+    stretch = max(len(surface.data.values) / 30, 1)
     starts, series = grid_peaks(
         surface,
         axes,
         count,
         most=20 * order if best_only else 10 * order,
-        depth=depths if best_only else np.inf,
+        depth=depths * stretch if best_only else np.inf,
         faces=range(1, order + 1),  # a boundary often has a peak of its own, close to another
-        ridge=_RIDGE[order],
+        ridge=_RIDGE[order] * stretch,
         survey=grid_forms.survey(surface, axes),
     )
     heights, highest = surface(starts[:, None], series)[0], np.full(count, -np.inf)

@@ -30,7 +30,7 @@ from ..autoregression import unexplained
 from ..interrupt import checkpoint
 from .kalman import Sums, System
 
-_TILE = 250_000  # frequencies times models at a time, so that the arrays stay in the cache
+_TILE = 120_000  # frequencies times models at a time, so that the arrays stay in the cache
 _FACTORS = 30  # entries of D that can be multiplied, with no risk of overflow, before taking a log
 
 
