@@ -9,9 +9,8 @@ import numpy as np
 
 from ..arrays import Floats
 from .kalman import System
-from .surface import LIMIT, Surface, log_likelihood, residual_squares, standardise
+from .surface import LIMIT, ONLY, Surface, log_likelihood, residual_squares, standardise
 
-_ONLY = np.zeros(1, np.intp)
 _LOW, _HIGH = np.array([[-LIMIT, 0.0], [LIMIT, 1.0]])[..., None, None]
 _STRIDE = 0.03  # the longest step, as a share of the map's height
 _SHORTEST = 2e-4
@@ -25,9 +24,9 @@ class Landscape:
     def height(self, c: Floats, share: Floats) -> Floats:
         """The log-likelihood at each place."""
         surface, (c, share) = self._surface, np.broadcast_arrays(c, share)
-        total = surface.sums(System([c], [share / (1 - c * c)], share, 1 - share), _ONLY)
+        total = surface.sums(System([c], [share / (1 - c * c)], share, 1 - share), ONLY)
         height = log_likelihood(total, residual_squares(total), surface.data.nobs, surface.method)
-        return height + surface.offset(_ONLY)
+        return height + surface.offset(ONLY)
 
     def climb(self, starts: Floats) -> Floats:
         """Paths from the columns of `starts`, with the axes step, c then share, and start.

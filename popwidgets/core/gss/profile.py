@@ -5,24 +5,22 @@ profile follows the highest ridge and does not stay on the one where it began.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from ..arrays import Batch, Floats, Indices
-from ..autoregression import from_partials
+from ..arrays import Floats, Indices
 from ..grid import grid_peaks
 from ..optimise import Objective, climb
+from .coefficient_profile import delayed_profile, fixed_coefficient
 from .model import COEFFICIENTS, parameter_names
 from .peaks import OBSERVATION_ONLY, Peaks
-from .search import grid_axes, slides_to_white_noise, white_noise
+from .search import grid_axes
 from .surface import (
     LIMIT,
+    ONLY,
     Surface,
     log_likelihood,
     residual_squares,
-    split_gain,
     standardise,
     unfold,
 )
@@ -34,8 +32,6 @@ CUT_95 = 1.920729410347062
 DEPTH = 6.0
 
 _POINTS = 49
-_START_DEPTH = 4.0  # a start this far below the best for its value is not climbed from
-_ONLY = np.zeros(1, np.intp)  # the index of the one series
 
 
 def profile(logs: Floats, method: str, peaks: Peaks, name: str, values: Floats) -> Floats:
@@ -49,20 +45,20 @@ def profile(logs: Floats, method: str, peaks: Peaks, name: str, values: Floats) 
     # A variance of 0 leaves the scale free, so it is a problem of its own.
     if name == "sigma2":
         rest = values != 0
-        heights[~rest] = peaks.loglik[peaks.kind == OBSERVATION_ONLY][0] - surface.offset(_ONLY)
+        heights[~rest] = peaks.loglik[peaks.kind == OBSERVATION_ONLY][0] - surface.offset(ONLY)
     if name == "tau2" and not (rest := values != 0).all():
         heights[~rest] = _highest(_no_error(surface), axes[:-1], seeds[:-1], 1)
 
     if name in COEFFICIENTS and order == 1:  # only the gain is left, and its grid is fine enough
         heights = _highest(
-            _fixed_coefficient(surface, 0, values), axes[1:], seeds[1:, :0], len(values)
+            fixed_coefficient(surface, 0, values), axes[1:], seeds[1:, :0], len(values)
         )
     elif name in COEFFICIENTS:
-        heights = _delayed_coefficient(surface, COEFFICIENTS.index(name), values, axes, seeds)
+        heights = delayed_profile(surface, COEFFICIENTS.index(name), values, axes, seeds)
     elif rest.any():
         objective = _fixed_level(surface, name, values[rest])
         heights[rest] = _highest(objective, axes, seeds, int(rest.sum()))
-    return heights + surface.offset(_ONLY)
+    return heights + surface.offset(ONLY)
 
 
 def default_profile(
@@ -126,87 +122,9 @@ def _highest(objective: Objective, axes: Sequence[Floats], seeds: Floats, count:
     return np.where(np.isfinite(heights), heights, np.nan)
 
 
-def _delayed_coefficient(
-    surface: Surface, lag: int, values: Floats, axes: Sequence[Floats], seeds: Floats
-) -> Floats:
-    """The profile of a coefficient above order 1.
-
-    The last coefficient is its own partial autocorrelation. The others depend on them all, and the
-    one that is solved for meets its limit as a wall that stops a climb. So each has a turn.
-    """
-    order, count = len(axes) - 1, len(values)
-    objective, parts = _fixed_coefficient(surface, lag, values), []
-    # Rounding may mislead this form beside a triple unit root, so it only chooses the points.
-    quick = _fixed_coefficient(replace(surface, careful=False), lag, values)
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        for solved in [lag] if lag == order - 1 else range(order):
-            stride = 1 if solved == lag else 2  # the extra turns need only a coarse grid
-            free = [axis[::stride] for at, axis in enumerate(axes[:-1]) if at != solved]
-            free.append(axes[-1])
-            turn = solved * count
-            in_turn = partial(_shifted, quick, turn)
-            starts, at = grid_peaks(in_turn, free, count, 2 * order, faces=range(1, order))
-            starts = np.hstack([starts, np.tile(np.delete(seeds, solved, axis=0), count)])
-            at = np.append(at, np.repeat(np.arange(count), seeds.shape[1]))
-            parts.append((starts, at + turn))
-        starts, problems = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
-        heights, best = objective(starts[:, None], problems)[0], np.full(count, np.nan)
-        np.fmax.at(best, problems % count, heights)
-        sliding = slides_to_white_noise(surface, axes, starts, _ONLY, heights)
-        useful = (heights > best[problems % count] - _START_DEPTH) & ~sliding
-        starts, problems = starts[:, useful], problems[useful]
-        summits = climb(
-            quick, starts, problems, tolerance=3e-3, flat=0.2, delta=5e-4, max_steps=20,
-            best_only=True, groups=problems % count, least_radius=0.01,
-        )  # fmt: skip
-        heights = objective(summits.points[:, None], summits.problems)[0]
-    np.fmax.at(best, summits.problems % count, heights)
-    return np.maximum(best, white_noise(surface, order))  # which any possible value can reach
-
-
-def _shifted(objective: Objective, by: int, angles: Floats, problems: Indices) -> Floats:
-    return objective(angles, problems + by)
-
-
-def _free_height(surface: Surface, partials: Sequence[Batch], gain: Batch) -> Floats:
-    _, total = surface.quick_sums(partials, gain, _ONLY)
-    return log_likelihood(total, residual_squares(total), surface.data.nobs, surface.method)
-
-
 def _no_error(surface: Surface) -> Objective:
     def objective(angles: Floats, _: Indices) -> Floats:
-        return _free_height(surface, list(LIMIT * np.sin(angles)), np.ones_like(angles[0]))
-
-    return objective
-
-
-def _fixed_coefficient(surface: Surface, lag: int, values: Floats) -> Objective:
-    """A coefficient is linear in each partial autocorrelation, so one can be solved for.
-
-    Problem i is for `values[i % len(values)]`, and solves for the one at `i // len(values)`.
-    """
-
-    def objective(angles: Floats, problems: Indices) -> Floats:
-        solved, which = np.divmod(problems, len(values))
-        others = list(LIMIT * np.sin(angles[:-1]))
-
-        def partials_with(own: Batch) -> list[Batch]:
-            choices = zip([*others, own], [own, *others], strict=True)
-            return [
-                np.where(solved == at, own, np.where(solved > at, before, after))
-                for at, (before, after) in enumerate(choices)
-            ]
-
-        own = values[which]
-        if others:
-            at_0, at_1 = (from_partials(partials_with(each))[0][lag] for each in (0.0, 1.0))
-            own = (own - at_0) / (at_1 - at_0)
-        own, *parts = np.broadcast_arrays(own, *partials_with(own), angles[-1])
-        possible = np.abs(own) <= LIMIT + 1e-9
-        *partials, split = (part[possible] for part in parts)
-        heights = np.full(possible.shape, np.nan)
-        heights[possible] = _free_height(surface, partials, split_gain(partials, split))
-        return heights
+        return surface.height(list(LIMIT * np.sin(angles)), np.ones_like(angles[0]), ONLY)
 
     return objective
 
@@ -216,7 +134,7 @@ def _fixed_level(surface: Surface, name: str, values: Floats) -> Objective:
     data = surface.data
 
     def objective(angles: Floats, problems: Indices) -> Floats:
-        system, total = surface.quick_sums(*unfold(angles), _ONLY)
+        system, total = surface.quick_sums(*unfold(angles), ONLY)
         mean = scale = None
         if name == "a":
             mean = (values[problems] / (1 - sum(system.coefs)) - data.centre) / data.spread

@@ -168,7 +168,7 @@ def _polished(surface: Surface, found: Summits) -> Summits:
     )
     starts = found.points[:, top]
     finished = climb(
-        surface.filtered, starts, found.problems[top], tolerance=1e-6, radius=0.05, max_steps=40
+        surface.precise, starts, found.problems[top], tolerance=1e-6, radius=0.05, max_steps=40
     )
     for whole, part in zip(found, finished, strict=True):
         whole[..., top] = part

@@ -21,13 +21,15 @@ import numpy as np
 
 from ..arrays import Batch, Floats, Indices
 from ..autoregression import from_partials, unexplained
-from . import spectral
+from . import banded, spectral
 from .kalman import Sums, System, sums
 
 METHODS = ("ml", "reml")
 
 #: The search keeps each partial autocorrelation (c itself, at order 1) within this of zero.
 LIMIT = 0.999
+#: The index of the series, in a surface that has just one.
+ONLY = np.zeros(1, np.intp)
 
 
 class Standardised(NamedTuple):
@@ -114,17 +116,21 @@ class Surface:
 
     data: Standardised = field(repr=False)
     method: str
-    #: Whether to use the slower Kalman filter at the few points where `spectral` loses precision.
+    #: Whether to use a slower form at the few points where `spectral` loses precision.
     careful: bool = True
 
     def __call__(self, angles: Floats, series: Indices) -> Floats:
-        _, total = self.quick_sums(*unfold(angles), series)
-        nobs = self.data.nobs[series].astype(angles.dtype)
+        return self.height(*unfold(angles), series)
+
+    def height(self, partials: Sequence[Batch], gain: Floats, series: Indices) -> Floats:
+        """The log-likelihood of the model with this shape, at its best mean and scale."""
+        _, total = self.quick_sums(partials, gain, series)
+        nobs = self.data.nobs[series].astype(gain.dtype)
         return log_likelihood(total, residual_squares(total), nobs, self.method)
 
-    def filtered(self, angles: Floats, series: Indices) -> Floats:
-        """The same heights by the Kalman filter, which rounds less beside a repeated unit root."""
-        total = self.sums(unit_system(*unfold(angles)), series)
+    def precise(self, angles: Floats, series: Indices) -> Floats:
+        """The same heights, never by `spectral`, which rounds more beside a repeated unit root."""
+        total = self._precise_sums(unit_system(*unfold(angles)), series)
         return log_likelihood(total, residual_squares(total), self.data.nobs[series], self.method)
 
     @cached_property
@@ -143,14 +149,26 @@ class Surface:
         system = unit_system(partials, gain)
         if len(partials) == 1 or not self.complete:
             return system, self.sums(system, series)
+        if few := self._banded_sums(system, series, banded.BEATS_SPECTRAL):
+            return system, few
         total = spectral.sums(system, partials, self.waves.take(series, axis=1))
         if self.careful and (doubtful := spectral.loses_precision(partials, system.sigma2)).any():
             doubtful, *parts = np.broadcast_arrays(doubtful, *partials, gain, series)
             *shape, own_gain, owners = (part[doubtful] for part in parts)
-            exact = self.sums(unit_system(shape, own_gain), owners)
+            exact = self._precise_sums(unit_system(shape, own_gain), owners)
             for whole, part in zip(total, exact, strict=True):
                 whole[doubtful] = part
         return system, total
+
+    def _precise_sums(self, system: System, series: Indices) -> Sums:
+        return self._banded_sums(system, series, banded.BEATS_FILTER) or self.sums(system, series)
+
+    def _banded_sums(self, system: System, series: Indices, most: int) -> Sums | None:
+        """The sums by `banded`; None if it does not suit the series, or for over `most` models."""
+        suits = self.complete and len(self.data.values) <= banded.LONGEST
+        if suits and 0 < np.broadcast(system.tau2, series).size <= most:
+            return banded.sums(system, self.data.values[:, series])
+        return None
 
     def sums(self, system: System, series: Indices) -> Sums:
         """Filter the chosen series, in the precision of `system`."""

@@ -184,14 +184,12 @@ class Explorer(Random):
         wants_profile = self._profile.on_show and not scene.obstacle
         draws_fit = any(each.on_show and each.shows("fit") for each in (self._series, self._acf))
         wants_fit = wants_profile or (draws_fit and not scene.obstacle)
-        if len(scene.logs) <= _QUICK[scene.study.order]:
-            # All the arithmetic first, so that the browser can paint the panels together.
-            fitted = self._fit(scene) if wants_fit else None
-            profiled = self._profiled(scene, self.parameter) if wants_profile else None
-        else:
-            fitted = self._fits.get(scene.fit_key)
-            profiled = self._profiles.get((scene.fit_key, self.parameter))
-        self._show_fit(scene, fitted)
+        quick = len(scene.logs) <= _QUICK[scene.study.order]
+        fitted = self._fit(scene) if quick and wants_fit else self._fits.get(scene.fit_key)
+        self._show_fit(scene, fitted)  # The browser draws these while the profile is worked out.
+        if quick and wants_profile:
+            self._profiled(scene, self.parameter)
+        profiled = self._profiles.get((scene.fit_key, self.parameter))
         if scene.obstacle:
             self._profile.explain(scene.obstacle)
         elif profiled:

@@ -7,7 +7,7 @@ from scipy import optimize, stats
 
 import popwidgets as pw
 from popwidgets.core.gss.profile import CUT_95, within_cut
-from tests import dense
+from tests import dense, dense_search
 from tests.strategies import gappy_counts, positional
 
 
@@ -67,6 +67,28 @@ def test_higher_order_profiles_match_another_optimiser(order, name, value):
         np.log(counts.to_numpy()), fit, name, value
     )
     assert -2e-3 < lead < 0.05
+
+
+def test_the_profile_of_c_at_order_2_is_the_ridge_of_a_dense_grid():
+    values, years = np.array([-1.9, -1.1, -0.4, 0, 0.002, 0.5, 1.2, 1.9]), np.arange(20)
+    for logs in dense_search.hard_series(np.random.default_rng(2), 8, len(years)):
+        ridge = []
+        for c in values:
+            second = np.append(dense_search.axis(601), min(1 - abs(c) / 0.999, 0.999))
+            shapes = np.column_stack([c / (1 - second), second])
+            shapes = shapes[np.abs(shapes[:, 0]) <= 0.999 + 1e-9]
+            ridge.append(dense_search.scan(logs[None], years, shapes)[0][0].max())
+        lead = pw.fit_gss(np.exp(logs), order=2).profile("c", values).to_numpy() - ridge
+        assert lead.min() > -0.01
+        assert lead.max() < 0.3  # the grid's own coarseness
+
+
+@pytest.mark.parametrize("order", [2, 3])
+def test_a_higher_orders_profile_tops_out_at_the_fit_and_is_nan_where_no_model_is(redstart, order):
+    fit = pw.fit_gss(redstart, order=order)
+    assert fit.profile("c").max() == pytest.approx(fit.loglik, abs=2e-3)
+    beyond = fit.profile("c", [-order - 0.5, 0.5, order])
+    assert beyond.isna().tolist() == [True, False, True]
 
 
 def test_profiles_end_on_the_boundary_models(redstart):
