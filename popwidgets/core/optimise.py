@@ -19,7 +19,8 @@ from .arrays import Floats, Indices, Mask
 Objective: TypeAlias = Callable[[Floats, Indices], Floats]
 
 _HOPELESS = 0.1  # how far behind a climb may level off and go on, with `best_only`
-_MANY = 800  # small matrices, from which rotating them all together is quicker than LAPACK
+#: By size: from this many matrices on, rotating them all together is quicker than LAPACK.
+_MANY = {1: 1, 3: 250, 4: 800}
 _TILE = 16_000  # heights a call, so that the objective's arrays stay in the processor's cache
 
 
@@ -182,7 +183,7 @@ def _principal_axes(matrices: Floats) -> tuple[Floats, Floats]:
         cos, sin = np.cos(angle), np.sin(angle)
         return np.array([d + half + spread, d + half - spread]), np.array([[cos, -sin], [sin, cos]])
     finite = np.where(np.isfinite(matrices), matrices, 0)
-    if len(matrices) <= 4 and matrices.shape[2] >= _MANY:
+    if matrices.shape[2] >= _MANY.get(len(matrices), np.inf):
         return _jacobi(finite)
     values, vectors = np.linalg.eigh(finite.transpose(2, 0, 1))
     return values.T, vectors.transpose(1, 2, 0)

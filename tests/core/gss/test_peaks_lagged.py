@@ -67,6 +67,21 @@ def test_at_most_one_simulated_fit_in_a_thousand_falls_short(order, thorough):
     check([dense_search.hard_series(rng, *group) for group in groups], order)
 
 
+def test_a_long_series_peak_is_found_although_the_grid_is_far_below_it():
+    """The points are the reference's. A search with the limits that suit 30 years misses them."""
+    logs = dense_search.hard_series(np.random.default_rng([1, 77, 3, 400, 114, 0]), 400, 114)
+    peaks = {
+        192: [-0.8935, -0.8804, -0.6235, 0.3816],
+        225: [0.8689, -0.6864, 0.4641, 0.3504],
+        304: [-0.9907, -0.7712, -0.7441, 0.039],
+    }
+    rows, points = logs[list(peaks)], np.array(list(peaks.values()))
+    ratios = points[:, 3] / (1 - points[:, 3])
+    wanted = dense_search.careful_loglik(rows, np.arange(114), points[:, :3], ratios, reml=1)
+    found = pw.fit_gss_many(np.exp(rows), "reml", order=3, progress=False)["loglik"]
+    assert found.tolist() == pytest.approx(wanted, abs=0.01)
+
+
 @pytest.mark.parametrize("order", [2, 3])
 def test_at_most_one_fit_in_a_thousand_to_the_gpdd_falls_short(order, gpdd, thorough):
     by_gaps = defaultdict(list)
@@ -75,9 +90,6 @@ def test_at_most_one_fit_in_a_thousand_to_the_gpdd_falls_short(order, gpdd, thor
 
     def affordable(group):
         """Each pattern of gaps needs its own grid, so the rare, long ones take most of the time."""
-        counted = np.isfinite(group[0]).sum()
-        if thorough:
-            return order == 2 or len(group) > 1 or counted <= 40
-        return len(group) >= 45 and counted <= 26
+        return thorough or (len(group) >= 45 and np.isfinite(group[0]).sum() <= 26)
 
     check([np.array(group) for group in by_gaps.values() if affordable(group)], order)
