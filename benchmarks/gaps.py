@@ -13,7 +13,7 @@ import popwidgets as pw
 
 from .report import Report, seconds
 
-ROUNDS = 7
+ROUNDS = 15
 COUNTS = Path(__file__).parents[1] / "tests" / "project" / "simulated_long_gap.csv"
 
 

@@ -205,10 +205,12 @@ class _Bridge:
 
     def _predict(self, known: int, last: int, u_a: Batch, u_b: Batch) -> None:
         """Step from the year `known` to the year `last`, leaving out terms that the batch lacks."""
-        model, order, ricker = self._model, self._data.order, self._data.pick(self._data.ricker)
+        if last == known:
+            return
+        model, order, gompertz = self._model, self._data.order, ~self._data.pick(self._data.ricker)
         (x, z), earlier = self.at(known), self.at(known + 1 - order)[1]
         a, b, in_a, in_b = model.a, model.b, np.any(u_a), np.any(u_b)
-        some, every = ricker.any(), ricker.all()
+        some, every = gompertz.any(), gompertz.all()
         with np.errstate(over="ignore", invalid="ignore"):  # an explosion has no likelihood
             for year in range(known + 1, last + 1):
                 if in_a:
@@ -217,12 +219,13 @@ class _Bridge:
                 if in_b:
                     u_b = u_b * model.phi_b
                     b = model.b + u_b
-                x = x + a + b * z
+                x = x + a
+                x += b * z
                 if order == 2:
                     x += model.b2 * earlier
-                earlier, z = z, np.exp(x) if some else x
+                earlier, z = z, x if every else np.exp(x)
                 if some and not every:
-                    z = np.where(ricker, z, x)
+                    np.putmask(z, gompertz, x)
                 if year >= last - 1:  # no model looks back further than two years
                     self._predicted[year] = x, z
 
