@@ -41,8 +41,8 @@ _SAME = 1e-6  # heights within this are one
 # point the wrong way. Finer ones than these are lost in rounding.
 _RIDGE_DELTA = 2e-6
 # Where the prediction across a gap is unstable, the ridge can narrow without end and hardly rise.
-# About one climb in 500 takes this many steps, and the whole batch waits for it.
-_RIDGE_STEPS = 36
+# Few climbs take this many steps, and the whole batch waits for them.
+_RIDGE_STEPS = 28
 
 
 class Peaks(NamedTuple):
