@@ -14,7 +14,7 @@ import popwidgets as pw
 from .report import Report, seconds
 
 ROUNDS = 15
-COUNTS = Path(__file__).parents[1] / "tests" / "project" / "simulated_long_gap.csv"
+COUNTS = Path(__file__).parents[1] / "tests" / "analysis" / "simulated_long_gap.csv"
 
 
 def main() -> None:

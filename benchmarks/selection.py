@@ -11,7 +11,7 @@ import numpy as np
 import statsmodels.api as sm
 
 import popwidgets as pw
-from popwidgets.core.hooten.models import THETAS
+from popwidgets.core.growth_curves.models import THETAS
 
 from .report import Report, seconds
 

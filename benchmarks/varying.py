@@ -11,7 +11,7 @@ import pandas as pd
 from statsmodels.tsa.statespace.mlemodel import MLEModel
 
 import popwidgets as pw
-from popwidgets.core.zeng.structures import MODELS, Structure
+from popwidgets.core.time_varying.structures import MODELS, Structure
 
 from .report import Report, seconds
 

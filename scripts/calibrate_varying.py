@@ -8,10 +8,11 @@ import warnings
 import numpy as np
 
 import popwidgets as pw
-from popwidgets.core.counts import log_counts, trimmed
-from popwidgets.core.zeng import search
-from popwidgets.core.zeng.space import SHAPE, Space
-from popwidgets.core.zeng.structures import MODELS
+from popwidgets.core.shared import log_counts
+from popwidgets.core.shared.counts import trimmed
+from popwidgets.core.time_varying import search
+from popwidgets.core.time_varying.space import SHAPE, Space
+from popwidgets.core.time_varying.structures import MODELS
 
 FEW = ["random_walk", "exponential", "ricker", "gompertz", "ricker2", "gompertz2", "CpRcA-G"]
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..core import checks
-from ..core.counts import as_series
+from ..core.shared import checks
+from ..core.shared.counts import as_series
 from ..data.download import is_cached
 from ..data.excerpt import paper_series
 from ..data.paper_series import NAMED

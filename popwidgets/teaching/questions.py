@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..core import checks
+from ..core.shared import checks
 
 KINDS = ("predict", "choice", "number", "code")
 

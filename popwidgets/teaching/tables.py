@@ -7,7 +7,7 @@ from numbers import Integral, Real
 
 import pandas as pd
 
-from ..core import checks
+from ..core.shared import checks
 from ..widgets.kit.notation import ESTIMATOR_NAMES, MEANINGS, label
 
 #: What to call the names that the core's results use, in a heading or a cell.

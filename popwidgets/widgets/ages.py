@@ -8,11 +8,11 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Floats
-from ..core.life.ages import AgeStructure
-from ..core.life.inference import correct
-from ..core.life.result import least_squares
-from ..core.life.sampling import SPARE, Sampler, stationary_paths
+from ..core.life_history.ages import AgeStructure
+from ..core.life_history.inference import correct
+from ..core.life_history.result import least_squares
+from ..core.life_history.sampling import SPARE, Sampler, stationary_paths
+from ..core.shared import Floats
 from .kit import theme
 from .kit.controls import group
 from .kit.notation import number

@@ -6,7 +6,7 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core.counts import LogCounts
+from ..core.shared import LogCounts
 from .kit import charts, theme
 from .kit.controls import group
 from .kit.notation import abundance, number

@@ -7,11 +7,10 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core import power
-from ..core.arrays import Floats, Indices, Mask
-from ..core.counts import LogCounts
-from ..core.dependence import Contest, contest
-from ..core.replicates import lots, p_value
+from ..core.across import power
+from ..core.across.dependence import Hypotheses, fit_hypotheses
+from ..core.shared import Floats, Indices, LogCounts, Mask
+from ..core.shared.replicates import chunks, p_value
 from .kit import charts, theme
 from .kit.base import Settings
 from .kit.controls import group
@@ -72,7 +71,7 @@ class DependenceTestExplorer(Random, OnCounts):
             group("Test", [form.choice("model", "Model tested", _TESTS)]),
         ]
         self._series, self._null, self._power = _SeriesPanel(), _NullPanel(), _PowerPanel()
-        self._contests: Latest[Contest] = Latest()
+        self._hypotheses: Latest[Hypotheses] = Latest()
         self._bootstrap: Filling[Floats] = Filling(self._null)
         self._study: Filling[Mask] = Filling(self._power, keep=3)  # a lesson compares three
         return controls, [self._series, self._null, self._power]
@@ -96,7 +95,9 @@ class DependenceTestExplorer(Random, OnCounts):
                 self._source("Source of the counts"),
             )
         tested = logs.tobytes(), self.model
-        found = self._contests.get(tested) or self._contests.put(tested, contest(logs, self.model))
+        found = self._hypotheses.get(tested) or self._hypotheses.put(
+            tested, fit_hypotheses(logs, self.model)
+        )
         self._series.retitle(title)
         self._series.show(years, logs, found, self.seed, source)
         null, show_null = found.null(_NULL, self.seed), partial(self._null.show, found.statistic)
@@ -107,7 +108,7 @@ class DependenceTestExplorer(Random, OnCounts):
         show_null(list(null))
 
         study = self.model, _CS, self.sigma2, self.tau2, self.n
-        parts = map(partial(power.rejections, *study), lots(self.seed, self.replicates, (50, 50)))
+        parts = map(partial(power.rejections, *study), chunks(self.seed, self.replicates, (50, 50)))
         key = study[0], *study[2:], self.seed, self.replicates
         return self._study.start(key, parts, partial(self._power.show, self.c, self.replicates))
 
@@ -118,8 +119,8 @@ class _SeriesPanel(Panel):
         self.others = self.trace(theme.ESTIMATES["ml"].solid(0.6), "Simulated with no regulation")
         self.counts = charts.Counts(self, width=2, size=7)
 
-    def show(self, years: Indices, logs: Floats, found: Contest, seed: int, source: str) -> None:
-        others = found.simulate(next(lots(seed, 10, (10, 10))))
+    def show(self, years: Indices, logs: Floats, found: Hypotheses, seed: int, source: str) -> None:
+        others = found.simulate(next(chunks(seed, 10, (10, 10))))
         charts.frame_years(self, years)
         self.y.hold(charts.LOG_ABUNDANCE, [logs, *others])
         charts.lines(self.others, years, others)

@@ -10,13 +10,12 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core import checks, growth
-from ..core.compare import FEWEST_PAIRS
-from ..core.counts import LogCounts
-from ..core.zeng import league, simulate
-from ..core.zeng.estimate import Estimate
-from ..core.zeng.extinction import rivals
-from ..core.zeng.structures import MODELS, model_name
+from ..core.across.compare import FEWEST_PAIRS
+from ..core.shared import LogCounts, checks, growth
+from ..core.time_varying import ranking, simulate
+from ..core.time_varying.estimate import ModelEstimate
+from ..core.time_varying.extinction import rivals
+from ..core.time_varying.structures import MODELS, model_name
 from .kit import charts, theme
 from .kit.base import Settings
 from .kit.controls import Slider, group
@@ -29,7 +28,7 @@ from .kit.topic import OnCounts, Random
 from .kit.units import FACTORS, checked_factor, rescaled
 
 #: By role: the model's name, and its fit.
-Rivals = Mapping[str, tuple[str, Estimate]]
+Rivals = Mapping[str, tuple[str, ModelEstimate]]
 
 _LOOKS = {
     "walk": theme.ESTIMATES["ls"],
@@ -127,7 +126,7 @@ class _Threshold(Slider):
 
 def _fitted(series: LogCounts, chosen: str | None) -> Iterator[Rivals]:
     names = [name for name, each in MODELS.items() if chosen in (None, name) or not each.varies]
-    fits = league.fit_all(series, names)
+    fits = ranking.fit_all(series, names)
     roles = rivals(series, fits)
     if chosen:
         del roles["best"]

@@ -6,10 +6,10 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Floats
-from ..core.life import linear
-from ..core.life.result import least_squares
-from ..core.life.stages import LifeHistory
+from ..core.life_history import linear
+from ..core.life_history.result import least_squares
+from ..core.life_history.stages import LifeHistory
+from ..core.shared import Floats
 from .kit import theme
 from .kit.controls import group
 from .kit.notation import number, percent, subscript

@@ -8,12 +8,12 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core import autocorrelation, checks
-from ..core.gss.fit import fit_gss
-from ..core.gss.model import Parameters
-from ..core.gss.peaks import RULES
-from ..core.gss.result import GSSFit
-from ..core.gss.surface import METHODS
+from ..core.shared import autocorrelation, checks
+from ..core.state_space.fit import fit_gss
+from ..core.state_space.model import Parameters
+from ..core.state_space.peaks import RULES
+from ..core.state_space.result import GSSFit
+from ..core.state_space.surface import METHODS
 from .kit import charts, theme
 from .kit.controls import group
 from .kit.notation import ESTIMATOR_NAMES, SYMBOLS, estimate, label, number, p_text

@@ -8,14 +8,14 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Floats
-from ..core.gss import intervals
-from ..core.gss.bootstrap import KEEPS, kept, percentiles, refits
-from ..core.gss.estimate import Estimate
-from ..core.gss.model import parameter_names
-from ..core.gss.peaks import RULES
-from ..core.gss.surface import METHODS
-from ..core.gss.variant import Variant
+from ..core.shared import Floats
+from ..core.state_space import intervals
+from ..core.state_space.bootstrap import KEEPS, kept, percentiles, refits
+from ..core.state_space.estimate import GSSEstimate
+from ..core.state_space.model import parameter_names
+from ..core.state_space.peaks import RULES
+from ..core.state_space.surface import METHODS
+from ..core.state_space.variant import Variant
 from .kit import charts, theme
 from .kit.controls import group
 from .kit.notation import SYMBOLS, estimate, label, number, percent
@@ -78,7 +78,7 @@ class IntervalExplorer(Random, OnCounts):
         return super()._draw()
 
     def _show(self) -> Job:
-        found = Estimate.of(self._counts().logs, Variant(self.method, 1, self.rule))
+        found = GSSEstimate.of(self._counts().logs, Variant(self.method, 1, self.rule))
         name, keep = self.parameter, self.keep
         quick = [intervals.wald_intervals(found, [name], _LEVEL)[0]]
         quick.append(np.array(intervals.profile_interval(found, name, _LEVEL)))
@@ -121,7 +121,13 @@ class _RefitPanel(Panel):
         self.truth = self.trace(theme.TRUTH, "Truth")
 
     def show(
-        self, found: Estimate, name: str, rows: pd.DataFrame, keep: str, ends: Floats, wanted: int
+        self,
+        found: GSSEstimate,
+        name: str,
+        rows: pd.DataFrame,
+        keep: str,
+        ends: Floats,
+        wanted: int,
     ) -> None:
         values, chosen = rows[name].to_numpy(), kept(rows, keep)[name].to_numpy()
         truth, look = found.model.value(name), theme.ESTIMATES[found.variant.method]
@@ -158,7 +164,7 @@ class _ThreePanel(Panel):
         self.best = self.trace(theme.TRIAL.points(13), "Estimate")
         self.x.name_places(list(_KINDS.values()))
 
-    def show(self, found: Estimate, name: str, ends: Floats, progress: tuple[int, int]) -> None:
+    def show(self, found: GSSEstimate, name: str, ends: Floats, progress: tuple[int, int]) -> None:
         best, places = found.model.value(name), np.arange(len(ends))
         limits = {"a": [], "c": [-1, 1]}.get(name, [0])
         self.y.hold(label(name), [*ends.ravel(), best, *limits[-1:]])
@@ -185,7 +191,9 @@ class _CoveragePanel(Panel):
         self.truth = self.trace(theme.TRUTH, "Truth")
         self.layers.append("table")
 
-    def show(self, found: Estimate, name: str, kind: str, wanted: int, parts: list[Floats]) -> None:
+    def show(
+        self, found: GSSEstimate, name: str, kind: str, wanted: int, parts: list[Floats]
+    ) -> None:
         every, truth = np.concatenate(parts), found.model.value(name)
         low, high = every[:_DRAWN, intervals.INTERVALS.index(kind), 0].T
         places, hit = np.arange(1.0, len(low) + 1), (low <= truth) & (truth <= high)

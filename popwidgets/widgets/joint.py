@@ -8,13 +8,13 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Floats
 from ..core.joint import bootstrap, compare
 from ..core.joint.census import Census
 from ..core.joint.covariance import correlations, structure
-from ..core.joint.estimate import Estimate
-from ..core.model_table import ModelTable
-from ..core.replicates import p_value
+from ..core.joint.estimate import JointEstimate
+from ..core.shared import Floats
+from ..core.shared.model_table import ModelTable
+from ..core.shared.replicates import p_value
 from ..data.printed.joint import JOINT, JOINT_TESTS, PrintedTest
 from .kit import charts, theme
 from .kit.controls import group
@@ -98,8 +98,8 @@ class JointExplorer(OnTable, Random):
         search = self._search.start(key, _ranked(counts, self.form), rank)
         try:
             slopes = np.ones(len(counts.names), bool)
-            fit = Estimate(counts, self.form, slopes, structure(counts, self.covariance))
-            contest = bootstrap.Contest.of(self.hypothesis, fit)
+            fit = JointEstimate(counts, self.form, slopes, structure(counts, self.covariance))
+            hypotheses = bootstrap.Hypotheses.of(self.hypothesis, fit)
         except ValueError as error:
             for panel in self._matrix, self._null:
                 panel.explain(in_sentence(error))
@@ -108,9 +108,9 @@ class JointExplorer(OnTable, Random):
         simulated = self._table.attrs.get("simulated")
         self._null.source = "simulated counts" if simulated else "real counts"
         how = self.replicates, self.seed, self.resample
-        show = partial(self._null.show, contest, self.replicates, self._printed())
+        show = partial(self._null.show, hypotheses, self.replicates, self._printed())
         test = self._study.start(
-            (key, self.covariance, self.hypothesis, how), contest.null(*how), show
+            (key, self.covariance, self.hypothesis, how), hypotheses.null(*how), show
         )
         return chain(search, test)
 
@@ -131,7 +131,7 @@ class _CorrelationPanel(TablePanel):
     def __init__(self) -> None:
         super().__init__("correlation", "Correlation of the noise, in each pair")
 
-    def show(self, fit: Estimate) -> None:
+    def show(self, fit: JointEstimate) -> None:
         names, sigma = fit.counts.names, fit.model.sigma
         heads = rows = [in_words(name) for name in names]
         if len(names) > 6 or max(map(len, heads)) > 9:  # too wide, so the columns get numbers
@@ -196,15 +196,15 @@ class _NullPanel(Panel):
 
     def show(
         self,
-        contest: bootstrap.Contest,
+        hypotheses: bootstrap.Hypotheses,
         wanted: int,
         printed: PrintedTest | None,
         parts: list[Floats],
     ) -> None:
         from scipy.special import chdtr, chdtri  # slow to import
 
-        drawn, df = np.concatenate(parts), contest.df
-        statistic, cut = printed.statistic if printed else contest.statistic, chdtri(df, 0.05)
+        drawn, df = np.concatenate(parts), hypotheses.df
+        statistic, cut = printed.statistic if printed else hypotheses.statistic, chdtri(df, 0.05)
         try:
             null = bootstrap.fitted_only(drawn)
         except ValueError as error:
@@ -221,7 +221,7 @@ class _NullPanel(Panel):
         self.observed.uprights(min(statistic, 0.995 * edges[-1]), 0, self.y.limits[1])
         whose = "G² reported in the paper" if printed else "G² of these counts"
         self.observed.label = whose + " (further right)" * bool(statistic > edges[-1])
-        what = _HYPOTHESES[contest.hypothesis].lower()
+        what = _HYPOTHESES[hypotheses.hypothesis].lower()
         self.retitle(f"{wanted:,} simulated studies with no {what}")
         sources = ["printed" if printed else self.source] + ["simulated"] * len(null)
         index = pd.Index(sources, name="source")

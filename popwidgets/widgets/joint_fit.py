@@ -8,13 +8,12 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core import autocorrelation, checks
-from ..core.arrays import Floats
-from ..core.counts import dated_log_table
 from ..core.joint.census import Census
 from ..core.joint.covariance import structure
-from ..core.joint.estimate import Estimate
+from ..core.joint.estimate import JointEstimate
 from ..core.joint.result import JointFit
+from ..core.shared import Floats, autocorrelation, checks
+from ..core.shared.counts import dated_log_table
 from .kit import charts, theme
 from .kit.base import Settings
 from .kit.controls import group
@@ -135,7 +134,7 @@ class JointFitExplorer(OnTable):
 
 def _fit(counts: Census, form: str, kind: str) -> JointFit:
     slopes = np.ones(len(counts.names), bool)
-    return JointFit(Estimate(counts, form, slopes, structure(counts, kind)))
+    return JointFit(JointEstimate(counts, form, slopes, structure(counts, kind)))
 
 
 class _PairPanel(PairPanel):

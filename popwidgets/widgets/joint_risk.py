@@ -9,10 +9,10 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Floats
 from ..core.joint import passage
 from ..core.joint.model import Model
-from ..core.passage import passage_curve
+from ..core.shared import Floats
+from ..core.shared.passage import passage_curve
 from .kit import charts, theme
 from .kit.controls import group
 from .kit.notation import number, percent

@@ -7,13 +7,12 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core import checks
-from ..core.counts import LogCounts
-from ..core.gss import evaluate
-from ..core.gss.estimate import Estimate
-from ..core.gss.model import Parameters, parameter_names
-from ..core.gss.surface import LIMIT
-from ..core.gss.variant import Variant
+from ..core.shared import LogCounts, checks
+from ..core.state_space import evaluate
+from ..core.state_space.estimate import GSSEstimate
+from ..core.state_space.model import Parameters, parameter_names
+from ..core.state_space.surface import LIMIT
+from ..core.state_space.variant import Variant
 from .kit import charts, theme
 from .kit.base import Settings
 from .kit.controls import button, group
@@ -70,7 +69,7 @@ class KalmanExplorer(AtYear):
             self.year += by
 
     def _suited_to(self, series: LogCounts) -> Settings:
-        estimates = Estimate.of(series.logs, Variant(rule="interior")).params.tolist()
+        estimates = GSSEstimate.of(series.logs, Variant(rule="interior")).params.tolist()
         return dict(zip(parameter_names(1), estimates, strict=True)) | {
             "year": int(series.years[6])
         }

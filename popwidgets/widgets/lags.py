@@ -8,10 +8,9 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core import autocorrelation, autoregression
-from ..core.arrays import Floats, Indices
-from ..core.zeng import simulate
-from ..core.zeng.kalman import Parameters
+from ..core.shared import Floats, Indices, autocorrelation, autoregression
+from ..core.time_varying import simulate
+from ..core.time_varying.kalman import Parameters
 from ..data.bundled import headline_of, load
 from .kit import charts, theme
 from .kit.controls import group

@@ -9,12 +9,12 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Floats, Indices
-from ..core.gss.estimate import Estimate
-from ..core.gss.landscape import Landscape
-from ..core.gss.peaks import INTERIOR, KINDS, OBSERVATION_ONLY
-from ..core.gss.surface import LIMIT, METHODS
-from ..core.gss.variant import Variant
+from ..core.shared import Floats, Indices
+from ..core.state_space.estimate import GSSEstimate
+from ..core.state_space.landscape import Landscape
+from ..core.state_space.peaks import INTERIOR, KINDS, OBSERVATION_ONLY
+from ..core.state_space.surface import LIMIT, METHODS
+from ..core.state_space.variant import Variant
 from .kit import charts, theme
 from .kit.controls import button, group
 from .kit.notation import label, number, percent
@@ -40,7 +40,7 @@ _ENDS = [
 
 class _Map(NamedTuple):
     land: Landscape
-    found: Estimate
+    found: GSSEstimate
     heights: Floats
 
     def places(self) -> Floats:
@@ -100,7 +100,10 @@ class LandscapeExplorer(OnCounts):
         key = logs.tobytes(), self.method
         chart = self._maps.get(key)
         if chart is None:
-            land, found = Landscape(logs, self.method), Estimate.of(logs, Variant(self.method))
+            land, found = (
+                Landscape(logs, self.method),
+                GSSEstimate.of(logs, Variant(self.method)),
+            )
             chart = self._maps.put(key, _Map(land, found, land.height(_CS[:, None], _SHARES)))
             self._land.survey(chart)
         self._land.retitle(f"Likelihood map: {self._title()}")

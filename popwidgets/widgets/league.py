@@ -7,13 +7,12 @@ from html import escape
 import ipywidgets as widgets
 import pandas as pd
 
-from ..core import growth
-from ..core.compare import FEWEST_PAIRS
-from ..core.counts import LogCounts
-from ..core.criteria import PENALTIES
-from ..core.zeng import league
-from ..core.zeng.estimate import Estimate
-from ..core.zeng.structures import INDEPENDENT, KINDS_OF_A, MODELS, model_name
+from ..core.across.compare import FEWEST_PAIRS
+from ..core.shared import LogCounts, growth
+from ..core.shared.criteria import PENALTIES
+from ..core.time_varying import ranking
+from ..core.time_varying.estimate import ModelEstimate
+from ..core.time_varying.structures import INDEPENDENT, KINDS_OF_A, MODELS, model_name
 from .kit import parts
 from .kit.base import Settings
 from .kit.controls import group
@@ -27,7 +26,7 @@ from .kit.topic import OnCounts
 from .kit.units import FACTORS, checked_factor, rescaled
 from .league_panels import FitPanel, ListPanel, RankingPanel, ResidualPanel
 
-Fits = dict[str, Estimate]
+Fits = dict[str, ModelEstimate]
 
 _MODELS = {name: model_title(name) if name else "The best model" for name in (None, *MODELS)}
 
@@ -87,7 +86,7 @@ class LeagueExplorer(OnCounts):
 
     def _plot(self, series: LogCounts, stages: list[Fits]) -> None:
         fits = {name: fit for stage in stages for name, fit in stage.items()}
-        table = league.rank_fits(series, {n: fits[n] for n in MODELS if n in fits}, self.criterion)
+        table = ranking.rank_fits(series, {n: fits[n] for n in MODELS if n in fits}, self.criterion)
         name = self.model if self.model in fits else table.index[0]
         fit, times = fits[name], f", × {self.factor:,}" * (self.factor > 1)
         details = self._fit, self._slope, self._residuals
@@ -113,13 +112,13 @@ class LeagueExplorer(OnCounts):
 
 def _in_stages(series: LogCounts) -> Iterator[Fits]:
     """The quick, constant models first."""
-    yield league.fit_all(series, [name for name, each in MODELS.items() if not each.varies])
+    yield ranking.fit_all(series, [name for name, each in MODELS.items() if not each.varies])
     for kind in KINDS_OF_A:
         names = [name for name, each in MODELS.items() if each.varies and each.a == kind]
-        yield league.fit_all(series, names)
+        yield ranking.fit_all(series, names)
 
 
-def _describe(name: str, fit: Estimate) -> str:
+def _describe(name: str, fit: ModelEstimate) -> str:
     """The model in words, with its estimates."""
     names = PARAMETER_NAMES | ({"b": "b₁ direct slope"} if fit.structure.order == 2 else {})
     rows = "".join(
@@ -133,7 +132,7 @@ def _describe(name: str, fit: Estimate) -> str:
     )
 
 
-def _path_words(fit: Estimate, column: str, drawn: pd.DataFrame) -> str:
+def _path_words(fit: ModelEstimate, column: str, drawn: pd.DataFrame) -> str:
     values = drawn["estimate"]
     # A Ricker slope is per animal, and so can be tiny.
     show = number if values.abs().max() >= 0.1 else partial(figures, digits=2)

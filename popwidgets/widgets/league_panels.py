@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Indices
-from ..core.model_table import ModelTable
-from ..core.zeng import league, notes
-from ..core.zeng.estimate import Estimate
-from ..core.zeng.structures import INDEPENDENT, MODELS
+from ..core.shared import Indices
+from ..core.shared.model_table import ModelTable
+from ..core.time_varying import notes, ranking
+from ..core.time_varying.estimate import ModelEstimate
+from ..core.time_varying.structures import INDEPENDENT, MODELS
 from .kit import charts, parts, theme
 from .kit.controls import Rows
 from .kit.notation import model_title, number, p_text
@@ -103,7 +103,7 @@ class RankingPanel(Panel):
 
 def _standing(table: ModelTable, chosen: str) -> str:
     """Who is best, where the chosen model stands, and how density dependence fares."""
-    order, lead = list(table.index), league.margin(table)
+    order, lead = list(table.index), ranking.margin(table)
     words = f"The best model is {model_title(order[0])}."
     other = chosen if chosen != order[0] else order[1]
     if np.isfinite(behind := table["delta"][other]):
@@ -126,7 +126,7 @@ class FitPanel(Panel):
         self.predicted = self.trace(theme.ESTIMATES["ml"], layer="predicted")
         self.counts = charts.Counts(self)
 
-    def show(self, fit: Estimate, model: str, shaded: Indices, source: str) -> None:
+    def show(self, fit: ModelEstimate, model: str, shaded: Indices, source: str) -> None:
         series = fit.series
         table = pd.DataFrame({"ln_count": series.logs}, series.index)
         table["ln_predicted"] = pd.Series(fit.predicted, fit.years)
@@ -162,7 +162,7 @@ class ResidualPanel(Residuals):
         super().__init__("Residuals")
         self.box.add_class("pw-keyed")
 
-    def show(self, fit: Estimate, model: str) -> None:
+    def show(self, fit: ModelEstimate, model: str) -> None:
         self.retitle(f"Residuals of {model}")
         self.plot(pd.Series(fit.residuals, pd.Index(fit.years, name="year"), name="residual"))
         chance = notes.whiteness(fit).p_value

@@ -8,14 +8,14 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core import checks
-from ..core.gss.bootstrap import KEEPS, kept
-from ..core.gss.model import Parameters, parameter_names
-from ..core.gss.peaks import RULES
-from ..core.gss.sampling import estimates_by_length
-from ..core.gss.stationary import summarise
-from ..core.gss.surface import METHODS
-from ..core.replicates import lots
+from ..core.shared import checks
+from ..core.shared.replicates import chunks
+from ..core.state_space.bootstrap import KEEPS, kept
+from ..core.state_space.model import Parameters, parameter_names
+from ..core.state_space.peaks import RULES
+from ..core.state_space.sampling import estimates_by_length
+from ..core.state_space.stationary import summarise
+from ..core.state_space.surface import METHODS
 from .kit import charts, theme
 from .kit.controls import group
 from .kit.notation import ESTIMATOR_NAMES, SYMBOLS, estimate, label, percent
@@ -94,7 +94,7 @@ class LengthExplorer(Random):
     def _show(self) -> Job:
         model = Parameters(_MEAN * (1 - self.c), (self.c,), self.sigma2, self.tau2)
         study = partial(estimates_by_length, model, _LENGTHS, self.rule)
-        parts = map(study, lots(self.seed, self.replicates, (100, 200)))
+        parts = map(study, chunks(self.seed, self.replicates, (100, 200)))
         key = model, self.rule, self.seed, self.replicates
         return self._study.start(key, parts, partial(self._plot, model))
 

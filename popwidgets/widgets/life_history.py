@@ -7,7 +7,7 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core.life.stages import LifeHistory
+from ..core.life_history.stages import LifeHistory
 from ..data.printed.lande import SPECIES
 from .kit import charts, theme
 from .kit.controls import group

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..core.hooten.models import INDEPENDENT, MODELS
+from ..core.growth_curves.models import INDEPENDENT, MODELS
 from .kit import charts, theme
 from .kit.notation import MODEL_NAMES
 from .kit.panel import Panel

@@ -7,11 +7,11 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Floats
-from ..core.hooten import trials
-from ..core.hooten.models import ORDERS, Curve, fit_models
-from ..core.hooten.optimism import own_and_fresh
-from ..core.replicates import Lot, lots
+from ..core.growth_curves import trials
+from ..core.growth_curves.models import ORDERS, Curve, fit_models
+from ..core.growth_curves.optimism import own_and_fresh
+from ..core.shared import Chunk, Floats
+from ..core.shared.replicates import chunks
 from .kit import charts, theme
 from .kit.controls import group
 from .kit.notation import MODEL_NAMES, label, number
@@ -82,14 +82,14 @@ class OverfitExplorer(Random):
         assert isinstance(truth, Curve)
         seed = self.seed if self.averages_seed is None else self.averages_seed
 
-        def simulate(lot: Lot) -> Floats:
-            return trials.simulate(truth, np.repeat(sources.starts, lot.wanted), years, lot)[0]
+        def simulate(chunk: Chunk) -> Floats:
+            return trials.simulate(truth, np.repeat(sources.starts, chunk.wanted), years, chunk)[0]
 
         def scores() -> Iterator[Floats]:
-            for lot in lots(seed, _SERIES, (500, 500)):
-                yield own_and_fresh(simulate(lot), truth, _NAMES)
+            for chunk in chunks(seed, _SERIES, (500, 500)):
+                yield own_and_fresh(simulate(chunk), truth, _NAMES)
 
-        self._one.show(simulate(next(lots(self.seed, 1, (500, 500)))), truth)
+        self._one.show(simulate(next(chunks(self.seed, 1, (500, 500)))), truth)
         key = self.truth, self.c, self.sigma2, years, seed
         return self._study.start(key, scores(), partial(self._plot, years))
 

@@ -7,14 +7,13 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core import checks
-from ..core.arrays import Floats
-from ..core.gss import intervals, joint
-from ..core.gss.estimate import Estimate
-from ..core.gss.model import parameter_names
-from ..core.gss.peaks import INTERIOR, OBSERVATION_ONLY
-from ..core.gss.profile import CUT_95
-from ..core.gss.variant import Variant
+from ..core.shared import Floats, checks
+from ..core.state_space import intervals, joint
+from ..core.state_space.estimate import GSSEstimate
+from ..core.state_space.model import parameter_names
+from ..core.state_space.peaks import INTERIOR, OBSERVATION_ONLY
+from ..core.state_space.profile import CUT_95
+from ..core.state_space.variant import Variant
 from .kit import charts, theme
 from .kit.axis import SteadyAxis
 from .kit.controls import group
@@ -80,7 +79,7 @@ class ProfileExplorer(OnCounts):
 
 
 def _fill(logs: Floats, variant: Variant, plots: Sequence["_SinglePanel | _JointPanel"]) -> Job:
-    found = Estimate.of(logs, variant)
+    found = GSSEstimate.of(logs, variant)
     for plot in plots:
         grid = {name: joint.default_values(found, name, 81) for name in plot.names}
         if isinstance(plot, _JointPanel):
@@ -107,7 +106,9 @@ class _SinglePanel(Panel):
         self.best = self.trace(_LOOK.points(10), "Top")
         self.y.fix(charts.BELOW_TOP, -_DEPTH, 0.4)
 
-    def show(self, found: Estimate, values: Floats, heights: Floats, ends: Sequence[float]) -> None:
+    def show(
+        self, found: GSSEstimate, values: Floats, heights: Floats, ends: Sequence[float]
+    ) -> None:
         (name,), best = self.names, found.model.value(self.names[0])
         _frame(self.x, name, values)
         self.cut.draw(self.x.limits, [-CUT_95] * 2)
@@ -129,7 +130,7 @@ class _JointPanel(Panel):
         self.boundary = self.trace(theme.TRIAL.points(9, "square"), "Boundary peak")
         self.interior = self.trace(theme.TRIAL.points(9), "Peak")
 
-    def show(self, found: Estimate, x: Floats, y: Floats, heights: Floats) -> None:
+    def show(self, found: GSSEstimate, x: Floats, y: Floats, heights: Floats) -> None:
         (first, second), peaks = self.names, found.peaks
         for axis, name, values in (self.x, first, x), (self.y, second, y):
             _frame(axis, name, values)

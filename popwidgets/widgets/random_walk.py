@@ -6,9 +6,8 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core import growth
-from ..core.arrays import Floats
-from ..core.power import gompertz_counts
+from ..core.across.power import gompertz_counts
+from ..core.shared import Floats, growth
 from .kit import charts, theme
 from .kit.controls import group
 from .kit.growth_panel import GrowthPanel

@@ -7,8 +7,8 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Floats
-from ..core.life.stages import LifeHistory
+from ..core.life_history.stages import LifeHistory
+from ..core.shared import Floats
 from ..data.printed.lande import COEFFICIENTS, INTERVALS, SPECIES
 from .kit import charts, theme
 from .kit.controls import group

@@ -6,8 +6,7 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core import growth
-from ..core.arrays import Floats, Indices
+from ..core.shared import Floats, Indices, growth
 from .kit import charts, theme
 from .kit.controls import group
 from .kit.growth_panel import GrowthPanel

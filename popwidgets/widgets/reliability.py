@@ -7,14 +7,13 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core import growth
-from ..core.arrays import Floats
-from ..core.compare import FEWEST_PAIRS
-from ..core.counts import from_first_count
-from ..core.criteria import PENALTIES
-from ..core.hooten import trials
-from ..core.hooten.leads import leads
-from ..core.hooten.models import MODELS, fit_models
+from ..core.across.compare import FEWEST_PAIRS
+from ..core.growth_curves import trials
+from ..core.growth_curves.leads import leads
+from ..core.growth_curves.models import MODELS, fit_models
+from ..core.shared import Floats, growth
+from ..core.shared.counts import from_first_count
+from ..core.shared.criteria import PENALTIES
 from .kit.controls import group
 from .kit.notation import CRITERIA, MODEL_NAMES, percent
 from .kit.panel import Panel

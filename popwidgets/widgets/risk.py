@@ -8,16 +8,14 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core import checks
-from ..core.arrays import Floats
-from ..core.counts import LogCounts
-from ..core.gss import forecast
-from ..core.gss.estimate import Estimate
-from ..core.gss.fit import require_noise
-from ..core.gss.misfit import forecast_doubts
-from ..core.gss.model import Parameters
-from ..core.gss.surface import METHODS
-from ..core.gss.variant import Variant
+from ..core.shared import Floats, LogCounts, checks
+from ..core.state_space import forecast
+from ..core.state_space.estimate import GSSEstimate
+from ..core.state_space.fit import require_noise
+from ..core.state_space.misfit import forecast_doubts
+from ..core.state_space.model import Parameters
+from ..core.state_space.surface import METHODS
+from ..core.state_space.variant import Variant
 from .kit import charts, theme
 from .kit.base import Settings
 from .kit.controls import group
@@ -35,7 +33,7 @@ _SHOWN = {"both": "Both", **_NAMES}
 _LEVEL = 0.95
 _FUTURES = 20  # that are drawn one by one
 
-Fits = Mapping[str, Estimate]
+Fits = Mapping[str, GSSEstimate]
 Curves = dict[str, Floats]
 
 
@@ -96,7 +94,7 @@ class RiskExplorer(Random, OnCounts):
             return known
         c = 1 if self.dynamics == "exponential" else None
         fits = {
-            name: Estimate.of(logs, Variant.checked(self.method, 1, "interior", c, tau2=tau2))
+            name: GSSEstimate.of(logs, Variant.checked(self.method, 1, "interior", c, tau2=tau2))
             for name, tau2 in zip(_NAMES, (None, 0), strict=True)
         }
         for fit in fits.values():
@@ -207,7 +205,7 @@ class _ForecastPanel(_PairPanel):
         self.say(f"Beware. {' '.join(doubts)}" if doubts else f"{usual} {source}")
 
 
-def _sample_futures(fit: Estimate, floor: float, years: int, seed: int) -> Floats:
+def _sample_futures(fit: GSSEstimate, floor: float, years: int, seed: int) -> Floats:
     """A row for each future of the true log abundance. One that reaches `floor` ends there."""
     models = Parameters.from_row(fit.params[:, None], fit.variant.stationary)
     futures = forecast.futures(models, fit.logs, _FUTURES, np.random.default_rng(seed))

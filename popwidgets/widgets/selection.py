@@ -6,15 +6,14 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core import growth
-from ..core.compare import FEWEST_PAIRS
-from ..core.counts import LogCounts
-from ..core.criteria import PENALTIES
-from ..core.hooten import trials
-from ..core.hooten.league import cautions, rank_fits
-from ..core.hooten.models import MODELS, Fit, fit_models, take
-from ..core.model_table import ModelTable
-from ..core.replicates import lots
+from ..core.across.compare import FEWEST_PAIRS
+from ..core.growth_curves import trials
+from ..core.growth_curves.models import MODELS, CurveEstimates, fit_models, take
+from ..core.growth_curves.ranking import cautions, rank_fits
+from ..core.shared import LogCounts, growth
+from ..core.shared.criteria import PENALTIES
+from ..core.shared.model_table import ModelTable
+from ..core.shared.replicates import chunks
 from .kit import charts, parts, theme
 from .kit.base import Settings
 from .kit.controls import group
@@ -86,9 +85,9 @@ class SelectionExplorer(Random, Movable):
         if settings["data"] is not None:
             return super()._unmoved(settings)
         sources = trials.textbook_sources(settings["c"], settings["sigma2"])
-        lot = next(lots(settings["seed"], 1, (1, 1)))
+        chunk = next(chunks(settings["seed"], 1, (1, 1)))
         logs, _ = trials.simulate(
-            sources.models[settings["truth"]], sources.starts, settings["n"], lot
+            sources.models[settings["truth"]], sources.starts, settings["n"], chunk
         )
         return LogCounts(np.arange(settings["n"]), logs[0])
 
@@ -116,7 +115,7 @@ class _CurvesPanel(Panel):
     def show(
         self,
         series: LogCounts,
-        fits: dict[str, Fit],
+        fits: dict[str, CurveEstimates],
         table: ModelTable,
         model: str,
         truth: str | None,

@@ -7,15 +7,14 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core import growth
-from ..core.arrays import Floats
-from ..core.compare import FEWEST_PAIRS, ranking
-from ..core.counts import LogCounts, trimmed
-from ..core.model_table import ModelTable
-from ..core.replicates import lots, p_value
-from ..core.selection_test import null_leads, null_model, null_series
-from ..core.zeng.league import TIE, margin
-from ..core.zeng.structures import MODELS
+from ..core.across.compare import FEWEST_PAIRS, ranking
+from ..core.across.selection_test import null_leads, null_model, null_series
+from ..core.shared import Floats, LogCounts, growth
+from ..core.shared.counts import trimmed
+from ..core.shared.model_table import ModelTable
+from ..core.shared.replicates import chunks, p_value
+from ..core.time_varying.ranking import TIE, margin
+from ..core.time_varying.structures import MODELS
 from .kit import charts, theme
 from .kit.controls import group
 from .kit.notation import model_title, number, p_text, percent
@@ -90,7 +89,7 @@ class _SeriesPanel(Panel):
         self.counts = charts.Counts(self, width=2, size=7)
 
     def show(self, series: LogCounts, model: str, seed: int, credit: str) -> None:
-        others = null_series(series.logs, model, next(lots(seed, 10, (10, 10))))
+        others = null_series(series.logs, model, next(chunks(seed, 10, (10, 10))))
         charts.frame_years(self, series.years)
         self.y.hold(charts.LOG_ABUNDANCE, [series.logs, *others])
         charts.lines(self.others, series.years, others)

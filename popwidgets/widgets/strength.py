@@ -8,12 +8,10 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core import checks
-from ..core.arrays import Mask
-from ..core.counts import LogCounts
-from ..core.life.inference import path_through
-from ..core.life.result import LifeHistoryFit, fit_life_history
-from ..core.life.sampling import Sampler
+from ..core.life_history.inference import path_through
+from ..core.life_history.result import LifeHistoryFit, fit_life_history
+from ..core.life_history.sampling import Sampler
+from ..core.shared import LogCounts, Mask, checks
 from ..data.printed.lande import SPECIES
 from .kit import charts, theme
 from .kit.base import Settings

@@ -9,11 +9,11 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Floats, Mask
-from ..core.compare import compare_models_many
-from ..core.counts import from_first_count, log_table
-from ..core.criteria import PENALTIES
-from ..core.hooten.survey import false_verdicts
+from ..core.across.compare import compare_models_many
+from ..core.across.survey import false_verdicts
+from ..core.shared import Floats, Mask
+from ..core.shared.counts import from_first_count, log_table
+from ..core.shared.criteria import PENALTIES
 from ..data import download
 from ..data.bundled import populations
 from ..data.gpdd import CREDIT, load_gpdd, search_gpdd

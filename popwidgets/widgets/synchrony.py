@@ -7,10 +7,9 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core import growth
-from ..core.arrays import Floats
 from ..core.joint.covariance import correlations
 from ..core.joint.model import Model
+from ..core.shared import Floats, growth
 from ..data.printed.joint import JOINT
 from .kit import charts, theme
 from .kit.base import Settings

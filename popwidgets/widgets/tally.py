@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import ipywidgets as widgets
 
-from ..core.counts import log_table
-from ..core.criteria import PENALTIES
-from ..core.hooten import trials
-from ..core.hooten.models import MODELS, fit_models
-from ..core.hooten.study import SelectionStudy, assemble
+from ..core.across.selection_study import SelectionStudy, assemble
+from ..core.growth_curves import trials
+from ..core.growth_curves.models import MODELS, fit_models
+from ..core.shared.counts import log_table
+from ..core.shared.criteria import PENALTIES
 from ..data.bundled import load
 from ..data.printed.hooten import LENGTHS
 from .kit.controls import group
@@ -156,7 +156,7 @@ class _Plan(NamedTuple):
 
 
 def _studies(plan: _Plan) -> Iterator[SelectionStudy]:
-    """The study so far, each time that every model and length has had another lot."""
+    """The study so far, each time that every model and length has had another chunk."""
     if study := _FINISHED.get(plan):
         yield study
         return

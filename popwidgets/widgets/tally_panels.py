@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Floats
-from ..core.hooten.models import INDEPENDENT, MODELS
-from ..core.hooten.study import SelectionStudy
-from ..core.hooten.trials import FATES
+from ..core.across.selection_study import SelectionStudy
+from ..core.growth_curves.models import INDEPENDENT, MODELS
+from ..core.growth_curves.trials import FATES
+from ..core.shared import Floats
 from ..data.printed.hooten import LENGTHS, RIGHT_IF_DEPENDENT, RIGHT_IF_INDEPENDENT
 from .kit import theme
 from .kit.notation import CRITERIA, MODEL_NAMES, number, percent

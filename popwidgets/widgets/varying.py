@@ -8,12 +8,11 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Floats
-from ..core.counts import LogCounts
-from ..core.replicates import lots
-from ..core.zeng import detection, simulate
-from ..core.zeng.estimate import Estimate, attempt
-from ..core.zeng.structures import KINDS, KINDS_OF_A, Structure
+from ..core.shared import Floats, LogCounts
+from ..core.shared.replicates import chunks
+from ..core.time_varying import detection, simulate
+from ..core.time_varying.estimate import ModelEstimate, attempt
+from ..core.time_varying.structures import KINDS, KINDS_OF_A, Structure
 from .kit import charts, theme
 from .kit.controls import group
 from .kit.model_words import KIND_NAMES, PARAMETER_NAMES, trouble
@@ -101,7 +100,7 @@ class VaryingExplorer(Random):
             group("Noise and length", rest),
         ]
         self._series, self._slope, self._power = _SeriesPanel(), SlopePanel(), _DetectionPanel()
-        self._fitting: Filling[Estimate] = Filling()
+        self._fitting: Filling[ModelEstimate] = Filling()
         self._study: Filling[pd.DataFrame] = Filling(self._power, keep=3)
         return controls, [self._series, self._slope, self._power]
 
@@ -134,7 +133,7 @@ class VaryingExplorer(Random):
         key, series = (truth, model, self.seed), LogCounts(np.arange(lasted), logs[:lasted])
         parts = map(
             partial(detection.detections, truth, model, _LENGTHS),
-            lots(self.seed, self.replicates, (25, 25)),
+            chunks(self.seed, self.replicates, (25, 25)),
         )
         show_power = partial(self._power.show, truth, self.n, self.replicates)
         study = self._study.start((key, self.replicates), parts, show_power)
@@ -148,7 +147,7 @@ class VaryingExplorer(Random):
         show_fit = partial(self._show_fit, column, paths)
         return chain(self._fitting.start((key, self.n), _fitted(series, truth), show_fit), study)
 
-    def _show_fit(self, column: str, paths: dict[str, Floats], parts: list[Estimate]) -> None:
+    def _show_fit(self, column: str, paths: dict[str, Floats], parts: list[ModelEstimate]) -> None:
         (fit,) = parts
         if fit.failed:
             self._slope.explain(trouble(fit))
@@ -193,7 +192,7 @@ def _fit_words(column: str, drawn: pd.DataFrame) -> str:
     return words
 
 
-def _fitted(series: LogCounts, truth: Structure) -> Iterator[Estimate]:
+def _fitted(series: LogCounts, truth: Structure) -> Iterator[ModelEstimate]:
     yield attempt(series, truth)
 
 

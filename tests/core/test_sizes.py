@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import popwidgets as pw
-from popwidgets.core import checks
+from popwidgets.core.shared import checks
 
 HUGE = 10**12  # If its check is lost, a call fails at once and does not fill the memory.
 GSS = {"a": 0.4, "c": 0.8, "sigma2": 0.1, "tau2": 0.2}

@@ -9,8 +9,8 @@ from scipy.stats import norm
 from statsmodels.tsa.arima_process import ArmaProcess
 
 import popwidgets as pw
-from popwidgets.core.zeng import detection
-from popwidgets.core.zeng.structures import MODELS
+from popwidgets.core.time_varying import detection
+from popwidgets.core.time_varying.structures import MODELS
 from popwidgets.data.printed import zeng as printed
 from popwidgets.paths import lessons_folder
 from popwidgets.teaching.questions import read_questions

@@ -8,7 +8,7 @@ from statsmodels.tsa.ar_model import AutoReg
 from statsmodels.tsa.arima_process import ArmaProcess
 
 import popwidgets as pw
-from popwidgets.core.life.result import least_squares
+from popwidgets.core.life_history.result import least_squares
 from popwidgets.data.printed.lande import COEFFICIENTS
 
 from .parts import assert_panels_drawable, captions, controls

@@ -5,9 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import popwidgets as pw
-from popwidgets.core.hooten import trials
-from popwidgets.core.hooten.leads import leads
-from popwidgets.core.hooten.models import INDEPENDENT, MODELS
+from popwidgets.core.growth_curves import trials
+from popwidgets.core.growth_curves.leads import leads
+from popwidgets.core.growth_curves.models import INDEPENDENT, MODELS
 
 from .parts import by_class, captions
 
@@ -139,7 +139,7 @@ def test_a_lead_is_the_gap_between_the_families_in_compare_models():
     trial = next(
         trials.trials(trials.textbook_sources(0.5, 0.1), (20,), 8, trials.Design(("bic",)), 1)
     )
-    logs, _ = trials.simulate(trial.model, trial.starts, trial.years, trial.lot)
+    logs, _ = trials.simulate(trial.model, trial.starts, trial.years, trial.chunk)
     for series, row in zip(logs, leads(trial).itertuples(), strict=True):
         table = pw.compare_models(np.exp(series))
         others = table.index.isin(INDEPENDENT) != (table.index[0] in INDEPENDENT)

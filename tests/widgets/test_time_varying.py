@@ -11,7 +11,7 @@ from statsmodels.tsa.arima_process import ArmaProcess
 from statsmodels.tsa.stattools import acf, pacf
 
 import popwidgets as pw
-from popwidgets.core.zeng.structures import MODELS
+from popwidgets.core.time_varying.structures import MODELS
 
 from .parts import assert_panels_drawable, captions, controls
 

@@ -7,16 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .. import checks, growth
-from ..arrays import Floats
-from ..counts import Zeros
-from ..display import Displayed
-from ..replicates import (
-    Lot,
-    Seed,
+from ..shared import Chunk, Floats, Seed, Zeros, checks, growth
+from ..shared.display import Displayed
+from ..shared.replicates import (
     check_replicates,
+    chunks,
     collect,
-    lots,
     no_evidence,
     p_value,
     reaching,
@@ -24,23 +20,23 @@ from ..replicates import (
 )
 from .census import census
 from .covariance import structure
-from .estimate import Estimate, Moments, fit_many
+from .estimate import JointEstimate, Moments, fit_many
 from .result import JointFit
 
 HYPOTHESES = ("dependence", "correlation")
 
-_HELD = 400_000  # simulated counts in a lot
+_HELD = 400_000  # simulated counts in a chunk
 
 
-class Contest(NamedTuple):
+class Hypotheses(NamedTuple):
     """A model, and the simpler one that it is tested against."""
 
     hypothesis: str
-    simple: Estimate
-    full: Estimate
+    simple: JointEstimate
+    full: JointEstimate
 
     @classmethod
-    def of(cls, hypothesis: str, full: Estimate) -> "Contest":
+    def of(cls, hypothesis: str, full: JointEstimate) -> "Hypotheses":
         if hypothesis == "dependence":
             return cls(hypothesis, replace(full, dependent=np.zeros_like(full.dependent)), full)
         if full.structure.kind == "diagonal":
@@ -57,28 +53,28 @@ class Contest(NamedTuple):
         return self.full.k - self.simple.k
 
     def null(self, replicates: int, seed: int, resample: bool) -> Iterator[Floats]:
-        """G² for series from the simple fit, a lot at a time; NaN for one that cannot be fitted."""
+        """G² for each chunk of series from the simple fit; NaN for one that cannot be fitted."""
         most, source = int(np.clip(_HELD // self.full.counts.logs.size, 10, 500)), self.source()
-        for lot in lots(seed, replicates, (min(125, most), most)):
-            yield self.measure(self._series(source, lot, resample))
+        for chunk in chunks(seed, replicates, (min(125, most), most)):
+            yield self.measure(self._series(source, chunk, resample))
 
-    def source(self) -> Estimate:
+    def source(self) -> JointEstimate:
         """The fit to simulate from. A positive b would make a population explode, so it is 0."""
         rising = self.simple.model.b > 0
         return replace(self.simple, dependent=~rising) if rising.any() else self.simple
 
-    def _series(self, source: Estimate, lot: Lot, resample: bool) -> Floats:
+    def _series(self, source: JointEstimate, chunk: Chunk, resample: bool) -> Floats:
         counts, model = source.counts, source.model
         steps, size = len(counts.logs) - 1, len(counts.names)
         if resample:
             # Whole years keep the correlation; populations drawn apart lose it.
             streams = 1 if self.hypothesis == "dependence" else size
-            picks = np.random.default_rng(lot.seed).integers(
-                counts.q, size=(lot.size, steps, streams)
+            picks = np.random.default_rng(chunk.seed).integers(
+                counts.q, size=(chunk.size, steps, streams)
             )
-            noise = source.residuals[counts.used][picks[: lot.wanted], np.arange(size)]
+            noise = source.residuals[counts.used][picks[: chunk.wanted], np.arange(size)]
         else:
-            noise = model.noise(lot.normals(steps, size))
+            noise = model.noise(chunk.normals(steps, size))
         return model.run(counts.logs[0], noise * np.sqrt(counts.q / (counts.q - 1)))
 
     def measure(self, logs: Floats) -> Floats:
@@ -185,17 +181,19 @@ def joint_test(
     checks.choice("form", form, growth.FORMS)
     table, replicates = census(counts, zeros), check_replicates(replicates, fewest=19)
     sigma = structure(table, covariance, uncorrelated, distances)
-    contest = Contest.of(hypothesis, Estimate(table, form, np.ones(len(table.names), bool), sigma))
-    parts = contest.null(replicates, whole_seed(seed), resample)
+    hypotheses = Hypotheses.of(
+        hypothesis, JointEstimate(table, form, np.ones(len(table.names), bool), sigma)
+    )
+    parts = hypotheses.null(replicates, whole_seed(seed), resample)
     drawn = np.concatenate(collect(parts, replicates, "Bootstrap", progress))
     null = fitted_only(drawn)
     return JointTest(
         hypothesis,
-        contest.statistic,
-        float(p_value(contest.statistic, null)),
-        contest.df,
-        JointFit(contest.simple),
-        JointFit(contest.full),
+        hypotheses.statistic,
+        float(p_value(hypotheses.statistic, null)),
+        hypotheses.df,
+        JointFit(hypotheses.simple),
+        JointFit(hypotheses.full),
         null,
         len(drawn) - len(null),
         _resampled=bool(resample),

@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import growth
-from ..arrays import Floats, Indices, Mask
-from ..counts import Zeros, dated_log_table, name_years
+from ..shared import Floats, Indices, Mask, Zeros, growth
+from ..shared.counts import dated_log_table, name_years
 
 #: More populations than this is taken for a table that is the wrong way round.
 MOST = 60

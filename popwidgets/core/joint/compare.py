@@ -7,11 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import checks, growth
-from ..arrays import Floats, Mask
-from ..counts import Zeros
-from ..criteria import ranked, require_scored
-from ..model_table import ModelTable
+from ..shared import Floats, Mask, Zeros, checks, growth
+from ..shared.criteria import ranked, require_scored
+from ..shared.model_table import ModelTable
 from .census import Census, census, listed, require_peak
 from .covariance import Structure, structure
 from .estimate import CRITERIA, Fits, Moments, fit_many, iterate

@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import checks
-from ..arrays import Floats, Indices, Mask
-from ..grid import grid_peaks
-from ..optimise import climb
+from ..shared import Floats, Indices, Mask, checks
+from ..shared.grid import grid_peaks
+from ..shared.optimise import climb
 from .census import Census, listed
 
 KINDS = ("full", "diagonal", "shared", "distance")

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import growth
-from ..arrays import Floats, Indices, Mask, is_positive_definite
-from ..interrupt import checkpoint
+from ..shared import Floats, Indices, Mask, checkpoint, growth
+from ..shared.arrays import is_positive_definite
 from .census import Census, require_peak
 from .covariance import Structure
 from .model import Model
@@ -113,7 +112,7 @@ def iterate(
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class JointEstimate:
     """One model, fitted to real counts. Making one raises ValueError if it has no estimate."""
 
     counts: Census

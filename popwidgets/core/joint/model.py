@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .. import checks, growth
-from ..arrays import Floats
-from ..replicates import Seed, generator
+from ..shared import Floats, Seed, checks, growth
+from ..shared.replicates import generator
 from .census import MOST
 
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
-from ..display import Displayed
-from ..passage import passage_curve, passage_times
+from ..shared import Floats
+from ..shared.display import Displayed
+from ..shared.passage import passage_curve, passage_times
 from .census import Census
 from .model import Model
 

@@ -6,25 +6,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import autocorrelation, checks, growth
-from ..arrays import Floats
-from ..counts import Zeros
-from ..criteria import score
-from ..diagnostics import lin_mudholkar, normal_scores
-from ..display import Displayed
-from ..passage import FURTHEST, passage_curve
-from ..replicates import Seed, check_replicates, whole_seed
+from ..shared import Floats, Seed, Zeros, autocorrelation, checks, growth
+from ..shared.criteria import score
+from ..shared.diagnostics import lin_mudholkar, normal_scores
+from ..shared.display import Displayed
+from ..shared.passage import FURTHEST, passage_curve
+from ..shared.replicates import check_replicates, whole_seed
 from . import passage
 from .census import census, listed
 from .covariance import OneCorrelation, correlations, structure
-from .estimate import CRITERIA, Estimate
+from .estimate import CRITERIA, JointEstimate
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class JointFit(Displayed):
     """The result of `fit_joint`."""
 
-    _estimate: Estimate
+    _estimate: JointEstimate
 
     @property
     def params(self) -> pd.DataFrame:
@@ -277,5 +275,5 @@ def fit_joint(
         form, dependent = "gompertz", []
     slopes = table.mask("dependent", table.names if dependent is None else dependent)
     return JointFit(
-        Estimate(table, form, slopes, structure(table, covariance, uncorrelated, distances))
+        JointEstimate(table, form, slopes, structure(table, covariance, uncorrelated, distances))
     )

@@ -6,9 +6,8 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ...core import autocorrelation
-from ...core.arrays import Floats
-from ...core.gss.model import Parameters
+from ...core.shared import Floats, autocorrelation
+from ...core.state_space.model import Parameters
 from ..kit import theme
 from ..kit.marks import Trace
 from ..kit.notation import ESTIMATOR_NAMES, number, percent

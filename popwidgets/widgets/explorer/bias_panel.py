@@ -6,8 +6,8 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ...core.gss.model import parameter_names
-from ...core.gss.sampling import ESTIMATORS, Estimates, Performance, performance
+from ...core.state_space.model import parameter_names
+from ...core.state_space.sampling import ESTIMATORS, Estimates, Performance, performance
 from ..kit import charts, theme
 from ..kit.notation import ESTIMATOR_NAMES, SYMBOLS, estimate, percent
 from ..kit.panel import Panel, legend_entry, legend_table

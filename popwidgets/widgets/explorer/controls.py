@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...core.gss.model import COEFFICIENTS, parameter_names
+from ...core.state_space.model import COEFFICIENTS, parameter_names
 from ..kit.controls import group
 from ..kit.form import Form
 from ..kit.notation import label

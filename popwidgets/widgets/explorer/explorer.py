@@ -8,13 +8,13 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from ...core import checks
-from ...core.counts import log_counts, require_usable
-from ...core.gss.model import COEFFICIENTS, MAX_ORDER, fewest_counts, parameter_names
-from ...core.gss.peaks import RULES
-from ...core.gss.sampling import Estimates
-from ...core.gss.simulate import OBSERVATIONS, PROCESS_NOISES
-from ...core.gss.surface import METHODS
+from ...core.shared import checks, log_counts
+from ...core.shared.counts import require_usable
+from ...core.state_space.model import COEFFICIENTS, MAX_ORDER, fewest_counts, parameter_names
+from ...core.state_space.peaks import RULES
+from ...core.state_space.sampling import Estimates
+from ...core.state_space.simulate import OBSERVATIONS, PROCESS_NOISES
+from ...core.state_space.surface import METHODS
 from ..kit.base import Settings
 from ..kit.controls import button
 from ..kit.panel import Panel

@@ -4,11 +4,11 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import Floats
-from ...core.gss.model import COEFFICIENTS
-from ...core.gss.peaks import INTERIOR, KINDS, OBSERVATION_ONLY
-from ...core.gss.profile import CUT_95, DEPTH, within_cut
-from ...core.gss.surface import LIMIT
+from ...core.shared import Floats
+from ...core.state_space.model import COEFFICIENTS
+from ...core.state_space.peaks import INTERIOR, KINDS, OBSERVATION_ONLY
+from ...core.state_space.profile import CUT_95, DEPTH, within_cut
+from ...core.state_space.surface import LIMIT
 from ..kit import theme
 from ..kit.charts import BELOW_TOP
 from ..kit.notation import ESTIMATOR_NAMES, SYMBOLS, estimate, number, percent

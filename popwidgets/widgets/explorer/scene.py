@@ -7,24 +7,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Floats, Indices
-from ...core.counts import Zeros, log_counts, usable
-from ...core.gss import evaluate, sampling
-from ...core.gss.estimate import Estimate
-from ...core.gss.kalman import States
-from ...core.gss.model import COEFFICIENTS, Parameters, fewest_counts
-from ...core.gss.peaks import Peaks
-from ...core.gss.simulate import Draws, Scenario, draw, draw_lot
-from ...core.gss.variant import Variant
-from ...core.replicates import lots
+from ...core.shared import Floats, Indices, Zeros, log_counts
+from ...core.shared.counts import usable
+from ...core.shared.replicates import chunks
+from ...core.state_space import evaluate, sampling
+from ...core.state_space.estimate import GSSEstimate
+from ...core.state_space.kalman import States
+from ...core.state_space.model import COEFFICIENTS, Parameters, fewest_counts
+from ...core.state_space.peaks import Peaks
+from ...core.state_space.simulate import Draws, Scenario, draw, draw_chunk
+from ...core.state_space.variant import Variant
 from ...data.bundled import headline_of, title_of
 
 #: Beyond this a log abundance has too few decimals left for its noise.
 _LARGEST_LOG = 1e8
 
-#: By order. The lots above order 1 are too small to fit efficiently one at a time, and changing
+#: By order. The chunks above order 1 are too small to fit efficiently one at a time, and changing
 #: their sizes would change the draws. The first step then has 200 series.
-_LOTS_A_STEP = {1: 1, 2: 3, 3: 4}
+_CHUNKS_A_STEP = {1: 1, 2: 3, 3: 4}
 
 _EXPLOSIVE = (
     "These settings are explosive: a disturbance grows every year instead of dying away, so "
@@ -74,12 +74,12 @@ class Study:
         return np.where(np.isfinite(observed), observed, np.nan)
 
     def extend(self, done: sampling.Estimates | None, replicates: int) -> sampling.Estimates:
-        """Fit the next few replicates. Each lot has its own fixed draws."""
+        """Fit the next few replicates. Each chunk has its own fixed draws."""
         first = 0 if done is None else len(done.params)
-        coming = lots(self.seed, replicates, sampling.LOT_SIZES[self.order], first)
+        coming = chunks(self.seed, replicates, sampling.CHUNK_SIZES[self.order], first)
         parts = [
-            self.simulate(draw_lot(lot, self.years))[1]
-            for lot in islice(coming, _LOTS_A_STEP[self.order])
+            self.simulate(draw_chunk(chunk, self.years))[1]
+            for chunk in islice(coming, _CHUNKS_A_STEP[self.order])
         ]
         more = sampling.estimate_all(self.without_zeros(np.vstack(parts)), self.order, self.rule)
         return more if done is None else done.extend(more)
@@ -175,7 +175,7 @@ class Scene:
 
 
 class Fitted(NamedTuple):
-    estimate: Estimate
+    estimate: GSSEstimate
     states: States
 
 
@@ -191,7 +191,9 @@ class Profiled(NamedTuple):
 
 
 def fit(scene: Scene) -> Fitted:
-    estimate = Estimate.of(scene.logs, Variant(scene.method, scene.study.order, scene.study.rule))
+    estimate = GSSEstimate.of(
+        scene.logs, Variant(scene.method, scene.study.order, scene.study.rule)
+    )
     return Fitted(estimate, evaluate.states(estimate.model, scene.logs))
 
 

@@ -4,9 +4,9 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import Floats
-from ...core.gss.model import COEFFICIENTS
-from ...core.gss.peaks import INTERIOR
+from ...core.shared import Floats
+from ...core.state_space.model import COEFFICIENTS
+from ...core.state_space.peaks import INTERIOR
 from ..kit import charts, theme
 from ..kit.notation import ESTIMATOR_NAMES, SYMBOLS, Z95, abundance, between, estimate, number
 from ..kit.panel import Panel

@@ -14,7 +14,7 @@ from urllib.parse import parse_qsl, urlencode
 
 import pandas as pd
 
-from ...core.counts import plain_counts
+from ...core.shared.counts import plain_counts
 from ...data.bundled import catalogue, load, populations
 from ...data.paper_series import GROUP_TITLES
 

@@ -8,7 +8,7 @@ import bqplot as bq
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.display import round_step
+from ...core.shared.display import round_step
 
 _HEADROOM = 0.5  # of the span: the room made when the data leave the frame
 _MARGIN = 0.1  # of the span: the room left around data that are framed afresh

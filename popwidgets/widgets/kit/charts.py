@@ -6,7 +6,7 @@ import numpy as np
 from contourpy import contour_generator
 from numpy.typing import ArrayLike
 
-from ...core.arrays import Floats, Indices
+from ...core.shared import Floats, Indices
 from .marks import Trace
 from .panel import Panel
 from .theme import DATA, Look

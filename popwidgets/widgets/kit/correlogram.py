@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import Batch, Floats
+from ...core.shared import Batch, Floats
 from . import theme
 from .panel import Panel
 

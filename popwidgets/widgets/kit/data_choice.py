@@ -5,12 +5,12 @@ from typing import Any
 
 import pandas as pd
 
+from ...analysis.question import as_table
 from ...data.bundled import catalogue, load, populations
 from ...data.download import is_cached
 from ...data.excerpt import paper_series
 from ...data.gpdd import load_gpdd, titled_table
 from ...data.paper_series import GROUP_TITLES, NAMED
-from ...project.question import as_table
 from .controls import Choice
 
 _OWN = "own"

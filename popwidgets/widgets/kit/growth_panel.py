@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import Floats, Indices
-from ...core.growth import Regression
+from ...core.shared import Floats, Indices
+from ...core.shared.growth import Regression
 from . import charts, theme
 from .panel import Panel
 

@@ -11,7 +11,7 @@ import bqplot as bq
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.arrays import Floats
+from ...core.shared import Floats
 from .theme import Look
 
 

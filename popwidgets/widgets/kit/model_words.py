@@ -2,8 +2,8 @@
 
 import math
 
-from ...core.zeng.estimate import Estimate
-from ...core.zeng.structures import INDEPENDENT, Structure
+from ...core.time_varying.estimate import ModelEstimate
+from ...core.time_varying.structures import INDEPENDENT, Structure
 
 KIND_NAMES = {
     "Cp": "Constant (Cp)",
@@ -47,7 +47,7 @@ def story(model: Structure) -> str:
     )
 
 
-def trouble(fit: Estimate) -> str:
+def trouble(fit: ModelEstimate) -> str:
     """A sentence on a fit that lies on a boundary, stopped early or failed; otherwise nothing."""
     if fit.status == "boundary":
         edges = (

@@ -8,9 +8,7 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ...core import checks
-from ...core.arrays import Floats
-from ...core.counts import LogCounts, log_counts
+from ...core.shared import Floats, LogCounts, checks, log_counts
 from . import charts, theme
 from .base import Settings
 from .controls import group

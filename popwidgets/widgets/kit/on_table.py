@@ -7,8 +7,8 @@ import ipywidgets as widgets
 import pandas as pd
 from pandas.api.types import is_list_like
 
-from ...core.counts import log_table
 from ...core.joint.census import Census, census, overlapping
+from ...core.shared.counts import log_table
 from ...data.bundled import load
 from ...data.printed.joint import JOINT
 from .base import Settings

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...core.arrays import Floats
-from ...core.display import round_step
+from ...core.shared import Floats
+from ...core.shared.display import round_step
 from . import charts, theme
 from .panel import Panel
 

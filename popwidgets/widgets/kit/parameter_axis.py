@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.gss.model import COEFFICIENTS
+from ...core.state_space.model import COEFFICIENTS
 from .axis import SteadyAxis
 from .notation import label
 

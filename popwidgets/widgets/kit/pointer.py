@@ -9,7 +9,7 @@ from typing import Any
 import bqplot as bq
 import numpy as np
 
-from ...core.arrays import Floats
+from ...core.shared import Floats
 from . import theme
 from .panel import Panel
 

@@ -7,9 +7,9 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import Floats, Indices
 from ...core.joint.covariance import correlations
 from ...core.joint.model import Model
+from ...core.shared import Floats, Indices
 from ...data.printed.joint import JOINT
 from . import charts, theme
 from .base import Settings

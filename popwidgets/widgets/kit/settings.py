@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import traitlets
 
-from ...core import checks
-from ...core.counts import as_series, check_zeros
+from ...core.shared import checks
+from ...core.shared.counts import as_series, check_zeros
 
 #: ``check(name, value)`` returns the value to keep, or raises ValueError.
 Check: TypeAlias = Callable[[str, Any], Any]

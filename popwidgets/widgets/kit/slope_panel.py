@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import Floats, Indices
-from ...core.zeng.estimate import Estimate
-from ...core.zeng.structures import Structure
+from ...core.shared import Floats, Indices
+from ...core.time_varying.estimate import ModelEstimate
+from ...core.time_varying.structures import Structure
 from . import charts, theme
 from .notation import Z95
 from .panel import Panel
@@ -55,7 +55,7 @@ class SlopePanel(Panel):
         self,
         years: Indices,
         column: str,
-        fit: Estimate | None,
+        fit: ModelEstimate | None,
         truth: Mapping[str, Floats] | None = None,
     ) -> pd.DataFrame:
         """Draw a `plotted_column`, and return its `estimate`, `low`, `high` and `truth`.
@@ -83,7 +83,7 @@ class SlopePanel(Panel):
         return drawn
 
 
-def _paths(years: Indices, fit: Estimate | None) -> pd.DataFrame:
+def _paths(years: Indices, fit: ModelEstimate | None) -> pd.DataFrame:
     columns = ["b", "b_low", "b_high", "a", "a_low", "a_high"]
     table = pd.DataFrame(np.nan, pd.Index(years, name="year"), columns)
     if fit is not None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import Floats
+from ...core.shared import Floats
 from . import theme
 from .panel import Panel
 

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import ipywidgets as widgets
 
-from ...core import checks
+from ...core.shared import checks
 from . import parts
 from .controls import button
 from .form import Form

@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager
 from functools import partial
 from typing import Generic, TypeAlias, TypeVar
 
-from ...core.interrupt import abandon_when
+from ...core.shared.interrupt import abandon_when
 from .panel import Panel
 from .turns import Turns
 

@@ -6,8 +6,8 @@ from typing import Any, ClassVar, NamedTuple
 
 import ipywidgets as widgets
 
-from ...core import checks
-from ...core.counts import LogCounts, log_counts, require_usable
+from ...core.shared import LogCounts, checks, log_counts
+from ...core.shared.counts import require_usable
 from ...data.bundled import headline_of, populations, title_of
 from .base import BaseExplorer, Settings
 from .controls import Control, button

@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from ...core import checks
-from ...core.counts import LogCounts, Zeros, log_counts, trimmed
+from ...core.shared import LogCounts, Zeros, checks, log_counts
+from ...core.shared.counts import trimmed
 
 FACTORS = {1: "Original"} | {factor: f"Original × {factor:,}" for factor in (10, 100, 1000)}
 

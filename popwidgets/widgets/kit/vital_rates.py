@@ -3,7 +3,7 @@
 import ipywidgets as widgets
 import numpy as np
 
-from ...core.life.stages import RATES, LifeHistory
+from ...core.life_history.stages import RATES, LifeHistory
 from ...data.printed.lande import COEFFICIENTS, SPECIES
 from .base import Settings
 from .controls import group

@@ -4,8 +4,8 @@ from html import escape
 
 import ipywidgets as widgets
 
-from ...core.display import to_csv
-from ...project.analysis import Analysis
+from ...analysis.result import Analysis
+from ...core.shared.display import to_csv
 from ..kit import parts
 from ..kit.links import download
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from ...project import summary
-from ...project.analysis import Analysis
-from ...project.papers import PAPERS
-from ...project.question import Question
-from ...project.report import STYLES
+from ...analysis import summary
+from ...analysis.papers import PAPERS
+from ...analysis.question import Question
+from ...analysis.report import STYLES
+from ...analysis.result import Analysis
 from ..kit import charts, theme
 from ..kit.panel import Panel
 

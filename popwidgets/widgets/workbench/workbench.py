@@ -8,12 +8,12 @@ from typing import Any, NoReturn
 import ipywidgets as widgets
 import traitlets
 
-from ...core import checks
+from ...analysis.papers import PAPERS
+from ...analysis.question import Answer, Question, as_table, below_lowest
+from ...analysis.report import ANSWERS_CSS
+from ...analysis.result import Analysis, outcomes
+from ...core.shared import checks
 from ...data.bundled import load
-from ...project.analysis import Analysis, outcomes
-from ...project.papers import PAPERS
-from ...project.question import Answer, Question, as_table, below_lowest
-from ...project.report import ANSWERS_CSS
 from ..kit import parts
 from ..kit.base import Settings
 from ..kit.controls import group

@@ -11,8 +11,8 @@ from statsmodels.graphics.gofplots import ProbPlot
 from statsmodels.tsa.stattools import acf
 
 import popwidgets as pw
-from popwidgets.core.criteria import score
-from popwidgets.core.diagnostics import lin_mudholkar
+from popwidgets.core.shared.criteria import score
+from popwidgets.core.shared.diagnostics import lin_mudholkar
 from popwidgets.data.printed.joint import JOINT
 
 from .peer import sur

@@ -35,12 +35,14 @@ def test_the_null_is_that_of_series_simulated_and_fitted_one_by_one(hypothesis, 
 
 
 def test_the_simulated_noise_has_the_corrected_covariance():
-    from popwidgets.core.joint.bootstrap import Contest
-    from popwidgets.core.replicates import lots
+    from popwidgets.core.joint.bootstrap import Hypotheses
+    from popwidgets.core.shared.replicates import chunks
 
-    contest = Contest.of("dependence", pw.fit_joint(PELTS[:8])._estimate)
+    hypotheses = Hypotheses.of("dependence", pw.fit_joint(PELTS[:8])._estimate)
     for resample in False, True:
-        logs = contest._series(contest.source(), next(lots(1, 8000, (8000, 8000))), resample)
+        logs = hypotheses._series(
+            hypotheses.source(), next(chunks(1, 8000, (8000, 8000))), resample
+        )
         expected = np.log(PELTS[:8]).diff().cov()  # pandas divides by q - 1
         assert_allclose(np.cov(np.diff(logs, axis=1).reshape(-1, 2).T), expected, rtol=0.03)
 

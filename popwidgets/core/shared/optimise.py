@@ -1,0 +1,208 @@
+"""The batched optimiser: trust-region Newton ascent on many small problems at once.
+
+There are no bounds. Callers map a bounded parameter to an angle (or a square), so that a peak
+on the boundary is an ordinary peak and is found to the same precision.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from itertools import combinations
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from .arrays import Floats, Indices, Mask
+
+#: ``objective(points, problems)`` gives the heights, shape (m, k), of m points in each of k
+#: problems. `points` has shape (dimensions, m, k), or (dimensions, m, 1) when the problems
+#: share them. NaN marks a point that is not allowed.
+Objective: TypeAlias = Callable[[Floats, Indices], Floats]
+
+_HOPELESS = 0.1  # how far behind a climb may level off and go on, with `best_only`
+#: By size: from this many matrices on, rotating them all together is quicker than LAPACK.
+_MANY = {1: 1, 3: 250, 4: 800}
+_TILE = 16_000  # heights a call, so that the objective's arrays stay in the processor's cache
+
+
+class Maxima(NamedTuple):
+    """Where each climb ended; `points` has shape (dimensions, climbs)."""
+
+    problems: Indices
+    points: Floats
+    heights: Floats
+    converged: Mask
+
+
+def climb(
+    objective: Objective,
+    starts: Floats,
+    problems: Indices,
+    *,
+    tolerance: float,
+    best_only: bool = False,
+    radius: float = 0.15,
+    max_steps: int = 100,
+    free: Mask | None = None,
+    flat: float = 1e-3,
+    delta: float = 1e-4,
+    cell: float = 0,
+    groups: Indices | None = None,
+    least_radius: float = 0,
+) -> Maxima:
+    """Climb from each column of `starts`, in the problem that `problems` gives for it.
+
+    A climb has converged when its quadratic model promises less than `tolerance`. That last
+    step is taken on trust, so a height can be out by about as much. On ground that is flat in
+    some direction, it ends when the promise is under `flat` times that. `radius` limits the first
+    step, and should be near the spacing of the grid that the starts came from.
+    `delta` is the step of the finite differences. `free`, shaped as `starts`, says which
+    coordinates each climb may change, so that problems with different numbers of parameters can
+    share the objective's calls.
+
+    The other options save work:
+
+    - With `best_only`, a climb is given up when it is levelling off well below another in the
+      same problem, or in the same one of `groups` if those are given.
+    - With `cell`, of the climbs in one problem that are heading for the same cell of that width,
+      only the highest goes on.
+    - With `least_radius`, a climb ends when it is about that near to points that are not allowed.
+    """
+    result = Maxima(problems, starts.copy(), np.empty(len(problems)), np.zeros(len(problems), bool))
+    active = np.arange(len(problems))
+    point, reach = starts, np.full(len(problems), radius)
+    heights = _probe(objective, point, problems, free, delta)
+    groups = problems if groups is None else groups
+    record = np.full(groups.max(initial=0) + 1, -np.inf)
+    for remaining in range(max_steps, -1, -1):
+        step, promise, inside = _propose(heights, reach, len(point), free, delta)
+        arrived = inside & (promise < tolerance)
+        stuck = ~arrived & ~(promise > flat * tolerance)
+        done = arrived | stuck | (remaining == 0)
+        if best_only:
+            np.fmax.at(record, groups[active], heights[0])
+            done |= heights[0] + 5 * promise + _HOPELESS < record[groups[active]]
+        if cell:
+            done |= _overtaken(problems[active], point / cell, heights[0])
+            done |= _overtaken(problems[active], (point + step) / cell, heights[0])
+        if done.any():
+            ended = active[done]
+            result.points[:, ended] = np.where(arrived, point + step, point)[:, done]
+            result.heights[ended] = (heights[0] + np.where(arrived, promise, 0))[done]
+            result.converged[ended] = (arrived | (stuck & np.isfinite(promise)))[done]
+            go = ~done
+            active, reach, promise = active[go], reach[go], promise[go]
+            point, step, heights = point[:, go], step[:, go], heights[:, go]
+            free = None if free is None else free[:, go]
+        if not len(active):
+            break
+        trial = _probe(objective, point + step, problems[active], free, delta)
+        quality = (trial[0] - heights[0]) / promise
+        better = (quality > 0) & np.isfinite(trial).all(axis=0)
+        length = np.sqrt((step * step).sum(axis=0))
+        grown = np.where(quality > 0.7, np.minimum(np.maximum(reach, 2 * length), 0.5), reach)
+        reach = np.where(better & (quality > 0.2), grown, length / 3)
+        if least_radius:
+            reach[np.isnan(trial[0]) & (reach < least_radius)] = 0
+        point = np.where(better, point + step, point)
+        heights = np.where(better, trial, heights)
+    return result
+
+
+def _overtaken(problems: Indices, points: Floats, heights: Floats) -> Mask:
+    """Which points round to the same whole numbers as a higher point of the same problem."""
+    key = problems
+    for whole in np.rint(points).astype(np.intp):
+        key = key * 1024 + whole
+    order = np.lexsort((-heights, key))
+    behind = np.zeros(len(key), bool)
+    behind[order[1:]] = key[order[1:]] == key[order[:-1]]
+    return behind
+
+
+@cache
+def _stencil(dimensions: int) -> Floats:
+    """Offsets of the centre, a step up and down each axis, and a step along each pair."""
+    axes = np.eye(dimensions)
+    pairs = [first + second for first, second in combinations(axes, 2)]
+    return np.array([np.zeros(dimensions), *axes, *-axes, *pairs]).T[:, :, None]
+
+
+def _probe(
+    objective: Objective, points: Floats, problems: Indices, free: Mask | None, delta: float
+) -> Floats:
+    """Heights on the stencil around each point; 0 where that would move a fixed coordinate."""
+    stencil = delta * _stencil(len(points))
+    if free is not None:
+        offsets, climbs = np.nonzero(~((stencil[..., 0].T != 0) @ ~free))
+        heights = np.zeros((stencil.shape[1], len(problems)))
+        moved = points[:, climbs] + stencil[:, offsets, 0]
+        heights[offsets, climbs] = objective(moved[:, None], problems[climbs])[0]
+        return heights
+    heights = np.empty((stencil.shape[1], len(problems)))
+    width = _TILE // len(heights)
+    for first in range(0, len(problems), width):
+        part = slice(first, first + width)
+        heights[:, part] = objective(points[:, None, part] + stencil, problems[part])
+    return heights
+
+
+def _propose(
+    heights: Floats, reach: Floats, dimensions: int, free: Mask | None, delta: float
+) -> tuple[Floats, Floats, Mask]:
+    """A step within `reach`, the rise that it promises, and whether it is Newton's own step.
+
+    Along each principal axis the step is Newton's if the surface bends down enough, and
+    otherwise as long as allowed. So a climb leaves a saddle even where the slope is zero.
+    """
+    rise = heights[1:] - heights[0]
+    up, down = rise[:dimensions], rise[dimensions : 2 * dimensions]
+    bend = np.empty((dimensions, dimensions, heights.shape[1]))
+    for axis in range(dimensions):
+        bend[axis, axis] = -(up[axis] + down[axis])
+    for corner, (i, j) in enumerate(combinations(range(dimensions), 2), 2 * dimensions):
+        bend[i, j] = bend[j, i] = up[i] + up[j] - rise[corner]
+    if free is not None:  # along a fixed coordinate, the point is already at the top
+        bend = np.where(free & free[:, None], bend, np.eye(dimensions)[..., None] * delta**2)
+    curvature, axes = _principal_axes(bend / delta**2)
+    slope = (axes * ((up - down) / (2 * delta))[:, None]).sum(axis=0)
+    newton = np.abs(slope) < curvature * reach
+    along = np.where(newton, slope / np.where(newton, curvature, 1), np.copysign(reach, slope))
+    promise = (along * (slope - curvature * along / 2)).sum(axis=0)
+    step = (axes * along).sum(axis=1)
+    return step if free is None else step * free, promise, newton.all(axis=0)
+
+
+def _principal_axes(matrices: Floats) -> tuple[Floats, Floats]:
+    """Eigenvalues, and eigenvectors as columns, of symmetric matrices batched on the last axis."""
+    if len(matrices) == 2:  # the common case, for which LAPACK's cost a call is too high
+        (a, b), (_, d) = matrices
+        half = (a - d) / 2
+        spread, angle = np.sqrt(half * half + b * b), np.arctan2(b, half) / 2
+        cos, sin = np.cos(angle), np.sin(angle)
+        return np.array([d + half + spread, d + half - spread]), np.array([[cos, -sin], [sin, cos]])
+    finite = np.where(np.isfinite(matrices), matrices, 0)
+    if matrices.shape[2] >= _MANY.get(len(matrices), np.inf):
+        return _jacobi(finite)
+    values, vectors = np.linalg.eigh(finite.transpose(2, 0, 1))
+    return values.T, vectors.transpose(1, 2, 0)
+
+
+def _jacobi(matrices: Floats) -> tuple[Floats, Floats]:
+    """Jacobi's method, in place. A rotation clears one entry, and a sweep squares the error."""
+    size = len(matrices)
+    vectors = np.eye(size)[..., None] + np.zeros_like(matrices)
+    for i, j in list(combinations(range(size), 2)) * size:
+        entry, half = matrices[i, j], (matrices[j, j] - matrices[i, i]) / 2
+        tangent = entry / (half + np.copysign(np.sqrt(half * half + entry * entry) + 1e-150, half))
+        cos = 1 / np.sqrt(1 + tangent * tangent)
+        sin, shift = tangent * cos, tangent * entry
+        matrices[i, i] -= shift
+        matrices[j, j] += shift
+        matrices[i, j] = matrices[j, i] = 0
+        for k in set(range(size)) - {i, j}:
+            first, second = matrices[k, i], matrices[k, j]
+            turned = cos * first - sin * second, sin * first + cos * second
+            matrices[k, i], matrices[k, j] = matrices[i, k], matrices[j, k] = turned
+        first, second = vectors[:, i], vectors[:, j]
+        vectors[:, i], vectors[:, j] = cos * first - sin * second, sin * first + cos * second
+    return np.einsum("iib->ib", matrices), vectors

@@ -1,0 +1,138 @@
+"""The model's parameters, and what follows from them without any data."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..shared import Batch, Floats, autoregression, checks
+from .kalman import System
+
+COEFFICIENTS = ("c", "c2", "c3")
+MAX_ORDER = len(COEFFICIENTS)
+
+
+def parameter_names(order: int) -> list[str]:
+    """The parameters at this lag order, as every table lists them."""
+    return ["a", *COEFFICIENTS[:order], "sigma2", "tau2"]
+
+
+def fewest_counts(order: int) -> int:
+    """The shortest series that may be fitted: two more counts than there are parameters."""
+    return len(parameter_names(order)) + 2
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """One model. `coefs` has an entry a lag: c, then c2 and c3 if the order has them."""
+
+    a: float
+    coefs: tuple[float, ...]
+    sigma2: float
+    tau2: float
+    #: The first log abundance; None for a start from the stationary distribution.
+    x0: float | None = None
+
+    @classmethod
+    def checked(
+        cls,
+        a: float,
+        c: float,
+        c2: float,
+        c3: float,
+        sigma2: float,
+        tau2: float,
+        x0: float | None = None,
+    ) -> "Parameters":
+        """Validate a user's values. The order is that of the last coefficient that is not 0."""
+        coefs = [checks.number(*pair) for pair in zip(COEFFICIENTS, (c, c2, c3), strict=True)]
+        while len(coefs) > 1 and coefs[-1] == 0:
+            coefs.pop()
+        variances = checks.variance("sigma2", sigma2), checks.variance("tau2", tau2)
+        start = None if x0 is None else checks.number("x0", x0)
+        return cls(checks.number("a", a), tuple(coefs), *variances, start)
+
+    @classmethod
+    def from_row(cls, row: Floats, stationary: bool = True) -> "Parameters":
+        """The model whose values are in the order of `parameter_names`, then x0 if it has one.
+
+        Each value may be a batch. Such a model can be filtered, and its `mean` taken.
+        """
+        values: list[Batch] = row.tolist() if row.ndim == 1 else list(row)
+        x0 = None if stationary else values.pop()
+        a, *coefs, sigma2, tau2 = values
+        return cls(a, tuple(coefs), sigma2, tau2, x0)
+
+    def value(self, name: str) -> float:
+        """One parameter by name; a coefficient beyond the order is 0."""
+        if name in COEFFICIENTS:
+            return (*self.coefs, 0.0, 0.0)[COEFFICIENTS.index(name)]
+        return float(getattr(self, name))
+
+    @property
+    def stability(self) -> str:
+        return autoregression.stability(self.coefs)
+
+    @property
+    def mean(self) -> float:
+        """The stationary mean of X and Y (eq. 14)."""
+        return self.a / (1 - sum(self.coefs))
+
+    def describe_coefs(self) -> str:
+        return ", ".join(
+            f"{name} = {c:g}" for name, c in zip(COEFFICIENTS, self.coefs, strict=False)
+        )
+
+    def autocovariance(self, lags: int) -> Floats:
+        """The stationary autocovariances of X at lags 0 to `lags`."""
+        self.require_equilibrium()
+        share = autoregression.unexplained(autoregression.to_partials(self.coefs))
+        return self.sigma2 / share * autoregression.autocorrelation(self.coefs, lags)
+
+    def require_equilibrium(self) -> None:
+        if self.stability != "stationary":
+            remedy = (
+                "Use a c between -1 and 1."
+                if len(self.coefs) == 1
+                else "Use coefficients for which a disturbance dies away: among other things, "
+                "their sum must be below 1 and the last between -1 and 1."
+            )
+            raise ValueError(
+                f"With {self.describe_coefs()} the model has no stationary distribution. {remedy}"
+            )
+
+    def autocorrelation(self, lags: int) -> Floats:
+        """The autocorrelations of Y at lags 0 to `lags` (eqs. 15 and 16)."""
+        self.require_noise()
+        covariance = self.autocovariance(lags)
+        return np.append(1.0, covariance[1:] / (covariance[0] + self.tau2))
+
+    def process_share(self) -> float:
+        """The share of Y's variance that is X's (eq. 53); the rest is the nugget."""
+        self.require_noise()
+        variance = float(self.autocovariance(0)[0])
+        return variance / (variance + self.tau2)
+
+    def system(self) -> System:
+        """The model for deviations from `skeleton`, as the Kalman filter takes it.
+
+        X is known in year 0 if there is an x0, so the filter then starts in year 1.
+        """
+        autocov = [self.sigma2]
+        if self.x0 is None:
+            autocov = autoregression.stationary_autocovariance(self.coefs, self.sigma2)
+        return System(self.coefs, autocov, self.sigma2, self.tau2)
+
+    def skeleton(self, years: int) -> Floats:
+        """The mean of X in each year (eqs. 14, 18 and 24); the year is the first axis."""
+        if self.x0 is None:
+            return np.array([self.mean] * years)
+        path = [self.x0]
+        while len(path) < years:
+            path.append(self.a + self.coefs[0] * path[-1])
+        return np.array(path)
+
+    def require_noise(self) -> None:
+        if self.sigma2 == self.tau2 == 0:
+            raise ValueError(
+                "sigma2 and tau2 are both 0, so the counts could not vary. Make one positive."
+            )
