@@ -7,9 +7,11 @@ from .core.across.compare import compare_models as compare_models
 from .core.across.compare import compare_models_many as compare_models_many
 from .core.across.dependence import DependenceTest as DependenceTest
 from .core.across.dependence import density_dependence_test as density_dependence_test
+from .core.across.fit_model import compare_extinction as compare_extinction
+from .core.across.fit_model import fit_model as fit_model
+from .core.across.fit_model import simulate_fitted as simulate_fitted
 from .core.across.selection_study import SelectionStudy as SelectionStudy
 from .core.across.selection_study import selection_study as selection_study
-from .core.across.selection_study import simulate_fitted as simulate_fitted
 from .core.across.selection_test import SelectionTest as SelectionTest
 from .core.across.selection_test import selection_test as selection_test
 from .core.growth_curves.measures import tally_measures as tally_measures
@@ -27,6 +29,9 @@ from .core.life_history.result import LifeHistoryFit as LifeHistoryFit
 from .core.life_history.result import fit_life_history as fit_life_history
 from .core.life_history.stages import LifeHistory as LifeHistory
 from .core.shared.autocorrelation import sample_acf as sample_acf
+from .core.shared.fit import Fit as Fit
+from .core.shared.hypothesis_test import BootstrapTest as BootstrapTest
+from .core.shared.result import ModelTable as ModelTable
 from .core.state_space.bootstrap import GSSBootstrap as GSSBootstrap
 from .core.state_space.compare import compare_gss as compare_gss
 from .core.state_space.evaluate import gss_acf as gss_acf
@@ -37,9 +42,7 @@ from .core.state_space.fit import fit_gss_many as fit_gss_many
 from .core.state_space.result import GSSFit as GSSFit
 from .core.state_space.simulate import simulate as simulate
 from .core.state_space.simulate import simulate_many as simulate_many
-from .core.time_varying.extinction import compare_extinction as compare_extinction
 from .core.time_varying.result import ModelFit as ModelFit
-from .core.time_varying.result import fit_model as fit_model
 from .core.time_varying.simulate import simulate_model as simulate_model
 from .data.bundled import datasets as datasets
 from .data.bundled import load as load

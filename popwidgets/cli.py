@@ -139,7 +139,7 @@ def _doctor(_: argparse.Namespace) -> None:
 
 def _progress(options: argparse.Namespace) -> None:
     """turn a folder of students' progress files into a CSV table"""
-    from .core.shared.display import to_csv
+    from .data.export import to_csv
     from .teaching.gradebook import gradebook
 
     if options.output and options.output.exists():

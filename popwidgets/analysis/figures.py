@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.shared import Floats
-from ..core.shared.display import round_step
+from ..widgets.kit.axis import round_step
 
 #: A colour and a dash pattern; a series with the pattern "points" gets dots and a thin line.
 Style = tuple[str, str]

@@ -1,6 +1,5 @@
 """Each paper's method on a user's counts. One that does not suit them raises ValueError."""
 
-from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -8,19 +7,17 @@ import pandas as pd
 
 from ..core.across.dependence import density_dependence_test
 from ..core.across.selection_test import leads, selection_test
-from ..core.growth_curves import models as hooten
-from ..core.joint.bootstrap import Hypotheses, joint_test
+from ..core.growth_curves import models as curves
+from ..core.growth_curves.result import fit_curve
+from ..core.joint.bootstrap import hypotheses_for, joint_test
 from ..core.joint.census import listed, overlapping
 from ..core.joint.compare import compare_joint
 from ..core.life_history.result import fit_life_history
-from ..core.life_history.sampling import windows
 from ..core.shared import Floats, autoregression
 from ..core.shared.counts import log_table
-from ..core.shared.passage import passage_curve, passage_times
-from ..core.state_space import forecast
+from ..core.shared.fit import Fit
 from ..core.state_space.fit import fit_gss
-from ..core.state_space.misfit import forecast_doubts
-from ..core.time_varying import ranking, simulate
+from ..core.time_varying import ranking
 from ..core.time_varying.result import presented
 from ..core.time_varying.structures import INDEPENDENT, MODELS
 from .question import Answer, Question
@@ -39,8 +36,10 @@ def state_space(asked: Question) -> Answer:
     fit = fit_gss(asked.own, zeros=asked.zeros)
     how = {"replicates": asked.replicates, "seed": asked.seed, "zeros": asked.zeros}
     test = density_dependence_test(asked.own, "gss", progress=False, **how)  # type: ignore[arg-type]
-    intervals, found, (_, c, sigma2, tau2) = fit.intervals(), fit._estimate, fit.params
-    curve = forecast.risk(found, asked.floor, asked.years, asked.seed)
+    intervals, doubts, (_, c, sigma2, tau2) = fit.intervals(), fit.forecast_notes, fit.params
+    risk = fit.extinction_risk(
+        asked.threshold, asked.years, replicates=0, seed=asked.seed, warn=False
+    )
     low, high = 1 - intervals.loc["c"][["high", "low"]].to_numpy(float)
     return Answer(
         "Gompertz with observation error",
@@ -48,14 +47,14 @@ def state_space(asked: Question) -> Answer:
         (low, high),
         test.p_value,
         test.p_value,
-        pd.Series(curve, asked.ahead),
+        pd.Series(risk["risk"].to_numpy(), asked.ahead),
         {
             "error": "This method allows for it, and puts it at "
             f"{100 * tau2 / (sigma2 + tau2):.0f} % of the noise.",
-            "risk": "Doubtful: see the notes." * bool(forecast_doubts(found)),
+            "risk": "Doubtful: see the notes." if doubts else "",
         },
         {"estimates": intervals.rename_axis("parameter"), "states": fit.states},
-        tuple(dict.fromkeys([*fit.notes, *forecast_doubts(found)])),
+        tuple(dict.fromkeys([*fit.notes, *doubts])),
     )
 
 
@@ -64,25 +63,17 @@ def six_models(asked: Question) -> Answer:
         asked.own, "hooten", replicates=asked.replicates, seed=asked.seed, zeros=asked.zeros,
         progress=False,
     )  # fmt: skip
-    logs, name = asked.series.logs, str(test.table.index[0])
-    model = hooten.take(
-        hooten.fit_models(logs[None], (name,))[name].model, np.zeros(_PATHS, np.intp)
-    )
-    ends = [float(model.growth(np.nanmean(logs) + side)[0]) for side in (-0.005, 0.005)]
-    rng, shape = np.random.default_rng(asked.seed), (_PATHS, asked.years)
-    with np.errstate(over="ignore"):
-        paths = model.simulate(
-            np.full(_PATHS, logs[-1]), rng.standard_normal(shape), rng.random(shape)
-        )
+    name = str(test.table.index[0])
+    fit = fit_curve(asked.series, name)
     return Answer(
         f"Best: {name}",
-        (ends[0] - ends[1]) / 0.01,
+        _strength(asked, fit),
         _UNKNOWN,
         test.p_value,
         asked.chance_with_error(
-            partial(leads, names=hooten.MODELS, criterion="bic"), test.statistic
+            partial(leads, names=curves.MODELS, criterion="bic"), test.statistic
         ),
-        _risk(asked, iter(paths.T[1:])),
+        _risk(asked, fit),
         {"dependence": f"The ranking alone says {test.table.verdict}."},
         {"ranking": pd.DataFrame(test.table)},
         (*test.table.notes, *test.notes[:2]),
@@ -97,18 +88,19 @@ def fifty_models(asked: Question) -> Answer:
     fits = ranking.fit_all(asked.series, MODELS)
     table = ranking.rank_fits(asked.series, fits, "bic")
     name = str(table.index[0])
-    best, fit = fits[name], presented(name, fits[name])
-    slope = best.path.means[:, 1].mean() + best.model.b2
-    typical = np.exp(np.nanmean(asked.series.logs)) if best.structure.form == "ricker" else 1
+    fit = presented(name, fits[name])
+    slope = fit.smoothed()["b"].mean() + fit.params.get("b2", 0)
+    typical = np.exp(np.nanmean(asked.series.logs)) if MODELS[name].form == "ricker" else 1
+    estimates = pd.concat([fit.params, fit.std_errors], axis=1).rename_axis("parameter")
     return Answer(
         f"Best: {name}",
         float(0.0 - slope * typical),
         _UNKNOWN,
         test.p_value,
         asked.chance_with_error(partial(leads, names=SHORT_LIST, criterion="bic"), test.statistic),
-        pd.Series(simulate.risk(best, asked.floor, asked.years, _PATHS, asked.seed), asked.ahead),
+        _risk(asked, fit),
         {"dependence": f"The ranking alone says {table.verdict}."},
-        {"ranking": pd.DataFrame(table), "best model": fit._shown().T.rename_axis("parameter")},
+        {"ranking": pd.DataFrame(table), "best model": estimates},
         (*table.notes, f"Among the ten models of the test: {test.notes[0]}"),
     )
 
@@ -135,38 +127,40 @@ def joint(asked: Question) -> Answer:
         )
         for each in ("dependence", "correlation")
     ]
-    fit, ranking = tests[0].fit, compare_joint(table, zeros=asked.zeros)
-    counts, typical = fit._estimate.counts, np.exp(np.nanmean(asked.series.logs))
+    fit, submodels = tests[0].fit, compare_joint(table, zeros=asked.zeros)
+    hypotheses = hypotheses_for(table, zeros=asked.zeros)
+    counts, typical = hypotheses.full.counts, np.exp(np.nanmean(asked.series.logs))
     strength, error = (typical * each["b"].iloc[0] for each in (-fit.params, fit.std_errors))
-    passage = fit.first_passage(asked.threshold, asked.years, replicates=_PATHS, seed=asked.seed)
-    measure = Hypotheses.of("dependence", fit._estimate).measure
+    own = fit.params.assign(sigma2=np.diag(fit.covariance))
+    estimates = pd.concat([own, fit.correlation.add_prefix("r ")], axis=1).rename_axis(columns=None)
+    passage = fit.first_passage(asked.threshold, asked.years, paths=_PATHS, seed=asked.seed)
     return Answer(
         "Ricker, with correlated noise",
         float(strength),
         (strength - 1.96 * error, strength + 1.96 * error),
         tests[0].p_value,
-        asked.chance_with_error(measure, tests[0].statistic, counts.logs.T),
+        asked.chance_with_error(hypotheses.measure, tests[0].statistic, counts.logs.T),
         passage.each.iloc[:, 0],
         {
             "dependence": f"The test is of {len(counts.names)} populations together.",
             "sure": f"For correlation between them, P = {tests[1].p_value:.2g}.",
         },
         {
-            "estimates": fit._shown(),
+            "estimates": estimates,
             "diagnostics": fit.diagnostics(),
-            "ranking": pd.DataFrame(ranking),
+            "ranking": pd.DataFrame(submodels),
         },
         (
             f"Fitted together: {listed(counts.names)}.",
             *tests[0].notes,
-            ranking.notes[0],
+            submodels.notes[0],
             passage.notes[0],
         ),
     )
 
 
 def life_history(asked: Question) -> Answer:
-    alpha, logs = asked.alpha, asked.series.logs
+    alpha = asked.alpha
     how = {"survival": asked.survival, "log": True, "zeros": asked.zeros}
     effort = 10  # its simulations are cheap, and its correction needs many
     fit = fit_life_history(asked.own, alpha, effort * asked.replicates, asked.seed, **how)  # type: ignore[arg-type]
@@ -174,19 +168,8 @@ def life_history(asked: Question) -> Answer:
     def raw_mu_d(rows: Floats) -> Floats:
         return 1 - autoregression.least_squares(rows, alpha)[:, 1:-1].sum(axis=1)
 
-    def futures() -> Iterator[Floats]:
-        rng, mean = np.random.default_rng(asked.seed), np.nanmean(logs)
-        last = windows(np.isfinite(logs), alpha)[-1]
-        past = list(logs[last : last - alpha : -1, None] - mean)
-        sd = np.sqrt(autoregression.least_squares(logs[None], alpha)[0, -1])
-        while True:
-            now = autoregression.dot(fit.coefficients.tolist(), past) + sd * rng.standard_normal(
-                _PATHS
-            )
-            past = [now, *past[:-1]]
-            yield now + mean
-
-    remarks = {"strength": "The correction for bias did not converge." * (not fit.converged)}
+    coefficients = pd.concat([fit.raw_coefficients, fit.coefficients, fit.std_errors], axis=1)
+    remarks = {"strength": "" if fit.converged else "The correction for bias did not converge."}
     if fit.converged and asked.survival is not None:
         remarks["strength"] = f"By the generation, D = {fit.D:.2f}."
     return Answer(
@@ -195,14 +178,23 @@ def life_history(asked: Question) -> Answer:
         fit.interval,
         fit.p_value,
         asked.chance_with_error(raw_mu_d, fit.raw_mu_d),
-        _risk(asked, futures()) if fit.converged else None,
+        _risk(asked, fit) if fit.converged else None,
         remarks,
-        {"coefficients": fit._shown(), "correlogram": fit.correlogram()},
+        {"coefficients": coefficients, "correlogram": fit.correlogram()},
         fit.notes,
         effort,
     )
 
 
-def _risk(asked: Question, futures: Iterator[Floats]) -> pd.Series:
-    times = passage_times(futures, asked.floor, asked.years)
-    return pd.Series(passage_curve(times, asked.years), asked.ahead)
+def _strength(asked: Question, fit: Fit) -> float:
+    """The fall in the growth rate for a rise of 1 in ln N, at the mean log count."""
+    around = np.exp(np.nanmean(asked.series.logs) + np.array([-0.005, 0.005])) - fit.added
+    below, above = fit.growth_rate(around)
+    return float((below - above) / 0.01)
+
+
+def _risk(asked: Question, fit: Fit) -> pd.Series:
+    table = fit.extinction_risk(
+        asked.threshold, asked.years, paths=_PATHS, seed=asked.seed, warn=False
+    )
+    return pd.Series(table["risk"].to_numpy(), asked.ahead)

@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from .._version import __version__
 from ..core.shared import autocorrelation
-from ..core.shared.display import figures
+from ..core.shared.result import figures
 from . import summary
 from .figures import Style, chart
 from .papers import PAPERS, SHARED_METHOD

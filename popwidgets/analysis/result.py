@@ -1,5 +1,7 @@
 """`analyse`, and its result."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from html import escape

@@ -1,5 +1,7 @@
 """The series that ship with the package."""
 
+from __future__ import annotations
+
 import tomllib
 from functools import cache
 from importlib.resources import files

@@ -1,5 +1,7 @@
 """The Global Population Dynamics Database: search it, and load a series with its credit."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Iterable
 from numbers import Integral

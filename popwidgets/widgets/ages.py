@@ -11,8 +11,9 @@ import pandas as pd
 from ..core.life_history.ages import AgeStructure
 from ..core.life_history.inference import correct
 from ..core.life_history.result import least_squares
-from ..core.life_history.sampling import SPARE, Sampler, stationary_paths
+from ..core.life_history.sampling import SPARE, Sampler
 from ..core.shared import Floats
+from ..core.shared.autoregression import stationary_paths
 from .kit import theme
 from .kit.controls import group
 from .kit.notation import number

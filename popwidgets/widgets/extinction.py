@@ -10,11 +10,11 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core.across.compare import FEWEST_PAIRS
 from ..core.shared import LogCounts, checks, growth
 from ..core.time_varying import ranking, simulate
 from ..core.time_varying.estimate import ModelEstimate
-from ..core.time_varying.extinction import rivals
+from ..core.time_varying.ranking import rivals
+from ..core.time_varying.result import presented
 from ..core.time_varying.structures import MODELS, model_name
 from .kit import charts, theme
 from .kit.base import Settings
@@ -94,7 +94,7 @@ class ExtinctionExplorer(Random, OnCounts):
 
     def _show(self) -> Job:
         series = rescaled(self.data, self.zeros, self.factor)
-        growth.require_growth(series.logs[None], FEWEST_PAIRS)
+        growth.require_growth(series.logs[None], growth.FEWEST_TO_RANK)
         key = series.logs.tobytes(), self.model
         return self._fits.start(key, _fitted(series, self.model), partial(self._plot, series))
 
@@ -107,8 +107,13 @@ class ExtinctionExplorer(Random, OnCounts):
         floor = float(np.log(threshold + series.added))
         self._futures.retitle(f"{self._title()}: one future from each model")
         self._futures.show(series, fits, floor, self.years, self.seed, self._source())
-        risk = partial(simulate.risk, floor=floor, years=self.years, paths=self.replicates)
-        curves = {name: risk(fit, seed=self.seed) for name, fit in dict(fits.values()).items()}
+        how = {"paths": self.replicates, "seed": self.seed, "warn": False}
+        curves = {
+            name: presented(name, fit)
+            .extinction_risk(threshold, self.years, **how)["risk"]
+            .to_numpy()
+            for name, fit in dict(fits.values()).items()
+        }
         self._curves.show(fits, pd.DataFrame(curves), threshold)
 
 

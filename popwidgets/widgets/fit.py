@@ -119,7 +119,7 @@ class _SeriesPanel(Panel):
         self.line.draw(years, shown["observed"])
         self.counts.draw(years, shown["observed"])
         self.filtered.restyle(theme.ESTIMATES[fit.method], "The filter's estimate")
-        model = fit._estimate.model
+        model = Parameters.from_row(fit.params.to_numpy(), stationary="x0" not in fit.params)
         self.trend.draw(years, np.exp(model.skeleton(len(years))))
         self.filtered.draw(years, shown["filtered"])
         self.table = shown.copy

@@ -13,8 +13,8 @@ from ..core.joint.census import Census
 from ..core.joint.covariance import correlations, structure
 from ..core.joint.estimate import JointEstimate
 from ..core.shared import Floats
-from ..core.shared.model_table import ModelTable
 from ..core.shared.replicates import p_value
+from ..core.shared.result import ModelTable
 from ..data.printed.joint import JOINT, JOINT_TESTS, PrintedTest
 from .kit import charts, theme
 from .kit.controls import group

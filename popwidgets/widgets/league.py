@@ -7,7 +7,6 @@ from html import escape
 import ipywidgets as widgets
 import pandas as pd
 
-from ..core.across.compare import FEWEST_PAIRS
 from ..core.shared import LogCounts, growth
 from ..core.shared.criteria import PENALTIES
 from ..core.time_varying import ranking
@@ -80,7 +79,7 @@ class LeagueExplorer(OnCounts):
 
     def _show(self) -> Job:
         series = rescaled(self.data, self.zeros, self.factor)
-        growth.require_growth(series.logs[None], FEWEST_PAIRS)
+        growth.require_growth(series.logs[None], growth.FEWEST_TO_RANK)
         key = series.logs.tobytes(), series.years[0]
         return self._fits.start(key, _in_stages(series), partial(self._plot, series))
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.shared import Indices
-from ..core.shared.model_table import ModelTable
+from ..core.shared.result import ModelTable
 from ..core.time_varying import notes, ranking
 from ..core.time_varying.estimate import ModelEstimate
 from ..core.time_varying.structures import INDEPENDENT, MODELS

@@ -11,10 +11,9 @@ import pandas as pd
 from ..core.shared import checks
 from ..core.shared.replicates import chunks
 from ..core.state_space.bootstrap import KEEPS, kept
-from ..core.state_space.model import Parameters, parameter_names
+from ..core.state_space.model import Parameters, parameter_names, summarise
 from ..core.state_space.peaks import RULES
 from ..core.state_space.sampling import estimates_by_length
-from ..core.state_space.stationary import summarise
 from ..core.state_space.surface import METHODS
 from .kit import charts, theme
 from .kit.controls import group

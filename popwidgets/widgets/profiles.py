@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.shared import Floats, checks
-from ..core.state_space import intervals, joint
+from ..core.state_space import intervals
 from ..core.state_space.estimate import GSSEstimate
 from ..core.state_space.model import parameter_names
 from ..core.state_space.peaks import INTERIOR, OBSERVATION_ONLY
@@ -81,10 +81,10 @@ class ProfileExplorer(OnCounts):
 def _fill(logs: Floats, variant: Variant, plots: Sequence["_SinglePanel | _JointPanel"]) -> Job:
     found = GSSEstimate.of(logs, variant)
     for plot in plots:
-        grid = {name: joint.default_values(found, name, 81) for name in plot.names}
+        grid = {name: found.joint_values(name, 81) for name in plot.names}
         if isinstance(plot, _JointPanel):
             x, y = grid.values()
-            yield partial(plot.show, found, x, y, joint.joint_profile(found, grid))
+            yield partial(plot.show, found, x, y, found.joint_profile(grid))
         else:
             ((name, values),) = grid.items()
             ends = intervals.profile_interval(found, name, 0.95)

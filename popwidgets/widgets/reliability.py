@@ -7,10 +7,9 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core.across.compare import FEWEST_PAIRS
 from ..core.growth_curves import trials
-from ..core.growth_curves.leads import leads
 from ..core.growth_curves.models import MODELS, fit_models
+from ..core.growth_curves.trials import leads
 from ..core.shared import Floats, growth
 from ..core.shared.counts import from_first_count
 from ..core.shared.criteria import PENALTIES
@@ -77,7 +76,7 @@ class ReliabilityExplorer(Random, OnCounts):
 
     def _show(self) -> Job:
         logs = from_first_count(self._counts().logs[None])
-        growth.require_growth(logs, FEWEST_PAIRS)
+        growth.require_growth(logs, growth.FEWEST_TO_RANK)
         self._choices.retitle(f"{MODEL_NAMES[self.model]} is true: what was chosen?")
         self._truths.retitle(f"{MODEL_NAMES[self.model]} was chosen: what is true?")
         design = self.criterion, self.replicates, self.seed

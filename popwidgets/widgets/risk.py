@@ -11,9 +11,8 @@ import pandas as pd
 from ..core.shared import Floats, LogCounts, checks
 from ..core.state_space import forecast
 from ..core.state_space.estimate import GSSEstimate
-from ..core.state_space.fit import require_noise
-from ..core.state_space.misfit import forecast_doubts
-from ..core.state_space.model import Parameters
+from ..core.state_space.fit import presented, require_noise
+from ..core.state_space.notes import forecast_doubts
 from ..core.state_space.surface import METHODS
 from ..core.state_space.variant import Variant
 from .kit import charts, theme
@@ -116,8 +115,9 @@ class RiskExplorer(Random, OnCounts):
         key = fits["with_error"].key, question, self.seed
         show_risk = partial(self._risk.show, looks, series.years[-1], self.threshold)
         show_doubt = partial(self._doubt.show, looks, self.years, self.replicates)
+        at_estimates = _risks(series, fits, self.threshold, self.years, self.seed)
         return chain(
-            self._at_estimates.start(key, _risks(fits, *question, self.seed), show_risk),
+            self._at_estimates.start(key, at_estimates, show_risk),
             self._at_refits.start(
                 (key, self.replicates),
                 _refit_risks(fits, *question, self.replicates, self.seed),
@@ -126,8 +126,16 @@ class RiskExplorer(Random, OnCounts):
         )
 
 
-def _risks(fits: Fits, floor: float, years: int, seed: int) -> Iterator[Curves]:
-    yield {name: forecast.risk(fit, floor, years, seed) for name, fit in fits.items()}
+def _risks(
+    series: LogCounts, fits: Fits, threshold: float, years: int, seed: int
+) -> Iterator[Curves]:
+    tables = {
+        name: presented(series, fit).extinction_risk(
+            threshold, years, replicates=0, seed=seed, warn=False
+        )
+        for name, fit in fits.items()
+    }
+    yield {name: table["risk"].to_numpy() for name, table in tables.items()}
 
 
 def _refit_risks(fits: Fits, floor: float, years: int, count: int, seed: int) -> Iterator[Curves]:
@@ -207,8 +215,7 @@ class _ForecastPanel(_PairPanel):
 
 def _sample_futures(fit: GSSEstimate, floor: float, years: int, seed: int) -> Floats:
     """A row for each future of the true log abundance. One that reaches `floor` ends there."""
-    models = Parameters.from_row(fit.params[:, None], fit.variant.stationary)
-    futures = forecast.futures(models, fit.logs, _FUTURES, np.random.default_rng(seed))
+    futures = forecast.futures(fit, fit.params[None], _FUTURES, np.random.default_rng(seed))
     paths = np.hstack(list(islice(futures, years)))
     below = paths <= floor
     return np.where(below.cumsum(axis=1) > below, np.nan, paths)

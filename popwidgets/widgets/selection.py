@@ -6,14 +6,13 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core.across.compare import FEWEST_PAIRS
 from ..core.growth_curves import trials
 from ..core.growth_curves.models import MODELS, CurveEstimates, fit_models, take
 from ..core.growth_curves.ranking import cautions, rank_fits
 from ..core.shared import LogCounts, growth
 from ..core.shared.criteria import PENALTIES
-from ..core.shared.model_table import ModelTable
 from ..core.shared.replicates import chunks
+from ..core.shared.result import ModelTable
 from .kit import charts, parts, theme
 from .kit.base import Settings
 from .kit.controls import group
@@ -94,7 +93,7 @@ class SelectionExplorer(Random, Movable):
     def _show(self) -> Job:
         parts.show_if(self._draw_button, self.data is None)
         series = self._show_moved()
-        growth.require_growth(series.logs[None], FEWEST_PAIRS)
+        growth.require_growth(series.logs[None], growth.FEWEST_TO_RANK)
         fits = fit_models(series.logs[None])
         table = rank_fits(series, fits, self.criterion)
         truth = self.truth if self.data is None else None

@@ -7,12 +7,12 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core.across.compare import FEWEST_PAIRS, ranking
+from ..core.across.compare import ranking
 from ..core.across.selection_test import null_leads, null_model, null_series
 from ..core.shared import Floats, LogCounts, growth
 from ..core.shared.counts import trimmed
-from ..core.shared.model_table import ModelTable
 from ..core.shared.replicates import chunks, p_value
+from ..core.shared.result import ModelTable
 from ..core.time_varying.ranking import TIE, margin
 from ..core.time_varying.structures import MODELS
 from .kit import charts, theme
@@ -64,7 +64,7 @@ class SelectionTestExplorer(Random, OnCounts):
 
     def _show(self) -> Job:
         series, names = trimmed(self._counts()), _CANDIDATES[self.candidates]
-        growth.require_growth(series.logs[None], FEWEST_PAIRS)
+        growth.require_growth(series.logs[None], growth.FEWEST_TO_RANK)
         key = series.logs.tobytes(), names
         table = self._rankings.get(key)
         if table is None:

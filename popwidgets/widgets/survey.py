@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.across.compare import compare_models_many
-from ..core.across.survey import false_verdicts
+from ..core.across.power import false_verdicts
 from ..core.shared import Floats, Mask
 from ..core.shared.counts import from_first_count, log_table
 from ..core.shared.criteria import PENALTIES

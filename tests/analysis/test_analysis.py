@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose
 
 import popwidgets as pw
 from popwidgets.analysis.methods import SHORT_LIST
-from popwidgets.core.shared.display import to_csv
+from popwidgets.data.export import to_csv
 
 PLOTS = pw.load("portal_plots").iloc[:, :3]
 NASTY = ['<script>alert("x")</script>', "=HYPERLINK(1)", "\"'); import os #\n{{7*7}}\\"]

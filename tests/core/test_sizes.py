@@ -32,7 +32,10 @@ def long(years):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: pw.simulate(**GSS, n=HUGE), "16 GB.*Keep n at or below 88,888,888"),
+        (
+            lambda: pw.simulate(**GSS, n=HUGE),
+            "16 GB.*Keep n times replicates at or below 400,000,000",
+        ),
         (lambda: pw.simulate_many(**GSS, replicates=HUGE), "n is 30 and replicates is 1,000,"),
         (lambda: pw.simulate_many(**GSS, n=10**6, replicates=10**6), "n times replicates"),
         (lambda: pw.simulate_fitted(COUNTS, "ricker", n=10**5, replicates=10**6), "n times repl"),

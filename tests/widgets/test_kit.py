@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from popwidgets.core.shared.display import to_csv
+from popwidgets.data.export import to_csv
 from popwidgets.widgets.kit import theme
 from popwidgets.widgets.kit.axis import SteadyAxis
 from popwidgets.widgets.kit.controls import Slider

@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 
 import popwidgets as pw
 from popwidgets.core.growth_curves import trials
-from popwidgets.core.growth_curves.leads import leads
 from popwidgets.core.growth_curves.models import INDEPENDENT, MODELS
+from popwidgets.core.growth_curves.trials import leads
 
 from .parts import by_class, captions
 

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import popwidgets as pw
-from popwidgets.core.shared.display import to_csv
+from popwidgets.data.export import to_csv
 from popwidgets.widgets.kit.charts import tukey
 from popwidgets.widgets.kit.topic import OnCounts
 from tests import dense

@@ -1,5 +1,7 @@
 """Rank population models by an information criterion, and say what the ranking means."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import TypeAlias
 
@@ -8,16 +10,15 @@ import pandas as pd
 
 from ..growth_curves import models as hooten
 from ..growth_curves import ranking as hooten_ranking
-from ..shared import CountsLike, Floats, LogCounts, Zeros, checks, growth, log_counts
-from ..shared.counts import from_first_count, log_table, trimmed
+from ..shared import CountsLike, Floats, LogCounts, Zeros, checks
+from ..shared.counts import from_first_count, trimmed
 from ..shared.criteria import PENALTIES, require_scored, score
-from ..shared.model_table import ModelTable
+from ..shared.growth import checked_logs, checked_rows
+from ..shared.result import ModelTable
 from ..time_varying import ranking as zeng_ranking
 from ..time_varying import structures as zeng
 
 Models: TypeAlias = str | Iterable[str]
-
-FEWEST_PAIRS = 5
 
 _SETS = {"hooten": hooten.MODELS, "zeng": tuple(zeng.MODELS)}
 _ALL = tuple(dict.fromkeys([*hooten.MODELS, *zeng.MODELS]))
@@ -104,7 +105,9 @@ def ranking(
     series = trimmed(series)
     others = hooten.fit_models(series.logs[None], _not_zengs(names, series.logs))
     fitted = zeng_ranking.fit_all(series, [name for name in names if name in zeng.MODELS])
-    return zeng_ranking.rank_fits(series, fitted, criterion, hq, others)
+    rising = [name for name, each in others.items() if each.model.rises]
+    rows = hooten_ranking.model_rows(others) if others else None
+    return zeng_ranking.rank_fits(series, fitted, criterion, hq, rows, rising)
 
 
 def differences(logs: Floats, names: tuple[str, ...], criterion: str, hq: float = 1.0) -> Floats:
@@ -127,9 +130,8 @@ def differences(logs: Floats, names: tuple[str, ...], criterion: str, hq: float 
 
 def _scores(logs: Floats, names: tuple[str, ...], criterion: str, hq: float) -> Floats:
     regressed = _not_zengs(names, logs[0]) if follows_zeng(names) else names
-    pairs = np.isfinite(np.diff(logs)).sum(axis=1)
     scores = {
-        name: score(criterion, fit.loglik, fit.k, pairs, hq)
+        name: score(criterion, fit.loglik, fit.k, fit.nobs, hq)
         for name, fit in hooten.fit_models(logs, regressed).items()
     }
     scores |= zeng_ranking.scores(logs, [n for n in names if n not in scores], criterion, hq)
@@ -156,27 +158,18 @@ def model_names(models: Models) -> tuple[str, ...]:
     if isinstance(models, str) and models in _SETS:
         return _SETS[models]
     listed = isinstance(models, Iterable) and not isinstance(models, str)
-    asked = set()
-    for name in (list(models) if listed else [models]) or [""]:
-        if not isinstance(name, str) or zeng.ALIASES.get(name, name) not in _ALL:
-            raise ValueError(
-                f'models must be "hooten", "zeng" or a list of names, and {name!r} is not one. '
-                f'{zeng.NAMING} Hooten adds "theta_ricker" and "iid".'
-            )
-        asked.add(zeng.ALIASES.get(name, name))
+    asked = set(map(model_name, (list(models) if listed else [models]) or [""]))
     return tuple(name for name in _ALL if name in asked)
 
 
-def checked_logs(counts: CountsLike, zeros: Zeros) -> LogCounts:
-    series = log_counts(counts, zeros)
-    growth.require_growth(series.logs[None], FEWEST_PAIRS)
-    return series
-
-
-def checked_rows(counts: CountsLike, zeros: Zeros) -> tuple[pd.Index, Floats]:
-    labels, logs = log_table(counts, zeros)
-    growth.require_growth(logs, FEWEST_PAIRS, labels)
-    return labels, logs
+def model_name(asked: object) -> str:
+    """The standard name of one model."""
+    if not isinstance(asked, str) or zeng.ALIASES.get(asked, asked) not in _ALL:
+        raise ValueError(
+            f'There is no model {asked!r}. {zeng.NAMING} Hooten adds "theta_ricker" and "iid". '
+            'Where several models are wanted, give "hooten", "zeng" or a list of names.'
+        )
+    return zeng.ALIASES.get(asked, asked)
 
 
 def checked_options(

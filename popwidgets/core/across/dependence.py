@@ -1,5 +1,7 @@
 """Parametric bootstrap likelihood-ratio tests of density dependence."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -9,14 +11,12 @@ import pandas as pd
 
 from ..shared import Chunk, CountsLike, Floats, Seed, Zeros, checks, growth, log_counts
 from ..shared.counts import require_usable
-from ..shared.display import Displayed
+from ..shared.hypothesis_test import BootstrapTest
 from ..shared.replicates import (
     check_replicates,
     chunks,
     collect,
-    no_evidence,
     p_value,
-    reaching,
     whole_seed,
 )
 from ..state_space.estimate import GSSEstimate, estimate_rows
@@ -51,7 +51,7 @@ class Hypotheses(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DependenceTest(Displayed):
+class DependenceTest(BootstrapTest):
     """The result of `density_dependence_test`."""
 
     model: str
@@ -67,18 +67,10 @@ class DependenceTest(Displayed):
     @property
     def notes(self) -> tuple[str, ...]:
         """The verdict and its limits, in sentences."""
-        verdict = (
-            f"G² = {self.statistic:.2f}, P = {self.p_value:.3g}: "
-            f"{reaching(self.statistic, self.null)} simulated with no density dependence "
-            "reach that G²."
-        )
-        if self.p_value > 0.05:
-            caveat = no_evidence()
-        elif self.model == "gss":
-            caveat = "That is evidence of density dependence, with the tau2 shown above."
-        else:
-            caveat = 'Observation error alone can cause such a result; model="gss" allows for it.'
-        return tuple(filter(None, [verdict, caveat, self._note]))
+        reading = 'Observation error alone can cause such a result; model="gss" allows for it.'
+        if self.model == "gss":
+            reading = "That is evidence of density dependence, with the tau2 shown above."
+        return tuple(filter(None, [*self._findings(reading), self._note]))
 
     def _heading(self) -> str:
         return f"Bootstrap likelihood-ratio test of density dependence: {_TITLES[self.model]}"

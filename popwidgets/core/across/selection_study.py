@@ -1,6 +1,7 @@
 """The thesis's Monte Carlo study, on any series: how often does a criterion find the truth?"""
 
-import warnings
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor, as_completed
 from dataclasses import dataclass, field
@@ -11,20 +12,21 @@ import pandas as pd
 
 from ..growth_curves import trials
 from ..growth_curves.measures import measures
-from ..growth_curves.models import INDEPENDENT, MODELS, fit_models, take
+from ..growth_curves.models import INDEPENDENT, fit_models
 from ..growth_curves.trials import FATES, Counted, Design, Sources
-from ..shared import Chunk, CountsLike, Floats, Indices, Seed, Zeros, checks
+from ..shared import CountsLike, Indices, Seed, Zeros, checks
 from ..shared.counts import from_first_count, is_one_series
 from ..shared.criteria import PENALTIES
-from ..shared.display import Displayed
+from ..shared.growth import FEWEST_TO_RANK, checked_logs, checked_rows
 from ..shared.replicates import check_replicates, collect, whole_seed
-from .compare import FEWEST_PAIRS, Models, checked_logs, checked_rows, follows_zeng, model_names
+from ..shared.result import Result
+from .compare import Models, follows_zeng, model_names
 
 LONGEST = 5_000  # years
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SelectionStudy(Displayed):
+class SelectionStudy(Result):
     """The result of `selection_study`."""
 
     models: tuple[str, ...]
@@ -151,7 +153,7 @@ def selection_study(
         lengths, gaps = logs.shape[1], np.flatnonzero(np.isnan(logs[0])).tolist()
     wanted: Any = (8, 17, 35, 50, 100) if lengths is None else lengths
     wanted = wanted if isinstance(wanted, range) else np.ravel(wanted).tolist()  # It may be huge.
-    years = {checks.whole("A length", n, FEWEST_PAIRS + 1, LONGEST) for n in wanted}
+    years = {checks.whole("A length", n, FEWEST_TO_RANK + 1, LONGEST) for n in wanted}
     if not years:
         raise ValueError("lengths is empty. Give at least one, or leave it out.")
     hq = checks.positive("hq_constant", hq_constant)
@@ -189,39 +191,3 @@ def _farmed_out(work: Iterable[trials.Trial], executor: Executor) -> Iterator[Co
     finally:
         for future in pending:
             future.cancel()
-
-
-def simulate_fitted(
-    counts: CountsLike,
-    model: str,
-    *,
-    n: int | None = None,
-    replicates: int = 1,
-    seed: Seed = None,
-    zeros: Zeros = None,
-) -> pd.DataFrame:
-    """Fit one of `compare_models`' models to the counts, and simulate it from their first count.
-
-    The result has `n` rows, by default one for each year of the counts, and a column a replicate.
-    A series that explodes or collapses is NaN from then on, and a warning says how many did.
-    """
-    series = checked_logs(counts, zeros)
-    logs, name = from_first_count(series.logs[None]), checks.choice("model", model, MODELS)
-    years = logs.shape[1] if n is None else checks.whole("n", n, 2, 20 * LONGEST)
-    rows = np.zeros(check_replicates(replicates), np.intp)
-    checks.memory({"n": years, "replicates": len(rows)}, each=60)
-    if name == "iid":  # Each replicate has its own copy of the counts.
-        checks.memory({"the series' length": logs.shape[1], "replicates": len(rows)}, each=8)
-    chunk = Chunk(np.random.SeedSequence(whole_seed(seed)), len(rows), len(rows))
-    fitted = take(fit_models(logs, (name,))[name].model, rows)
-    paths, fates = trials.simulate(fitted, logs[rows, 0], years, chunk)
-    if fates.any():
-        exploded, collapsed = fates.sum(axis=0)
-        message = (
-            f"Of {len(rows):,} simulated series, {exploded:,} exploded and {collapsed:,} collapsed."
-        )
-        warnings.warn(message, stacklevel=2)
-    first = series.years[np.isfinite(series.logs).argmax()]
-    abundances: Floats = np.exp(np.minimum(paths.T, 709))
-    table = pd.DataFrame(abundances, pd.RangeIndex(first, first + years, name="year"))
-    return table.add_prefix("simulated_")

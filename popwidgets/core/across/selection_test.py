@@ -1,7 +1,10 @@
 """A P value for density dependence that allows for having chosen among many models."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -9,27 +12,26 @@ import pandas as pd
 from ..growth_curves.models import INDEPENDENT
 from ..shared import Chunk, CountsLike, Floats, Seed, Zeros
 from ..shared.counts import trimmed
-from ..shared.display import Displayed
-from ..shared.model_table import ModelTable
+from ..shared.growth import checked_logs
+from ..shared.hypothesis_test import BootstrapTest
 from ..shared.replicates import (
     check_replicates,
     chunks,
     collect,
     joined,
-    no_evidence,
     p_value,
-    reaching,
     whole_seed,
 )
+from ..shared.result import ModelTable
 from ..time_varying.ranking import TIE, margin
-from .compare import Models, checked_logs, checked_options, differences, follows_zeng, ranking
+from .compare import Models, checked_options, differences, follows_zeng, ranking
 
 # Fits in one search. It lasts as long as its slowest climb, and across a gap that can be long.
 _FITS = 2000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SelectionTest(Displayed):
+class SelectionTest(BootstrapTest):
     """The result of `selection_test`."""
 
     #: The score of the best density-independent model, less that of the best dependent one.
@@ -40,25 +42,21 @@ class SelectionTest(Displayed):
     #: The statistic for each series simulated with no density dependence.
     null: Floats
     _source: str = field(kw_only=True)
+    statistic_name: ClassVar[str] = "Lead for density dependence"
 
     @property
     def notes(self) -> tuple[str, ...]:
         """The verdict and its limits, in sentences."""
         lead = TIE if follows_zeng(self.table.index) else 0.0
-        caveat = (
-            no_evidence()
-            if self.p_value > 0.05
-            else "Inverse dependence, noise that changes with abundance, or observation error "
+        finding, reading = self._findings(
+            "Inverse dependence, noise that changes with abundance, or observation error "
             "can also cause such a result."
         )
-        return (
-            f"Lead for density dependence {self.statistic:.2f}, P = {self.p_value:.3g}: "
-            f"{reaching(self.statistic, self.null)} simulated from "
-            f"the fitted {self._source} reach that lead.",
-            f"The ranking alone would find dependence in {100 * (self.null > lead).mean():.0f} % "
-            "of them.",
-            caveat,
+        alone = (
+            f"Those series come from the fitted {self._source} model. The ranking alone would find "
+            f"dependence in {100 * (self.null > lead).mean():.0f} % of them."
         )
+        return finding, alone, reading
 
     def _heading(self) -> str:
         return f"Bootstrap test of the whole selection among {len(self.table)} models"

@@ -1,5 +1,7 @@
 """The thesis's measures of a criterion, all from one tally of true against chosen models."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike

@@ -19,6 +19,7 @@ ORDERS = {"random_walk": 1, "exponential": 2, "ricker": 3, "gompertz": 3, "theta
 THETAS = np.sort(np.r_[np.delete(np.arange(-60, 61), 60) / 5, -0.005, 0.005])
 
 _TILE = 150_000  # numbers in the largest array, which then stays in the processor's cache
+_DISTINCT = 0.7  # with a smaller share of distinct counts, ties decide a kernel density
 _EXACT = 1e-14  # of the random walk's variance: less than this is rounding
 
 
@@ -45,6 +46,31 @@ class Curve(NamedTuple):
         """Whether growth rises with abundance. With a negative theta, that is a negative b."""
         return np.where(self.theta < 0, -self.slope, self.slope) > 0
 
+    @property
+    def params(self) -> dict[str, float]:
+        """The estimates of one series, by name. A curve in ln N has no theta."""
+        return {
+            "a": self.a + 0.0,
+            "b": self.b,
+            "theta": self.theta or np.nan,
+            "sigma2": self.sigma2,
+        }
+
+    def cautions(self) -> dict[str, str]:
+        """Reasons to distrust one series' curve, each under a short name."""
+        found = {}
+        if self.rises:
+            sign = "positive" if self.b > 0 else "negative, with a negative theta"
+            found["rises"] = (
+                f"Its b is {sign}: growth rises with abundance, which is no regulation."
+            )
+        if abs(self.theta) == THETAS[-1]:
+            found["extreme_theta"] = (
+                "Its theta is at the end of the range, so the curve may be fitting one "
+                "extreme year."
+            )
+        return found
+
     def growth(self, logs: Batch) -> Floats:
         power = np.exp(np.minimum(self.theta * (logs - self.anchor), 600))
         return self.a + self.slope * np.where(self.theta == 0, logs, power)
@@ -60,6 +86,25 @@ class Kernel(NamedTuple):
     #: A row a series, in order, with any NaN last.
     centres: Floats
     bandwidth: Floats
+
+    @property
+    def rises(self) -> bool:
+        return False
+
+    @property
+    def sigma2(self) -> Batch:
+        """The variance of a draw."""
+        return np.nanvar(self.centres, axis=-1) + self.bandwidth**2
+
+    @property
+    def params(self) -> dict[str, float]:
+        return {"bandwidth": float(self.bandwidth)}
+
+    def cautions(self) -> dict[str, str]:
+        counted = self.centres[np.isfinite(self.centres)]
+        if len(np.unique(counted)) < _DISTINCT * len(counted):
+            return {"ties": "Many of the counts tie, which flatters a kernel density."}
+        return {}
 
     def growth(self, logs: Batch) -> Floats:
         return np.nanmean(self.centres, axis=-1) - logs
@@ -77,9 +122,11 @@ class CurveEstimates(NamedTuple):
     model: Model
     loglik: Floats
     k: Floats
+    #: How many log counts the likelihood covers.
+    nobs: Floats
 
 
-def take(model: Model, rows: Indices | int) -> Model:
+def take(model: Model, rows: Indices | int | None) -> Model:
     return type(model)(*(column[rows] for column in model))
 
 
@@ -93,7 +140,7 @@ def fit_models(logs: Floats, names: tuple[str, ...] = MODELS) -> dict[str, Curve
     fits = {}
     for name in names:
         if name == "iid":
-            fits[name] = _kernel(logs)
+            fits[name] = CurveEstimates(*_kernel(logs), line.pairs)
             continue
         if name in INDEPENDENT:
             drifts = name == "exponential"
@@ -105,7 +152,7 @@ def fit_models(logs: Floats, names: tuple[str, ...] = MODELS) -> dict[str, Curve
         else:
             curve = _power_curve(logs, THETAS if name == "theta_ricker" else np.ones(1))
         loglik = growth.normal_loglik(np.maximum(curve.sigma2, _EXACT * walk), line.pairs)
-        fits[name] = CurveEstimates(curve, loglik, zero + ORDERS[name])
+        fits[name] = CurveEstimates(curve, loglik, zero + ORDERS[name], line.pairs)
     return fits
 
 
@@ -140,7 +187,7 @@ def _power_curve(logs: Floats, thetas: Floats) -> Curve:
     return Curve(a, slopes[best], thetas[best[1]], anchors[best[0], side[best[1]]], left / pairs)
 
 
-def _kernel(logs: Floats) -> CurveEstimates:
+def _kernel(logs: Floats) -> tuple[Kernel, Floats, Floats]:
     """Silverman's bandwidth (eq. 12). The degrees of freedom are the trace of the smoother."""
     seen, centres = np.isfinite(logs), np.sort(logs, axis=1)
     count, sd = seen.sum(axis=1), np.nanstd(logs, axis=1, ddof=1)
@@ -165,4 +212,4 @@ def _kernel(logs: Floats) -> CurveEstimates:
     heights[~seen] = 1.0
     densities = np.log(heights / (count * bandwidth * np.sqrt(2 * np.pi))[:, None])
     loglik = (densities[:, 1:] * (seen[:, 1:] & seen[:, :-1])).sum(axis=1)
-    return CurveEstimates(Kernel(centres, bandwidth), loglik, (seen / heights).sum(axis=1))
+    return Kernel(centres, bandwidth), loglik, (seen / heights).sum(axis=1)

@@ -14,7 +14,7 @@ def own_and_fresh(logs: Floats, truth: Curve, names: tuple[str, ...]) -> Floats:
     """
     before = logs[:, :-1].T
     found = []
-    for model, loglik, _ in fit_models(logs, names).values():
+    for model, loglik, *_ in fit_models(logs, names).values():
         assert isinstance(model, Curve)
         misses = truth.sigma2 + (model.growth(before) - truth.growth(before)) ** 2
         found.append(

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..shared import Chunk, Floats, Indices, Mask
 from ..shared.criteria import score
 from ..shared.replicates import chunks
-from .models import MODELS, Curve, Kernel, Model, fit_models, take
+from .models import INDEPENDENT, MODELS, Curve, Kernel, Model, fit_models, take
 
 FATES = ("exploded", "collapsed")
 
@@ -92,26 +93,38 @@ def simulate(
     return np.where(gone, np.nan, logs + np.sqrt(tau2) * draws[..., 2]), fates
 
 
-def run(trial: Trial) -> Counted:
+def scored(trial: Trial) -> tuple[Floats, Mask]:
+    """Simulate the trial's series, and score every model on those that did not run away.
+
+    The scores have the axes criterion, model and series. The second result is as from `simulate`.
+    """
     design = trial.design
     logs, fates = simulate(trial.model, trial.starts, trial.years, trial.chunk, design.tau2)
     logs = logs[~fates.any(axis=1)]
     logs[:, list(design.gaps)] = np.nan
-    counts = np.zeros((len(design.criteria), len(trial.names) + len(FATES)), np.intp)
-    counts[:, len(trial.names) :] = fates.sum(axis=0)
-    if len(logs):
-        for row, chosen in zip(counts, choices(logs, trial.names, design), strict=True):
-            row += np.bincount(chosen, minlength=len(row))
-    return Counted(trial.years, trial.true, counts)
+    if not len(logs):
+        return np.empty((len(design.criteria), len(trial.names), 0)), fates
+    _, loglik, k, nobs = zip(*fit_models(logs, trial.names).values(), strict=True)
+    terms = np.array(loglik), np.array(k), nobs[0], design.hq_constant
+    return np.array([score(each, *terms) for each in design.criteria]), fates
 
 
-def choices(logs: Floats, names: tuple[str, ...], design: Design) -> Indices:
-    """The position in `names` of the best model, with a row a criterion and a column a series."""
-    _, loglik, k = zip(*fit_models(logs, names).values(), strict=True)
-    terms = np.array(loglik), np.array(k), np.isfinite(np.diff(logs)).sum(axis=1)
-    return np.array(
-        [score(each, *terms, design.hq_constant).argmin(axis=0) for each in design.criteria]
-    )
+def run(trial: Trial) -> Counted:
+    scores, fates = scored(trial)
+    chosen = [np.bincount(each.argmin(axis=0), minlength=len(each)) for each in scores]
+    return Counted(trial.years, trial.true, np.array([[*n, *fates.sum(axis=0)] for n in chosen]))
+
+
+def leads(trial: Trial) -> pd.DataFrame:
+    """A row for each series that did not run away, by the trial's first criterion.
+
+    The columns are the `true` model, the `chosen` one, and its `lead` over the best model of the
+    other family. The series are those that `run` counts.
+    """
+    scores, names = scored(trial)[0][0], np.array(trial.names)
+    independent = np.isin(names, INDEPENDENT)
+    lead = np.abs(scores[independent].min(axis=0) - scores[~independent].min(axis=0))
+    return pd.DataFrame({"true": trial.true, "chosen": names[scores.argmin(axis=0)], "lead": lead})
 
 
 def textbook_sources(c: float, sigma2: float, drift: float = 0.02, theta: float = 3.0) -> Sources:

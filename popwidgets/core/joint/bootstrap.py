@@ -1,5 +1,7 @@
 """Bootstrap likelihood-ratio tests of joint density dependence, and of correlation."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -8,14 +10,12 @@ import numpy as np
 import pandas as pd
 
 from ..shared import Chunk, Floats, Seed, Zeros, checks, growth
-from ..shared.display import Displayed
+from ..shared.hypothesis_test import BootstrapTest
 from ..shared.replicates import (
     check_replicates,
     chunks,
     collect,
-    no_evidence,
     p_value,
-    reaching,
     whole_seed,
 )
 from .census import census
@@ -36,7 +36,7 @@ class Hypotheses(NamedTuple):
     full: JointEstimate
 
     @classmethod
-    def of(cls, hypothesis: str, full: JointEstimate) -> "Hypotheses":
+    def of(cls, hypothesis: str, full: JointEstimate) -> Hypotheses:
         if hypothesis == "dependence":
             return cls(hypothesis, replace(full, dependent=np.zeros_like(full.dependent)), full)
         if full.structure.kind == "diagonal":
@@ -88,7 +88,7 @@ class Hypotheses(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class JointTest(Displayed):
+class JointTest(BootstrapTest):
     """The result of `joint_test`."""
 
     hypothesis: str
@@ -110,17 +110,14 @@ class JointTest(Displayed):
         """The verdict and its limits, in sentences."""
         from scipy.special import chdtrc  # slow to import
 
-        what = "density dependence" if self.hypothesis == "dependence" else "correlation"
-        found = [
-            f"G² = {self.statistic:.2f}, P = {self.p_value:.3g}: "
-            f"{reaching(self.statistic, self.null)} simulated with "
-            f"no {what} reach that G². A chi-square table, which is not to be trusted here, would "
-            f"give {chdtrc(self.df, self.statistic):.2g}."
-        ]
-        if self.p_value > 0.05:
-            found.append(no_evidence(what))
-        elif self.hypothesis == "dependence":
-            found.append("So some b is not 0. Observation error alone can cause such a result.")
+        reading = "So some b is not 0. Observation error alone can cause such a result."
+        found = self._findings(reading)
+        if self.hypothesis == "correlation":
+            found = self._findings("So the noise is correlated between populations.", "correlation")
+        found[0] += (
+            " A chi-square table, which is not to be trusted here, would give "
+            f"{chdtrc(self.df, self.statistic):.2g}."
+        )
         if self.lost:
             found.append(
                 f"Left out: {self.lost:,} more that ran away, or had a singular covariance."
@@ -177,12 +174,9 @@ def joint_test(
     >>> round(pw.joint_test(pw.load("pelts"), seed=1).statistic, 2)
     19.32
     """
-    checks.choice("hypothesis", hypothesis, HYPOTHESES)
-    checks.choice("form", form, growth.FORMS)
-    table, replicates = census(counts, zeros), check_replicates(replicates, fewest=19)
-    sigma = structure(table, covariance, uncorrelated, distances)
-    hypotheses = Hypotheses.of(
-        hypothesis, JointEstimate(table, form, np.ones(len(table.names), bool), sigma)
+    replicates = check_replicates(replicates, fewest=19)
+    hypotheses = hypotheses_for(
+        counts, hypothesis, form, covariance, uncorrelated, distances, zeros
     )
     parts = hypotheses.null(replicates, whole_seed(seed), resample)
     drawn = np.concatenate(collect(parts, replicates, "Bootstrap", progress))
@@ -197,6 +191,20 @@ def joint_test(
         null,
         len(drawn) - len(null),
         _resampled=bool(resample),
+    )
+
+
+def hypotheses_for(
+    counts: pd.DataFrame, hypothesis: str = "dependence", form: str = "ricker",
+    covariance: str = "full", uncorrelated: Any = None, distances: Any = None, zeros: Zeros = None,
+) -> Hypotheses:  # fmt: skip
+    """Check the arguments of `joint_test`, and fit both hypotheses."""
+    checks.choice("hypothesis", hypothesis, HYPOTHESES)
+    checks.choice("form", form, growth.FORMS)
+    table = census(counts, zeros)
+    sigma = structure(table, covariance, uncorrelated, distances)
+    return Hypotheses.of(
+        hypothesis, JointEstimate(table, form, np.ones(len(table.names), bool), sigma)
     )
 
 

@@ -1,5 +1,7 @@
 """Which populations are regulated, and which covariance: every submodel, ranked (eqs. 25 to 27)."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from itertools import product
 from typing import Any
@@ -9,7 +11,7 @@ import pandas as pd
 
 from ..shared import Floats, Mask, Zeros, checks, growth
 from ..shared.criteria import ranked, require_scored
-from ..shared.model_table import ModelTable
+from ..shared.result import ModelTable
 from .census import Census, census, listed, require_peak
 from .covariance import Structure, structure
 from .estimate import CRITERIA, Fits, Moments, fit_many, iterate
@@ -97,11 +99,10 @@ def ranking(
         raise ValueError(refusals[0])
     table = ranked(pd.concat(parts, names=["covariance"]), criterion, counts.q)
     require_scored(table["score"].min(), criterion)
-    result = ModelTable(table.drop(columns="nobs"))
-    regulated = counts.names[[digit == "1" for digit in result.index[0][1]]]
-    result.attrs["verdict"] = f"density {'dependent' if len(regulated) else 'independent'}"
-    result.attrs["notes"] = (*_notes(result, counts, regulated), *refusals, *counts.notes)
-    return result
+    regulated = counts.names[[digit == "1" for digit in table.index[0][1]]]
+    verdict = f"density {'dependent' if len(regulated) else 'independent'}"
+    notes = *_notes(table, counts, regulated), *refusals, *counts.notes
+    return ModelTable.of(table.drop(columns="nobs"), notes, verdict=verdict)
 
 
 def _heights(moments: Moments, masks: Mask, form: Structure) -> Floats:

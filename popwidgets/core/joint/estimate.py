@@ -142,6 +142,10 @@ class JointEstimate:
         return float(self._fits.height[0] * self.counts.q)
 
     @property
+    def nobs(self) -> int:
+        return self.counts.q
+
+    @property
     def converged(self) -> bool:
         return bool(self._fits.converged[0])
 

@@ -1,5 +1,7 @@
 """The model at given parameters, and series from it (eqs. 6 to 8)."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -27,7 +29,7 @@ class Model(NamedTuple):
         """The ln N that each population returns to."""
         return growth.equilibrium(self.form, self.a, self.b)
 
-    def uncorrelated(self) -> "Model":
+    def uncorrelated(self) -> Model:
         return self._replace(sigma=np.diag(np.diag(self.sigma)))
 
     def noise(self, normals: Floats) -> Floats:

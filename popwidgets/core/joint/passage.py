@@ -1,5 +1,7 @@
 """The four kinds of first passage: each population, jointly, the first and last, and the total."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -7,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ..shared import Floats
-from ..shared.display import Displayed
 from ..shared.passage import passage_curve, passage_times
+from ..shared.result import Result
 from .census import Census
 from .model import Model
 
@@ -31,7 +33,7 @@ def group_curves(arrivals: Floats, years: int) -> Floats:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class JointPassage(Displayed):
+class JointPassage(Result):
     """The result of `JointFit.first_passage`. Years are counted from the start."""
 
     #: When each population got there, with a row a simulated future; infinite if it did not.

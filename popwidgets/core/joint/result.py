@@ -1,25 +1,30 @@
 """`fit_joint`, and the fit as a user sees it."""
 
+from __future__ import annotations
+
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ..shared import Floats, Seed, Zeros, autocorrelation, checks, growth
-from ..shared.criteria import score
+from ..shared.criteria import all_scores
 from ..shared.diagnostics import lin_mudholkar, normal_scores
-from ..shared.display import Displayed
+from ..shared.fit import Fit
 from ..shared.passage import FURTHEST, passage_curve
-from ..shared.replicates import check_replicates, whole_seed
+from ..shared.replicates import check_paths, whole_seed
 from . import passage
-from .census import census, listed
+from .census import Census, census, listed
 from .covariance import OneCorrelation, correlations, structure
 from .estimate import CRITERIA, JointEstimate
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class JointFit(Displayed):
+class JointFit(Fit):
     """The result of `fit_joint`."""
 
     _estimate: JointEstimate
@@ -45,21 +50,6 @@ class JointFit(Displayed):
         return pd.DataFrame(correlations(self._estimate.model.sigma), self._names, self._names)
 
     @property
-    def loglik(self) -> float:
-        """Eq. 12: the log-likelihood of the log counts at the ends of the transitions."""
-        return self._estimate.loglik
-
-    @property
-    def k(self) -> int:
-        """How many parameters were estimated; the paper's p."""
-        return self._estimate.k
-
-    @property
-    def nobs(self) -> int:
-        """How many transitions were used; the paper's q."""
-        return self._estimate.counts.q
-
-    @property
     def dropped(self) -> list[int]:
         """The years that end a transition which was left out for a missing count."""
         return self._estimate.counts.dropped.tolist()
@@ -67,14 +57,18 @@ class JointFit(Displayed):
     @property
     def criteria(self) -> pd.Series:
         """Each criterion, with `nobs` as its sample size. The paper's is "caic" (eq. 25)."""
-        scores = {name: score(name, self.loglik, self.k, self.nobs) for name in CRITERIA}
-        return pd.Series(scores, dtype=float, name="score")
+        return all_scores(self.loglik, self.k, self.nobs, CRITERIA)
 
     @property
     def residuals(self) -> pd.DataFrame:
         """Eq. 18: each growth rate less the fitted one, by the year in which it ends."""
         years = pd.Index(self._estimate.counts.years[1:], name="year")
         return pd.DataFrame(self._estimate.residuals, years, self._names)
+
+    @property
+    def std_residuals(self) -> pd.DataFrame:
+        """The `residuals`, each divided by its population's standard deviation."""
+        return self.residuals.div(np.sqrt(np.diag(self._estimate.model.sigma)))
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -95,30 +89,30 @@ class JointFit(Displayed):
             )
         return (*found, *fit.counts.notes)
 
-    def diagnostics(self) -> pd.DataFrame:
+    def diagnostics(self, lags: int | None = None) -> pd.DataFrame:
         """The paper's checks of each population's residuals, as in its Tables 1 and 2.
 
         Returns
         -------
         DataFrame, a row a population
             Lin and Mudholkar's `normality` statistic and its `p_value`; the autocorrelations at
-            `lag_1` and `lag_2`; and the `critical` size of those, 2 / sqrt(q).
+            `lag_1`, `lag_2` and so on up to `lags`, by default 2; and the `critical` size of
+            those, 2 / sqrt(q).
         """
+        last = 2 if lags is None else checks.whole("lags", lags, 1, self.nobs - 1)
         rows = [
-            (*lin_mudholkar(each[np.isfinite(each)])[1:], *autocorrelation.sample(each, 2)[1:])
+            (*lin_mudholkar(each[np.isfinite(each)])[1:], *autocorrelation.sample(each, last)[1:])
             for each in self._estimate.residuals.T
         ]
-        table = pd.DataFrame(rows, self._names, ["normality", "p_value", "lag_1", "lag_2"])
-        return table.assign(critical=2 / np.sqrt(self.nobs))
+        columns = ["normality", "p_value", *(f"lag_{lag + 1}" for lag in range(last))]
+        return pd.DataFrame(rows, self._names, columns).assign(critical=2 / np.sqrt(self.nobs))
 
     def quantiles(self) -> pd.DataFrame:
         """For normal quantile plots: each population's sorted standardised residuals.
 
         The index holds the normal quantiles to plot them against.
         """
-        ordered = np.sort(self._used_residuals, axis=0) / np.sqrt(
-            np.diag(self._estimate.model.sigma)
-        )
+        ordered = np.sort(self.std_residuals.dropna(), axis=0)
         return pd.DataFrame(ordered, pd.Index(normal_scores(self.nobs), name="normal"), self._names)
 
     def outliers(self, level: float = 0.95) -> pd.DataFrame:
@@ -128,7 +122,7 @@ class JointFit(Displayed):
         """
         from scipy.special import chdtrc  # slow to import
 
-        errors = self._used_residuals
+        errors = self.residuals.dropna().to_numpy()
         forms = np.vecdot(errors, np.linalg.solve(self._estimate.model.sigma, errors.T).T)
         chances = chdtrc(len(self._names), forms)
         flagged = chances < 1 - checks.level(level)
@@ -137,10 +131,8 @@ class JointFit(Displayed):
 
     def simulate(self, n: int | None = None, *, seed: Seed = None) -> pd.DataFrame:
         """Simulated counts, from the first year in which all were counted; by default as many."""
-        counts = self._estimate.counts
-        length = len(counts.years) if n is None else checks.whole("n", n, 2, growth.LONGEST)
-        years = pd.RangeIndex(length, name="year") + int(counts.years[0])
-        return self._estimate.model.table(counts.logs[0], years, counts.names, seed)
+        counts = self._series
+        return self._estimate.model.table(counts.logs[0], self._span(n), counts.names, seed)
 
     def first_passage(
         self,
@@ -153,6 +145,7 @@ class JointFit(Displayed):
         correlated: bool = True,
         replicates: int = 10_000,
         seed: Seed = None,
+        paths: int | None = None,
     ) -> passage.JointPassage:
         """When the populations first reach a threshold, with the estimates taken as true.
 
@@ -170,8 +163,10 @@ class JointFit(Displayed):
             The abundances to start from; by default the last year's in which all were counted.
         correlated : bool
             False keeps the variances and drops the covariances, to show what they do.
+        paths : int, optional
+            How many futures to simulate; by default 10,000.
         replicates : int
-            How many futures to simulate.
+            An older name for `paths`.
         seed : int or numpy Generator, optional
         """
         counts, model = self._estimate.counts, self._estimate.model
@@ -181,7 +176,7 @@ class JointFit(Displayed):
         first = (
             counts.logs[-1] if start is None else np.log(counts.each("start", start) + counts.added)
         )
-        years, paths = checks.whole("years", years, 1, FURTHEST), check_replicates(replicates)
+        years, paths = checks.whole("years", years, 1, FURTHEST), check_paths(paths, replicates)
         model = model if correlated else model.uncorrelated()
         times = passage.times(model, first, targets, years, paths, whole_seed(seed), upward)
 
@@ -208,9 +203,34 @@ class JointFit(Displayed):
     def _names(self) -> pd.Index:
         return self._estimate.counts.names.rename("population")
 
-    @property
-    def _used_residuals(self) -> Floats:
-        return self._estimate.residuals[self._estimate.counts.used]
+    @cached_property
+    def _series(self) -> Census:
+        return self._estimate.counts
+
+    def _fitted(self, z: Floats) -> Floats:
+        model, before = self._estimate.model, np.roll(self._series.logs, 1, axis=0)
+        before[0] = np.nan
+        return before + model.growth(before) + z[:, None, None] * np.sqrt(np.diag(model.sigma))
+
+    def _growth(self, logs: Floats) -> Floats:
+        return self._estimate.model.growth(logs[:, None])
+
+    def _futures(self, years: int, paths: int, seed: int) -> Iterator[Floats]:
+        rng = np.random.default_rng(seed)
+        return self._estimate.model.futures(self._series.logs[-1], paths, rng)
+
+    def _log_threshold(self, threshold: Any) -> Floats:
+        return np.log(self._series.each("threshold", threshold) + self.added)
+
+    def _labelled(self, values: Floats, index: pd.Index, name: str) -> pd.DataFrame:
+        return pd.DataFrame(values, index, self._names)
+
+    def _side_by_side(self, columns: dict[Any, Floats], years: ArrayLike) -> pd.DataFrame:
+        values = np.stack(list(columns.values()), axis=-1)
+        names = pd.MultiIndex.from_product([self._names, columns])
+        return pd.DataFrame(
+            values.reshape(len(values), -1), pd.Index(np.asarray(years), name="year"), names
+        )
 
     def _heading(self) -> str:
         fit = self._estimate

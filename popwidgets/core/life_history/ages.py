@@ -1,5 +1,7 @@
 """The age-structured life history: an autoregression for the yearlings (eqs. 8 to 11)."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..shared import Floats, checks
-from ..shared.display import Displayed
+from ..shared.result import Result
 from .linear import OLDEST, Linearised
 
 
@@ -21,7 +23,7 @@ def by_age(name: str, values: Any, ages: int | None = None) -> tuple[float, ...]
 
 
 @dataclass(frozen=True, repr=False)
-class AgeStructure(Linearised, Displayed):
+class AgeStructure(Linearised, Result):
     """The age-structured theory of Lande et al. (2002), as in lesson 6.
 
     Parameters
@@ -56,7 +58,7 @@ class AgeStructure(Linearised, Displayed):
     @classmethod
     def from_coefficients(
         cls, maternity: Sequence[float], coefficients: Sequence[float]
-    ) -> "AgeStructure":
+    ) -> AgeStructure:
         """The one whose autoregression has these coefficients (eq. 10a)."""
         shares = by_age("maternity", maternity)
         b = by_age("coefficients", coefficients, len(shares))

@@ -1,5 +1,7 @@
 """The correlogram and spectrum of a real series, as in Fig. 2 and Appendix A."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 
@@ -9,19 +11,22 @@ from .linear import FREQUENCIES
 
 
 def analysed(counts: CountsLike, log: bool, zeros: Zeros) -> pd.Series:
-    """The counts over their mean, or their logs, from the first to the last; `attrs` has a note."""
-    note = ""
+    """The counts over their mean, or their logs, from the first to the last.
+
+    `attrs` has the `note` on zeros, the constant `added` for them, and the `divisor` of the counts.
+    """
+    note, added = "", 0.0
     if log or zeros is not None:
         series = log_counts(counts, zeros)
         values = pd.Series(series.logs if log else np.exp(series.logs), series.index)
-        values.name, note = series.name, series.note
+        values.name, note, added = series.name, series.note, series.added
     else:
         values = plain_counts(counts)
-    if not log and values.max() > 0:
-        values = values / values.mean()
+    divisor = values.mean() if not log and values.max() > 0 else 1.0
+    values = values / divisor
     require_usable(values.to_numpy()[None], 5, "an autocorrelation")
     values = values.loc[values.first_valid_index() : values.last_valid_index()]
-    values.attrs = {"note": note}
+    values.attrs = {"note": note, "added": added, "divisor": divisor}
     return values
 
 

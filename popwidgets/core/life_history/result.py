@@ -1,15 +1,20 @@
 """`fit_life_history`, and the fit as a user sees it."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import count
 
 import numpy as np
 import pandas as pd
 
-from ..shared import CountsLike, Floats, Seed, Zeros, autoregression, checks
-from ..shared.diagnostics import diagnose, ljung_box
-from ..shared.display import Displayed
-from ..shared.replicates import check_replicates, whole_seed
+from ..shared import CountsLike, Floats, LogCounts, Seed, Zeros, autoregression, checks
+from ..shared.diagnostics import ljung_box
+from ..shared.fit import Fit
+from ..shared.growth import normal_loglik
+from ..shared.replicates import check_replicates, generator, whole_seed
 from . import empirical, linear
 from .ages import AgeStructure
 from .inference import NUISANCES, Inference, infer
@@ -19,7 +24,7 @@ _LINEAR_UP_TO = 0.3  # the coefficient of variation for which the paper trusts i
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LifeHistoryFit(Displayed):
+class LifeHistoryFit(Fit):
     """The result of `fit_life_history`. Unless `converged`, whatever is corrected is NaN."""
 
     alpha: int
@@ -41,6 +46,26 @@ class LifeHistoryFit(Displayed):
         """The bias-corrected coefficients, by lag."""
         found = self._inference.corrected
         return linear.by_lag(np.full(self.alpha, np.nan) if found is None else found, "b")
+
+    @property
+    def params(self) -> pd.Series:
+        """The same as `coefficients`."""
+        return self.coefficients.rename("estimate")
+
+    @property
+    def loglik(self) -> float:
+        """The least-squares fit's, for the logs or for the counts divided by their mean."""
+        return float(normal_loglik(self._noise_sd**2, self.nobs))
+
+    @property
+    def k(self) -> int:
+        """The coefficients, the mean and the variance of the noise."""
+        return self.alpha + 2
+
+    @property
+    def nobs(self) -> int:
+        """How many years are predicted from the `alpha` before them."""
+        return int(self._errors.count())
 
     @property
     def raw_coefficients(self) -> pd.Series:
@@ -88,10 +113,9 @@ class LifeHistoryFit(Displayed):
         return self.interval[0] / self._mortality, self.interval[1] / self._mortality
 
     @property
-    def residuals(self) -> pd.Series:
+    def std_residuals(self) -> pd.Series:
         """Of the least-squares fit, in standard deviations."""
-        errors = self._errors
-        return (errors / np.sqrt((errors**2).mean())).rename("residual")
+        return (self._errors / self._noise_sd).rename("residual")
 
     @property
     def r_squared(self) -> float:
@@ -99,9 +123,11 @@ class LifeHistoryFit(Displayed):
         errors = self._errors.dropna()
         return float(1 - (errors**2).mean() / self._values[errors.index].to_numpy().var())
 
-    def diagnostics(self) -> pd.DataFrame:
-        """Tests of the `residuals`, as for `GSSFit.diagnostics`."""
-        return diagnose(self.residuals.to_numpy(), self.alpha)
+    def simulate(self, n: int | None = None, *, seed: Seed = None) -> pd.Series:
+        years = self._span(n)
+        noise = self._noise_sd * generator(seed).standard_normal((len(years), 1))
+        values = self._values.mean() + autoregression.stationary_paths(self._corrected, noise)
+        return pd.Series(np.exp(self._as_logs(values[:, 0])), years, name="simulated")
 
     def correlogram(self, lags: int | None = None) -> pd.DataFrame:
         """`sample_correlogram`, beside the `fitted` model's."""
@@ -186,16 +212,66 @@ class LifeHistoryFit(Displayed):
         return 1 - self.survival
 
     @property
-    def _errors(self) -> pd.Series:
+    def _predicted(self) -> pd.Series:
         lagged = (b * self._values.shift(lag) for lag, b in enumerate(self._line[1:], 1))
-        return self._values - sum(lagged, self._line[0])
+        return sum(lagged, self._line[0])
+
+    @property
+    def _errors(self) -> pd.Series:
+        return self._values - self._predicted
+
+    @property
+    def _noise_sd(self) -> float:
+        return float(np.sqrt((self._errors**2).mean()))
+
+    @property
+    def _corrected(self) -> Floats:
+        if self._inference.corrected is None:
+            raise ValueError(
+                "The correction for bias did not converge, so there is no model to simulate."
+            )
+        return self._inference.corrected
+
+    def _as_logs(self, values: Floats) -> Floats:
+        """Log abundances, from values on the regression's scale. None is below 0 animals."""
+        with np.errstate(divide="ignore"):
+            return values if self._log else np.log(values.clip(0) * self._values.attrs["divisor"])
+
+    @cached_property
+    def _series(self) -> LogCounts:
+        logs, years = self._as_logs(self._values.to_numpy()), self._values.index.to_numpy()
+        return LogCounts(years, logs, added=self._values.attrs["added"])
+
+    @property
+    def _lags_fitted(self) -> int:
+        return self.alpha
+
+    def _fitted(self, z: Floats) -> Floats:
+        return self._as_logs(self._predicted.to_numpy() + self._noise_sd * z[:, None])
+
+    def _growth(self, logs: Floats) -> Floats:
+        values = logs if self._log else np.exp(logs) / self._values.attrs["divisor"]
+        return self._as_logs(values - self.mu_d * (values - self._values.mean())) - logs
+
+    def _futures(self, years: int, paths: int, seed: int) -> Iterator[Floats]:
+        """The paths start from the last run of counts, and pass through any later counts."""
+        b, sd, mean, rng = self._corrected, self._noise_sd, self._values.mean(), generator(seed)
+        known = self._values.to_numpy() - mean
+        last = windows(np.isfinite(known), self.alpha)[-1]
+        past = list(known[last : last - self.alpha : -1])
+        for year in count(last + 1):
+            now = autoregression.dot(b.tolist(), past) + sd * rng.standard_normal(paths)
+            if year >= len(known):
+                yield self._as_logs(now + mean)
+            elif np.isfinite(known[year]):
+                now = known[year]
+            past = [now, *past[:-1]]
 
     def _heading(self) -> str:
         name = f" of {self._values.name}" if self._values.name else ""
-        used = len(windows(self._values.notna().to_numpy(), self.alpha))
         return (
             f"Life-history fit{name}: alpha = {self.alpha}, on {'log ' * self._log}counts, "
-            f"{used} years predicted, R² = {self.r_squared:.2f}"
+            f"{self.nobs} years predicted, R² = {self.r_squared:.2f}"
         )
 
     def _shown(self) -> pd.DataFrame:

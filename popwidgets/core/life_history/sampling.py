@@ -34,21 +34,6 @@ def require_windows(counted: Mask, order: int) -> None:
         )
 
 
-def stationary_paths(b: Floats, normals: Floats) -> Floats:
-    """Series with unit noise, drawn from the stationary distribution; a row a year."""
-    partials, order = autoregression.to_partials(b.tolist()), len(b)
-    paths, coefs = normals.copy(), list[float]()
-    # The first years are each predicted from the few before, by Durbin and Levinson's recursion.
-    for year in range(min(order, len(paths))):
-        paths[year] *= autoregression.unexplained(partials[year:]) ** -0.5
-        paths[year] += coefs[::-1] @ paths[:year]
-        coefs = autoregression.add_lag(coefs, partials[year])
-    backwards = b[::-1].copy()
-    for year in range(order, len(paths)):
-        paths[year] += backwards @ paths[year - order : year] if order > 1 else b * paths[year - 1]
-    return paths
-
-
 class Sampler:
     """Series with given gaps. The estimates depend on neither their mean nor their variance."""
 
@@ -67,7 +52,7 @@ class Sampler:
         parts = []
         for normals in self._kept or self._draw():
             checkpoint()
-            parts.append(self._least_squares(stationary_paths(b, normals)))
+            parts.append(self._least_squares(autoregression.stationary_paths(b, normals)))
         return np.concatenate(parts)
 
     def _draw(self) -> Iterable[Floats]:

@@ -1,5 +1,7 @@
 """The stage-structured life history: juveniles, and adults from a fixed age (eqs. 2 to 7)."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
@@ -7,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ..shared import Floats, Seed, checks, growth
-from ..shared.display import Displayed
 from ..shared.replicates import generator
+from ..shared.result import Result
 from . import linear
 from .sampling import is_stationary
 
@@ -18,7 +20,7 @@ _BURN_IN = 500  # years
 
 
 @dataclass(frozen=True, repr=False)
-class LifeHistory(linear.Linearised, Displayed):
+class LifeHistory(linear.Linearised, Result):
     """The stage-structured theory of Lande et al. (2002), as in lesson 6.
 
     Adults exert all the density dependence. Its strength in each vital rate is an elasticity at
@@ -68,7 +70,7 @@ class LifeHistory(linear.Linearised, Displayed):
     @classmethod
     def with_d(
         cls, alpha: int, survival: float, D: float, acts_on: str = "fecundity"
-    ) -> "LifeHistory":
+    ) -> LifeHistory:
         """One whose total density dependence `D` is all in "fecundity", "juvenile" or "adult"."""
         unit = cls(alpha, survival, **{checks.choice("acts_on", acts_on, RATES): -1.0}).D
         if not unit:

@@ -1,5 +1,7 @@
 """Sample autocorrelation with missing years, and partial autocorrelation."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 

@@ -83,6 +83,35 @@ def stability(coefs: tuple[float, ...]) -> Literal["stationary", "unit_root", "e
     return "stationary" if radius < 1 else "explosive"
 
 
+def stationary_paths(b: Floats, noise: Floats) -> Floats:
+    """Series with mean 0, stationary from the start. `noise` and the result have a row a year."""
+    partials, order = to_partials(b.tolist()), len(b)
+    paths, coefs = noise.copy(), list[float]()
+    # The first years are each predicted from the few before, by Durbin and Levinson's recursion.
+    for year in range(min(order, len(paths))):
+        paths[year] *= unexplained(partials[year:]) ** -0.5
+        paths[year] += coefs[::-1] @ paths[:year]
+        coefs = add_lag(coefs, partials[year])
+    backwards = b[::-1].copy()
+    for year in range(order, len(paths)):
+        paths[year] += backwards @ paths[year - order : year] if order > 1 else b * paths[year - 1]
+    return paths
+
+
+def years_ahead(c: Batch, sigma2: Batch, years: int) -> tuple[Batch, Batch, Batch]:
+    """Take X[t] = a + c X[t-1] + noise forward by several years at once.
+
+    Returns the coefficient of the starting X, the coefficient of a, and the variance that the noise
+    adds. The span is doubled repeatedly, so a long gap takes few steps.
+    """
+    of_x, of_a, variance = c, 1.0, sigma2
+    for digit in f"{years:b}"[1:]:  # each binary digit doubles the span, and a 1 adds a year
+        of_x, of_a, variance = of_x * of_x, of_a + of_x * of_a, variance + of_x * of_x * variance
+        if digit == "1":
+            of_x, of_a, variance = c * of_x, 1 + c * of_a, sigma2 + c * c * variance
+    return of_x, of_a, variance
+
+
 def least_squares(logs: Floats, order: int) -> Floats:
     """Regress each row on its own past, over the years whose lags were all counted.
 

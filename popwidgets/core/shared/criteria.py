@@ -1,6 +1,6 @@
 """Information criteria: -2 ln L plus a penalty for k parameters estimated from n values."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import pandas as pd
@@ -30,6 +30,11 @@ PENALTIES: dict[str, Callable[[Batch, Batch], Batch]] = {
 def score(criterion: str, loglik: Batch, k: Batch, n: Batch, hq_constant: float = 1.0) -> Batch:
     """Lower is better. An AICc is infinite where there are too few values for it."""
     return -2 * loglik + PENALTIES[criterion](k, n) * (hq_constant if criterion == "hq" else 1)
+
+
+def all_scores(loglik: float, k: float, n: int, names: Iterable[str] = PENALTIES) -> pd.Series:
+    """One fit's score by each of these criteria."""
+    return pd.Series({name: float(score(name, loglik, k, n)) for name in names}, name="score")
 
 
 def ranked(models: pd.DataFrame, criterion: str, n: int, hq_constant: float = 1.0) -> pd.DataFrame:

@@ -13,11 +13,14 @@ import numpy as np
 import pandas as pd
 
 from .arrays import Batch, Floats, Mask
+from .counts import CountsLike, LogCounts, Zeros, log_counts, log_table
 
 FORMS = ("ricker", "gompertz")
 
 #: The fewest pairs of successive counts that leave a regression something to be judged by.
 FEWEST_PAIRS = 4
+#: The same for a ranking of models, of which the theta-Ricker has one more parameter.
+FEWEST_TO_RANK = 5
 
 LONGEST = 100_000  # years that may be simulated
 #: A log abundance that reaches this, on either side of 0, has exploded or collapsed.
@@ -109,6 +112,18 @@ def require_growth(logs: Floats, fewest: int, labels: pd.Index | None = None) ->
             "is no noise to "
             "judge a model by. Check that these are the right counts."
         )
+
+
+def checked_logs(counts: CountsLike, zeros: Zeros) -> LogCounts:
+    series = log_counts(counts, zeros)
+    require_growth(series.logs[None], FEWEST_TO_RANK)
+    return series
+
+
+def checked_rows(counts: CountsLike, zeros: Zeros) -> tuple[pd.Index, Floats]:
+    labels, logs = log_table(counts, zeros)
+    require_growth(logs, FEWEST_TO_RANK, labels)
+    return labels, logs
 
 
 def checked_regression(logs: Floats, form: str) -> Regression:

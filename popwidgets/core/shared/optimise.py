@@ -5,13 +5,13 @@ on the boundary is an ordinary peak and is found to the same precision.
 """
 
 from collections.abc import Callable
-from functools import cache
 from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from .arrays import Floats, Indices, Mask
+from .curvature import differences, stencil
 
 #: ``objective(points, problems)`` gives the heights, shape (m, k), of m points in each of k
 #: problems. `points` has shape (dimensions, m, k), or (dimensions, m, 1) when the problems
@@ -119,30 +119,22 @@ def _overtaken(problems: Indices, points: Floats, heights: Floats) -> Mask:
     return behind
 
 
-@cache
-def _stencil(dimensions: int) -> Floats:
-    """Offsets of the centre, a step up and down each axis, and a step along each pair."""
-    axes = np.eye(dimensions)
-    pairs = [first + second for first, second in combinations(axes, 2)]
-    return np.array([np.zeros(dimensions), *axes, *-axes, *pairs]).T[:, :, None]
-
-
 def _probe(
     objective: Objective, points: Floats, problems: Indices, free: Mask | None, delta: float
 ) -> Floats:
     """Heights on the stencil around each point; 0 where that would move a fixed coordinate."""
-    stencil = delta * _stencil(len(points))
+    moves = delta * stencil(len(points))
     if free is not None:
-        offsets, climbs = np.nonzero(~((stencil[..., 0].T != 0) @ ~free))
-        heights = np.zeros((stencil.shape[1], len(problems)))
-        moved = points[:, climbs] + stencil[:, offsets, 0]
+        offsets, climbs = np.nonzero(~((moves[..., 0].T != 0) @ ~free))
+        heights = np.zeros((moves.shape[1], len(problems)))
+        moved = points[:, climbs] + moves[:, offsets, 0]
         heights[offsets, climbs] = objective(moved[:, None], problems[climbs])[0]
         return heights
-    heights = np.empty((stencil.shape[1], len(problems)))
+    heights = np.empty((moves.shape[1], len(problems)))
     width = _TILE // len(heights)
     for first in range(0, len(problems), width):
         part = slice(first, first + width)
-        heights[:, part] = objective(points[:, None, part] + stencil, problems[part])
+        heights[:, part] = objective(points[:, None, part] + moves, problems[part])
     return heights
 
 
@@ -154,17 +146,11 @@ def _propose(
     Along each principal axis the step is Newton's if the surface bends down enough, and
     otherwise as long as allowed. So a climb leaves a saddle even where the slope is zero.
     """
-    rise = heights[1:] - heights[0]
-    up, down = rise[:dimensions], rise[dimensions : 2 * dimensions]
-    bend = np.empty((dimensions, dimensions, heights.shape[1]))
-    for axis in range(dimensions):
-        bend[axis, axis] = -(up[axis] + down[axis])
-    for corner, (i, j) in enumerate(combinations(range(dimensions), 2), 2 * dimensions):
-        bend[i, j] = bend[j, i] = up[i] + up[j] - rise[corner]
+    gradient, bend = differences(heights, dimensions)
     if free is not None:  # along a fixed coordinate, the point is already at the top
         bend = np.where(free & free[:, None], bend, np.eye(dimensions)[..., None] * delta**2)
     curvature, axes = _principal_axes(bend / delta**2)
-    slope = (axes * ((up - down) / (2 * delta))[:, None]).sum(axis=0)
+    slope = (axes * (gradient / delta)[:, None]).sum(axis=0)
     newton = np.abs(slope) < curvature * reach
     along = np.where(newton, slope / np.where(newton, curvature, 1), np.copysign(reach, slope))
     promise = (along * (slope - curvature * along / 2)).sum(axis=0)

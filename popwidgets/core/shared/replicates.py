@@ -17,6 +17,9 @@ Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 #: More replicates than this is taken for a slip of the finger.
 MOST_REPLICATES = 1_000_000
 
+#: The default number of simulated futures.
+PATHS = 10_000
+
 _PATIENCE = 1.0  # seconds before a progress bar appears
 
 Part = TypeVar("Part")
@@ -59,6 +62,13 @@ def whole_seed(seed: Seed) -> int:
 
 def check_replicates(replicates: object, fewest: int = 1, name: str = "replicates") -> int:
     return checks.whole(name, replicates, fewest, MOST_REPLICATES)
+
+
+def check_paths(paths: int | None, replicates: int) -> int:
+    """The number of futures, where `replicates` is an older name for `paths`."""
+    if paths is not None and replicates != PATHS:
+        raise ValueError("paths and replicates both give the number of futures. Give only paths.")
+    return check_replicates(replicates) if paths is None else check_replicates(paths, name="paths")
 
 
 def chunks(seed: int, total: int, sizes: tuple[int, int], done: int = 0) -> Iterator[Chunk]:
@@ -104,15 +114,6 @@ def collect(
                     tqdm(desc=what, total=total, initial=done, unit=" series")
                 )
     return found
-
-
-def reaching(observed: float, null: Floats) -> str:
-    """The count behind a P value, as in "12 of 2,000 series"."""
-    return f"{(null >= observed).sum():,} of {len(null):,} series"
-
-
-def no_evidence(what: str = "density dependence") -> str:
-    return f"That is no evidence of {what}, and none against it."
 
 
 def p_value(observed: Floats | float, null: Floats) -> Floats:

@@ -1,19 +1,20 @@
 """The parametric bootstrap: simulate the fitted model, and fit each series as the data were."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
 
 from ..shared import Floats, checks
-from ..shared.display import Displayed
 from ..shared.replicates import chunks
+from ..shared.result import Result
 from .estimate import GSSEstimate, estimate_rows, peak_table
-from .model import Parameters
+from .model import Parameters, summarise
 from .peaks import KINDS
 from .sampling import CHUNK_SIZES
 from .simulate import replicate
-from .stationary import summarise
 
 #: Which refits an interval is made from: all, the interior peaks, or those of them with c > 0.
 KEEPS = ("all", "interior", "positive")
@@ -41,7 +42,7 @@ def percentiles(rows: pd.DataFrame, names: Sequence[str], level: float, keep: st
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GSSBootstrap(Displayed):
+class GSSBootstrap(Result):
     """Refits of series simulated from a fitted model, as `GSSFit.bootstrap` returns them."""
 
     _estimate: GSSEstimate = field(kw_only=True)

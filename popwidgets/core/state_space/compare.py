@@ -1,5 +1,7 @@
 """Choose among the model's special cases by an information criterion."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +10,7 @@ import pandas as pd
 from ..shared import CountsLike, Zeros, checks, log_counts
 from ..shared.counts import require_usable
 from ..shared.criteria import PENALTIES, ranked
+from ..shared.result import ModelTable
 from .estimate import GSSEstimate
 from .fit import require_noise
 from .variant import Variant
@@ -27,7 +30,7 @@ SUBMODELS: dict[str, dict[str, Any]] = {
 
 def compare_gss(
     counts: CountsLike, criterion: str = "aicc", *, given_first: bool = True, zeros: Zeros = None
-) -> pd.DataFrame:
+) -> ModelTable:
     """Rank the special cases of the Gompertz state-space model, each at its highest ML peak.
 
     The dynamics are "gompertz" (at equilibrium), "transient" (on the way to one, from x0) or
@@ -53,6 +56,7 @@ def compare_gss(
     DataFrame, best first, indexed by model
         The estimates; `loglik`; `k` parameters; `nobs` values that the likelihood covers; the
         `kind` of peak; and the `score`, its `delta` from the best, and the model's `weight`.
+        It is a `ModelTable`, with a `verdict` and `notes`.
     """
     checks.choice("criterion", criterion, PENALTIES)
     series = log_counts(counts, zeros)
@@ -66,9 +70,13 @@ def compare_gss(
         require_noise(found.peaks, found.logs[None])
         rows[name] = dict(zip(variant.names, found.params[:4], strict=False)) | {
             "loglik": found.loglik,
-            "k": len(found.maximised.free),
+            "k": found.k,
             "nobs": found.covered,
             "kind": found.kind,
         }
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
-    return ranked(table, criterion, series.nobs - bool(given_first))
+    table = ranked(table, criterion, series.nobs - bool(given_first))
+    verdict = "density independent" if table["c"].iloc[0] == 1 else "density dependent"
+    lead = f"The best model is {table.index[0]}, so the verdict is {verdict}."
+    caution = "A ranking is not a test. For a P value, use density_dependence_test."
+    return ModelTable.of(table, [lead, caution, series.note], verdict=verdict)

@@ -16,6 +16,9 @@ from .variant import Variant
 # Series searched together, which bounds the memory: for the plain model, and for any other.
 _PLAIN_BLOCK, _BLOCK = 4_000, 2_000
 
+JOINT_POINTS = 61  # along each axis of a joint profile, unless values are given
+_JOINT_DEPTH = 3.2  # below the top: just past the cut of a joint 95 % region, which is 3.0
+
 
 @dataclass(frozen=True, eq=False)
 class GSSEstimate:
@@ -53,6 +56,14 @@ class GSSEstimate:
         return float(self.peaks.loglik[self.chosen])
 
     @property
+    def k(self) -> int:
+        return len(self.maximised.free)
+
+    @property
+    def nobs(self) -> int:
+        return int(np.isfinite(self.logs).sum())
+
+    @property
     def kind(self) -> str:
         return str(KINDS[self.peaks.kind[self.chosen]])
 
@@ -70,7 +81,7 @@ class GSSEstimate:
     def covered(self) -> int:
         """How many values the likelihood is a density of."""
         removed = self.maximised.given_first + (self.variant.method == "reml")
-        return int(np.isfinite(self.logs).sum()) - removed
+        return self.nobs - removed
 
     def profile(self, name: str, values: Floats) -> Floats:
         if self.variant.is_plain:
@@ -80,6 +91,19 @@ class GSSEstimate:
     def default_profile(self, name: str) -> tuple[Floats, Floats]:
         """Values that show the whole top of the profile, and the profile there."""
         return default_profile(partial(self.profile, name), self.logs, self.peaks, name)
+
+    def joint_profile(self, grid: dict[str, Floats]) -> Floats:
+        """The profile with an axis for each name in `grid`; NaN where no model has those values."""
+        nodes = np.meshgrid(*grid.values(), indexing="ij")
+        varied = {name: values.ravel() for name, values in zip(grid, nodes, strict=True)}
+        return held_profile(self.logs, self.maximised, varied).reshape(nodes[0].shape)
+
+    def joint_values(self, name: str, points: int = JOINT_POINTS) -> Floats:
+        """Even steps over the top of this parameter's own profile, and its estimate."""
+        values, heights = self.default_profile(name)
+        near = np.flatnonzero(heights > self.peaks.loglik[0] - _JOINT_DEPTH)
+        low, high = values[max(near[0] - 1, 0)], values[min(near[-1] + 1, len(values) - 1)]
+        return np.union1d(np.linspace(low, high, points), self.model.value(name))
 
 
 def estimate_rows(logs: Floats, variant: Variant) -> Peaks:

@@ -1,5 +1,7 @@
 """The model at given parameter values: likelihood, states and autocorrelation."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import replace
 

@@ -1,11 +1,13 @@
 """Fit the model to one series or to thousands."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ..shared import CountsLike, Floats, Zeros, log_counts
+from ..shared import CountsLike, Floats, LogCounts, Zeros, log_counts
 from ..shared.counts import log_table, require_usable
 from ..shared.replicates import collect
 from .estimate import GSSEstimate, estimate_rows, peak_table
@@ -68,14 +70,18 @@ def fit_gss(
     variant = Variant.checked(method, order, rule, c, sigma2, tau2, x0)
     series = log_counts(counts, zeros)
     require_usable(series.logs[None], variant.fewest_counts(), f"a fit of order {order}")
-    found = GSSEstimate.of(series.logs, variant)
+    return presented(series, GSSEstimate.of(series.logs, variant))
+
+
+def presented(series: LogCounts, found: GSSEstimate) -> GSSFit:
+    """The estimate as a user's result. Raises ValueError if the counts have no noise."""
     require_noise(found.peaks, found.logs[None])
-    years = slice(-len(found.logs), None)
+    years, variant = slice(-len(found.logs), None), found.variant
     if len(found.logs) < len(series.logs):
         moved = f"x0 is for year {series.years[years][0]}, which has the first count."
         note = f"{series.note} {moved}".strip()
         series = replace(series, years=series.years[years], logs=series.logs[years], note=note)
-    return GSSFit(method, order, rule, _series=series, _estimate=found)
+    return GSSFit(variant.method, variant.order, variant.rule, _series=series, _estimate=found)
 
 
 def fit_gss_many(

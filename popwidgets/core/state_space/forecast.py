@@ -17,8 +17,8 @@ from .bootstrap import refits
 from .estimate import GSSEstimate
 from .model import Parameters
 
-#: Paths simulated at the estimates, and for each bootstrap refit.
-PATHS, PATHS_EACH = 20_000, 400
+#: Futures for each bootstrap refit. Few are enough, since the refits differ far more than they do.
+PATHS_EACH = 400
 
 LONGEST = 1_000  # years ahead
 
@@ -38,19 +38,14 @@ def forecast(estimate: GSSEstimate, rows: Floats, years: int, level: float) -> d
     }
 
 
-def risk(estimate: GSSEstimate, threshold: float, years: int, seed: int) -> Floats:
-    """The chance, at the estimates, that X has been at or below `threshold` by each year."""
-    rng = np.random.default_rng([seed, 2])
-    return _risks(estimate, estimate.params[None], threshold, years, PATHS, rng)[0]
-
-
 def refit_risks(
     estimate: GSSEstimate, threshold: float, years: int, replicates: int, seed: int
 ) -> Iterator[Floats]:
-    """`risk` for each bootstrap refit, a row each and a chunk at a time."""
+    """The chance that X has been at or below `threshold` by each year, a row for each refit."""
     for number, refitted in enumerate(refits(estimate, replicates, seed)):
         rows, rng = refitted[estimate.variant.names], np.random.default_rng([seed, 3, number])
-        yield _risks(estimate, rows.to_numpy(), threshold, years, PATHS_EACH, rng)
+        paths = futures(estimate, rows.to_numpy(), PATHS_EACH, rng)
+        yield passage_curve(passage_times(paths, threshold, years).T, years)
 
 
 def pool(curves: Floats, level: float) -> dict[str, Floats]:
@@ -59,23 +54,11 @@ def pool(curves: Floats, level: float) -> dict[str, Floats]:
     return {"mean": curves.mean(axis=0), "low": low, "high": high}
 
 
-def _risks(
-    estimate: GSSEstimate,
-    rows: Floats,
-    threshold: float,
-    years: int,
-    paths: int,
-    rng: np.random.Generator,
-) -> Floats:
-    models = Parameters.from_row(rows.T, estimate.variant.stationary)
-    times = passage_times(futures(models, estimate.logs, paths, rng), threshold, years)
-    return passage_curve(times.T, years)
-
-
 def futures(
-    models: Parameters, logs: Floats, paths: int, rng: np.random.Generator
+    estimate: GSSEstimate, rows: Floats, paths: int, rng: np.random.Generator
 ) -> Iterator[Floats]:
-    """X in each year after the series, without end, with the axes path and parameter set."""
+    """X in each year after the series, without end. The axes are path and row of parameters."""
+    models, logs = Parameters.from_row(rows.T, estimate.variant.stationary), estimate.logs
     steps = evaluate.steps(models, np.append(logs, np.nan))
     last = next(islice(steps, len(logs) - (models.x0 is not None), None))
     order, sets = len(models.coefs), np.shape(models.a)

@@ -1,4 +1,4 @@
-"""Confidence intervals of three kinds, and how often they really cover the truth."""
+"""Standard errors, three kinds of confidence interval, and how often each covers the truth."""
 
 from collections.abc import Iterator, Sequence
 from statistics import NormalDist
@@ -7,17 +7,19 @@ import numpy as np
 import pandas as pd
 
 from ..shared import Floats, Indices
+from ..shared.curvature import covariance
 from ..shared.replicates import chunks
+from . import evaluate
 from .bootstrap import percentiles, refits
 from .estimate import GSSEstimate
-from .model import COEFFICIENTS
+from .model import COEFFICIENTS, Parameters
 from .profile import within_cut
 from .simulate import replicate
-from .wald import standard_errors
 
 INTERVALS = ("wald", "profile", "bootstrap")
 
 _WIDENINGS = 8  # doublings of a profile's range before its interval is called endless
+_FLAT = 1e-12  # a second difference of the log-likelihood below this is only rounding
 _CLOSER = 12  # new values on each side, in each of two closer looks at where a profile is cut
 
 
@@ -29,6 +31,47 @@ def no_profile_interval(estimate: GSSEstimate) -> str:
         "With x0 estimated the likelihood grows without bound as tau2 nears 0, so a profile has "
         'no top to measure from. Use the bootstrap, give tau2, or at c=1 use method="reml".'
     )
+
+
+def standard_errors(estimate: GSSEstimate) -> dict[str, float]:
+    """One for each estimated parameter, from the observed information.
+
+    A parameter on a boundary has no curvature to go by. It gets NaN, and the others are worked
+    out as if it were known. All are NaN if the peak is flat in some direction.
+    """
+    variant, names = estimate.variant, estimate.variant.names
+    inside = [names.index(name) for name in _off_the_boundary(estimate)]
+    # On centred logs a and c are far less entangled, and differences keep their precision.
+    centre, spread = np.nanmean(estimate.logs), np.nanstd(estimate.logs)
+    is_coef = np.isin(names, COEFFICIENTS)
+    shift = np.eye(len(names))
+    shift[0] -= centre * is_coef
+    top = np.linalg.solve(shift, estimate.params - centre * np.isin(names, ["a", "x0"]))
+    # Each step is a small part of the parameter's standard error, but is well clear of rounding.
+    sizes = np.where(np.isin(names, ["a", "x0"]), 1e-4 * spread, 1e-3 * estimate.params)
+    steps = np.diag(np.where(is_coef, 2e-5, sizes))[:, inside]
+
+    def loglik(moves: Floats) -> Floats:
+        models = (Parameters.from_row(top + move, variant.stationary) for move in moves.T)
+        centred = estimate.logs - centre
+        return np.array([evaluate.loglik(m, centred, variant.method, use_a=True) for m in models])
+
+    errors = dict.fromkeys(variant.free, np.nan)
+    if inside:
+        moves = shift @ steps
+        variances = np.diag(moves @ covariance(loglik, steps, _FLAT) @ moves.T)
+        errors |= {names[at]: float(np.sqrt(variances[at])) for at in inside}
+    if variant.stationary and estimate.kind == "observation_only" and "c" in variant.free:
+        errors["a"] = np.nan  # it is the mean times 1 - c, and c could be anything
+    return errors
+
+
+def _off_the_boundary(estimate: GSSEstimate) -> list[str]:
+    model = estimate.model
+    edge = {name for name in ("sigma2", "tau2") if model.value(name) == 0}
+    if estimate.kind == "stationarity_limit" or (model.x0 is None and model.sigma2 == 0):
+        edge |= set(COEFFICIENTS)
+    return [name for name in estimate.maximised.free if name not in edge]
 
 
 def wald_intervals(estimate: GSSEstimate, names: Sequence[str], level: float) -> Floats:

@@ -1,7 +1,8 @@
 """A fitted model as users meet it. Each method checks its arguments and labels the answer."""
 
-import warnings
-from collections.abc import Sequence
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,22 +10,20 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..shared import Floats, LogCounts, Seed, checks
-from ..shared.criteria import score
-from ..shared.diagnostics import diagnose
-from ..shared.display import Displayed
+from ..shared.criteria import all_scores
+from ..shared.fit import Fit
 from ..shared.replicates import check_replicates, collect, whole_seed
-from . import evaluate, forecast, intervals, joint
+from . import evaluate, forecast, intervals
 from .bootstrap import KEEPS, GSSBootstrap, refits
-from .estimate import GSSEstimate, peak_table
-from .misfit import forecast_doubts, shaping_parameters
-from .notes import fit_notes, rival_rows
+from .estimate import JOINT_POINTS, GSSEstimate, peak_table
+from .model import summarise
+from .notes import fit_notes, forecast_doubts, rival_rows, shaping_parameters
 from .peaks import RULES
-from .stationary import summarise
-from .wald import standard_errors
+from .simulate import Scenario, checked_counts
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GSSFit(Displayed):
+class GSSFit(Fit):
     """A fitted Gompertz state-space model, as `fit_gss` returns it.
 
     The methods that simulate take a `seed`. If one runs for over a second it shows a progress
@@ -44,9 +43,10 @@ class GSSFit(Displayed):
         return pd.Series(found.params, found.variant.names, name="estimate", copy=True)
 
     @property
-    def loglik(self) -> float:
-        """The log-likelihood of the log counts (ML) or of their differences (REML)."""
-        return self._estimate.loglik
+    def std_errors(self) -> pd.Series:
+        """From the likelihood's curvature; NaN for a parameter that is held or on a boundary."""
+        errors = intervals.standard_errors(self._estimate)
+        return pd.Series(errors, self.params.index, float, "std_error")
 
     @property
     def kind(self) -> str:
@@ -91,19 +91,23 @@ class GSSFit(Displayed):
                 "REML likelihoods cover differences that change with the model, so their "
                 'criteria cannot be compared. Fit with method="ml".'
             )
-        terms = self.loglik, len(self._estimate.maximised.free), self._estimate.covered
-        scores = {name: float(score(name, *terms)) for name in ("aic", "aicc", "bic")}
-        return pd.Series(scores, name=f"score on {terms[2]} counts")
+        scores = all_scores(self.loglik, self.k, self._estimate.covered, ("aic", "aicc", "bic"))
+        return scores.rename(f"score on {self._estimate.covered} counts")
 
     @property
-    def residuals(self) -> pd.Series:
+    def std_residuals(self) -> pd.Series:
         """Each log count less its prediction from the earlier ones, in standard deviations."""
         values = evaluate.residuals(self._estimate.model, self._estimate.logs)
         return pd.Series(values, self._series.index, name="residual")
 
-    def diagnostics(self) -> pd.DataFrame:
-        """Approximate tests of the `residuals`; a small `p_value` points to that row's problem."""
-        return diagnose(self.residuals.to_numpy(), shaping_parameters(self._estimate))
+    @property
+    def forecast_notes(self) -> tuple[str, ...]:
+        return tuple(forecast_doubts(self._estimate))
+
+    def simulate(self, n: int | None = None, *, seed: Seed = None) -> pd.Series:
+        years = self._span(n)
+        counts = checked_counts(Scenario(self._estimate.model), 1, len(years), seed)
+        return pd.Series(counts[0], years, name="simulated")
 
     def stationary(self, level: float = 0.95) -> pd.Series:
         """The stationary distribution at the estimates (eqs. 47 to 53, and Table 2).
@@ -156,11 +160,9 @@ class GSSFit(Displayed):
         for name, values in (first, first_values), (second, second_values):
             self._check_profiled(name)
             given = values is not None
-            grid[name] = (
-                _values(name, values) if given else joint.default_values(self._estimate, name)
-            )
+            grid[name] = _values(name, values) if given else self._estimate.joint_values(name)
         rows, columns = (pd.Index(values, name=name) for name, values in grid.items())
-        return pd.DataFrame(joint.joint_profile(self._estimate, grid), rows, columns)
+        return pd.DataFrame(self._estimate.joint_profile(grid), rows, columns)
 
     def intervals(self, kind: str = "profile", level: float = 0.95) -> pd.DataFrame:
         """`estimate`, `low` and `high` for each estimated parameter; see also `bootstrap`.
@@ -177,14 +179,12 @@ class GSSFit(Displayed):
         checks.choice("kind", kind, ("profile", "wald"))
         found, level = self._estimate, checks.level(level)
         names = found.variant.free
-        table = self.params[names].to_frame()
         if kind == "wald":
-            table["se"] = pd.Series(standard_errors(found))
-            table[["low", "high"]] = intervals.wald_intervals(found, names, level)
-        elif reason := intervals.no_profile_interval(found):
+            return super().intervals(kind, level).loc[names]
+        if reason := intervals.no_profile_interval(found):
             raise ValueError(reason)
-        else:
-            table[["low", "high"]] = [intervals.profile_interval(found, n, level) for n in names]
+        table = self.params[names].to_frame()
+        table[["low", "high"]] = [intervals.profile_interval(found, n, level) for n in names]
         return table
 
     def bootstrap(
@@ -254,12 +254,15 @@ class GSSFit(Displayed):
         replicates: int = 0,
         seed: Seed = None,
         progress: bool = True,
+        paths: int = 10_000,
+        warn: bool = True,
     ) -> pd.DataFrame:
         """The true abundance in the years after the series, and what would be counted.
 
         By default the parameters are taken as known, and the answer is exact. With `replicates`
         the forecast is pooled over that many bootstrap refits, and so carries their uncertainty.
-        There is a warning if the model plainly misfits, or has no process noise.
+        No futures are simulated, so `paths` has no effect. Unless `warn` is False, there is a
+        warning if the model plainly misfits, or has no process noise.
 
         Returns
         -------
@@ -277,9 +280,8 @@ class GSSFit(Displayed):
             )
             refitted = self.bootstrap(replicates, seed=seed, progress=progress).estimates
             rows = refitted[found.variant.names].to_numpy()
-        logs = pd.DataFrame(forecast.forecast(found, rows, years, level), self._ahead(years))
-        self._warn_of_misfit()
-        return (logs.clip(upper=709).apply(np.exp) - self._series.added).clip(lower=0)
+        self._warn(warn)
+        return self._abundances(forecast.forecast(found, rows, years, level), self._ahead(years))
 
     def extinction_risk(
         self,
@@ -290,11 +292,14 @@ class GSSFit(Displayed):
         replicates: int = 1000,
         seed: Seed = None,
         progress: bool = True,
+        paths: int = 20_000,
+        warn: bool = True,
     ) -> pd.DataFrame:
         """The chance that the true abundance has fallen to `threshold` by each future year.
 
         `threshold` is in the units of the counts. Paths start from what the counts say about
-        today's population, with its uncertainty. It warns as `forecast` does.
+        today's population, with its uncertainty. `paths` futures are simulated at the estimates.
+        It warns as `forecast` does.
 
         Returns
         -------
@@ -302,25 +307,37 @@ class GSSFit(Displayed):
             The `risk` at the estimates. Unless `replicates` is 0, also its `mean` over that many
             bootstrap refits, and the `low` and `high` ends of the middle `level` of them.
         """
-        floor = float(np.log(checks.positive("threshold", threshold) + self._series.added))
+        floor, seed = self._log_threshold(threshold), whole_seed(seed)
         years, level = checks.whole("years", years, 1, forecast.LONGEST), checks.level(level)
-        found, seed = self._estimate, whole_seed(seed)
         replicates = check_replicates(replicates, fewest=0)
         checks.memory({"years": years, "replicates": replicates}, each=17)
-        columns = {"risk": forecast.risk(found, floor, years, seed)}
+        table = super().extinction_risk(threshold, years, paths=paths, seed=seed, warn=False)
         if replicates:
-            parts = forecast.refit_risks(found, floor, years, replicates, seed)
+            parts = forecast.refit_risks(self._estimate, floor, years, replicates, seed)
             curves = np.concatenate(collect(parts, replicates, "Extinction risk", progress))
-            columns |= forecast.pool(curves, level)
-        self._warn_of_misfit()
-        return pd.DataFrame(columns, self._ahead(years))
+            table = table.assign(**forecast.pool(curves, level))
+        self._warn(warn)
+        return table
 
-    def _warn_of_misfit(self) -> None:
-        if doubts := forecast_doubts(self._estimate):
-            warnings.warn(" ".join([*doubts, "See compare_gss and diagnostics."]), stacklevel=3)
+    @property
+    def _lags_fitted(self) -> int:
+        return shaping_parameters(self._estimate)
 
-    def _ahead(self, years: int) -> pd.Index:
-        return pd.Index(self._series.years[-1] + 1 + np.arange(years), name="year")
+    @property
+    def _best_intervals(self) -> str:
+        return "wald" if intervals.no_profile_interval(self._estimate) else "profile"
+
+    def _fitted(self, z: Floats) -> Floats:
+        states = evaluate.states(self._estimate.model, self._estimate.logs)
+        return states.smoothed + z[:, None] * np.sqrt(states.smoothed_var)
+
+    def _growth(self, logs: Floats) -> Floats:
+        return self._estimate.model.a + (sum(self._estimate.model.coefs) - 1) * logs
+
+    def _futures(self, years: int, paths: int, seed: int) -> Iterator[Floats]:
+        rng = np.random.default_rng([seed, 2])  # the bootstrap has the streams 1 and 3
+        futures = forecast.futures(self._estimate, self._estimate.params[None], paths, rng)
+        return (each[:, 0] for each in futures)
 
     def _check_profiled(self, parameter: str) -> None:
         found = self._estimate
@@ -349,7 +366,7 @@ class GSSFit(Displayed):
 def _require_room(**axes: ArrayLike | None) -> None:
     """Refuse a profile with too many points. An axis that is left out gets the default values."""
     sizes = {
-        f"the length of {name}": joint.POINTS if values is None else checks.length(name, values)
+        f"the length of {name}": JOINT_POINTS if values is None else checks.length(name, values)
         for name, values in axes.items()
     }
     checks.memory(sizes, each=500)

@@ -11,10 +11,9 @@ from ..shared import Chunk, Floats, Mask
 from ..shared.autoregression import least_squares
 from ..shared.counts import usable
 from .estimate import estimate_rows, peak_table
-from .model import Parameters, fewest_counts, parameter_names
+from .model import Parameters, fewest_counts, parameter_names, summarise
 from .peaks import INTERIOR
 from .simulate import Scenario, draw_chunk
-from .stationary import summarise
 from .surface import METHODS
 from .variant import Variant
 

@@ -1,5 +1,7 @@
 """Simulate the model, and departures from it, from random draws that can be held fixed."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -144,7 +146,7 @@ def simulate(
     Series named "simulated", indexed by year from 0
     """
     model = Parameters.checked(a, c, c2, c3, sigma2, tau2, x0)
-    counts = _counts(Scenario(model, noise, rho, observation), 1, n, seed)[0]
+    counts = checked_counts(Scenario(model, noise, rho, observation), 1, n, seed)[0]
     return pd.Series(counts, pd.RangeIndex(n, name="year"), name="simulated")
 
 
@@ -166,10 +168,10 @@ def simulate_many(
 ) -> Floats:
     """`simulate` many times over: an array with a row a replicate, as `fit_gss_many` takes."""
     model = Parameters.checked(a, c, c2, c3, sigma2, tau2, x0)
-    return _counts(Scenario(model, noise, rho, observation), replicates, n, seed)
+    return checked_counts(Scenario(model, noise, rho, observation), replicates, n, seed)
 
 
-def _counts(scenario: Scenario, replicates: int, years: int, seed: Seed) -> Floats:
+def checked_counts(scenario: Scenario, replicates: int, years: int, seed: Seed) -> Floats:
     """Check what a user asked for, and run it."""
     checks.choice("noise", scenario.noise, PROCESS_NOISES)
     checks.choice("observation", scenario.observation, OBSERVATIONS)
@@ -181,7 +183,6 @@ def _counts(scenario: Scenario, replicates: int, years: int, seed: Seed) -> Floa
             "from -1 to 1), or give the starting log abundance as x0."
         )
     replicates, years = checks.whole("replicates", replicates, 1), checks.whole("n", years, 1)
-    checks.memory({"n": years}, each=180)  # Each year is an array of its own.
     checks.memory({"n": years, "replicates": replicates}, each=40)
     true, observed = scenario.run(draw(seed, replicates, years))
     extreme = ~(np.abs(true) < 700) | (np.isfinite(observed) & (np.abs(observed) >= 700))
@@ -196,19 +197,9 @@ def _counts(scenario: Scenario, replicates: int, years: int, seed: Seed) -> Floa
 
 
 def _stationary_paths(model: Parameters, shocks: Floats) -> Floats:
-    """Paths that are stationary from the first year, with no burn-in.
-
-    The first years follow the best autoregressions of lower order, with their larger variances.
-    """
-    partials = autoregression.to_partials(model.coefs)
-    coefs: list[float] = []
-    past: list[Floats] = []
-    for year, shock in enumerate(shocks.T):
-        sd = np.sqrt(model.sigma2 / autoregression.unexplained(partials[year:]))
-        past.append(autoregression.dot(coefs, past[: -len(coefs) - 1 : -1]) + sd * shock)
-        if year < len(partials):
-            coefs = autoregression.add_lag(coefs, partials[year])
-    return model.mean + np.array(past).T
+    """Paths with no burn-in. Like the standardised `shocks`, they have a row a replicate."""
+    noise = np.sqrt(model.sigma2) * shocks.T
+    return model.mean + autoregression.stationary_paths(np.array(model.coefs), noise).T
 
 
 def _log_poisson(log_mean: Floats, normal: Floats) -> Floats:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..shared import Batch, Floats, checkpoint
+from ..shared.autoregression import years_ahead
 from .kalman import Sums
 
 
@@ -43,7 +44,7 @@ def started_sums(
     # The filter goes straight from one year with a count to the next.
     years = 1 + np.flatnonzero(np.reshape(seen, (len(seen), -1))[1:].any(axis=1))
     spans = np.diff(years, prepend=0).tolist()
-    moves = {span: _move(c, sigma2, span) for span in set(spans)}
+    moves = {span: years_ahead(c, sigma2, span) for span in set(spans)}
     g: Batch = 0.0
     h: Batch = 1.0
     spread: Batch = tau2 if given_first else 0.0
@@ -89,13 +90,3 @@ def log_steps(seen: Floats) -> Floats:
     years = np.arange(len(seen)).reshape(-1, *[1] * (seen.ndim - 1))
     latest = np.maximum.accumulate(years * seen, axis=0)
     return (seen[1:] * np.log(years[1:] - latest[:-1])).sum(axis=0)
-
-
-def _move(c: Batch, sigma2: Batch, years: int) -> tuple[Batch, Batch, Batch]:
-    """Over so many years: what is left of X, and what is added to g and to X's variance."""
-    left, push, noise = c, 1.0, sigma2
-    for digit in f"{years:b}"[1:]:  # the span doubles, and grows by a year at each 1
-        left, push, noise = left * left, push + left * push, noise + left * left * noise
-        if digit == "1":
-            left, push, noise = c * left, 1 + c * push, sigma2 + c * c * noise
-    return left, push, noise

@@ -2,19 +2,20 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ..shared import Floats, Indices, LogCounts, Mask
 from ..shared.counts import name_years
+from ..shared.curvature import covariance
 from . import kalman, search
 from .kalman import Filtered, Parameters
 from .space import LIMIT, first_year
 from .structures import Structure
 
 _STEP = 1e-3  # of the differences, in the search's own coordinates
+_FLAT = 1e-11  # a second difference of the log-likelihood below this is only rounding
 
 
 class Path(NamedTuple):
@@ -39,6 +40,21 @@ class ModelEstimate:
     @property
     def nobs(self) -> int:
         return self.peak.space.nobs
+
+    @property
+    def k(self) -> int:
+        return self.structure.k
+
+    @property
+    def skipped(self) -> int:
+        """How many years come before the first counts that the model can start from."""
+        return first_year(self.series.logs, self.structure.order)
+
+    def required(self, name: str) -> Self:
+        """This fit. If it failed, raises ValueError with the model's `name` and the reason."""
+        if self.failed:
+            raise ValueError(f"{name} cannot be fitted: {self.reason}.")
+        return self
 
     @property
     def failed(self) -> bool:
@@ -92,8 +108,7 @@ class ModelEstimate:
     @property
     def years(self) -> Indices:
         """The year in which each transition ends."""
-        order = self.structure.order
-        return self.series.years[first_year(self.series.logs, order) + order :]
+        return self.series.years[self.skipped + self.structure.order :]
 
     @cached_property
     def filtered(self) -> Filtered:
@@ -104,8 +119,7 @@ class ModelEstimate:
         """Standardised errors of prediction. Those that only find a random walk's level are NaN."""
         used, errors, variances, *_ = self.filtered
         residuals = (errors / np.sqrt(variances))[:, 0]
-        walks = (self.structure.a, self.structure.b).count("Rw")
-        residuals[np.flatnonzero(used)[:walks]] = np.nan
+        residuals[np.flatnonzero(used)[: len(self.structure.walks)]] = np.nan
         return residuals
 
     @property
@@ -116,11 +130,19 @@ class ModelEstimate:
         return np.where(used & np.isnan(self.residuals), np.nan, foreseen)
 
     @property
+    def average(self) -> Parameters:
+        """The model, with the mean of its smoothed path for an a or b that is a random walk."""
+        if not self.structure.walks:
+            return self.model
+        means = kalman.smooth(self.model, self.filtered)[0].mean(axis=(0, 1))
+        return self.model._replace(
+            **{name: means["ab".index(name)] for name in self.structure.walks}
+        )
+
+    @property
     def rises(self) -> bool:
         """Whether growth rises with abundance, on average and over both lags."""
-        walks = self.structure.b == "Rw"
-        b = kalman.smooth(self.model, self.filtered)[0][..., 1].mean() if walks else self.model.b
-        return bool(b + self.model.b2 > 0)
+        return bool(self.average.b + self.model.b2 > 0)
 
     @cached_property
     def std_errors(self) -> dict[str, float]:
@@ -172,17 +194,13 @@ class ModelEstimate:
     @cached_property
     def _covariance(self) -> Floats:
         """Of the coordinates, in units of a step."""
-        steps, size = self._steps, int(self._inside.sum())
-        bend = np.zeros((size, size))
-        for one, other in product((1, -1), repeat=2):
-            moves = (one * steps[:, :, None] + other * steps[:, None]).reshape(len(steps), -1, 1)
-            with np.errstate(all="ignore"):
-                heights = self.peak.space.loglik(
-                    self.peak.points[:, None] + moves, self.peak.problems
-                )
-            bend -= one * other * heights.reshape(size, size) / 4
-        curved = np.isfinite(bend).all() and np.linalg.eigvalsh(bend)[0] > 1e-11
-        return np.linalg.inv(bend) if curved else np.full_like(bend, np.nan)
+        space, problems, points, *_ = self.peak
+        with np.errstate(all="ignore"):
+            return covariance(
+                lambda moves: space.loglik((points + moves)[..., None], problems),
+                self._steps,
+                _FLAT,
+            )
 
 
 def attempt(series: LogCounts, structure: Structure) -> ModelEstimate:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..shared import Batch, Floats, Indices, Mask
+from ..shared.autoregression import years_ahead
 
 #: The Appendix starts a random walk at 0, with this variance.
 VAGUE = 1000.0
@@ -167,12 +168,8 @@ def run(model: Parameters, data: Data, *, slopes: bool = False, keep: bool = Fal
 
 def _move(model: Parameters, years: int) -> tuple[Batch, ...]:
     """What is left of the deviations and their covariance after `years`, and the noise added."""
-    a, b, new_a, new_b = model[3:7]
-    for digit in f"{years:b}"[1:]:  # the span doubles, and grows by a year at each 1
-        a, b, new_a, new_b = a * a, b * b, new_a + a * a * new_a, new_b + b * b * new_b
-        if digit == "1":
-            new_a, new_b = new_a + a * a * model.sigma2_a, new_b + b * b * model.sigma2_b
-            a, b = a * model.phi_a, b * model.phi_b
+    a, _, new_a = years_ahead(model.phi_a, model.sigma2_a, years)
+    b, _, new_b = years_ahead(model.phi_b, model.sigma2_b, years)
     return a, b, a * a, a * b, b * b, (a * a) * (b * b), new_a, new_b
 
 

@@ -1,17 +1,16 @@
 """The ranking of the paper's models by its length-adjusted criterion, and its verdict."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..growth_curves.models import Curve, CurveEstimates
-from ..growth_curves.ranking import model_rows
 from ..shared import Batch, Floats, LogCounts, checks
 from ..shared.counts import name_years
 from ..shared.criteria import SHORTEST, require_scored, score, weighed
-from ..shared.model_table import ModelTable
+from ..shared.growth import FORMS
+from ..shared.result import ModelTable
 from .estimate import ModelEstimate
 from .kalman import Parameters
 from .notes import cautions
@@ -54,13 +53,18 @@ def rank_fits(
     fits: Mapping[str, ModelEstimate],
     criterion: str,
     hq: float = 1.0,
-    others: dict[str, CurveEstimates] | None = None,
+    others: pd.DataFrame | None = None,
+    rising: Collection[str] = (),
 ) -> ModelTable:
-    """The table for one series' fits. `others` are Hooten's, if the series has no gaps."""
-    if not others and all(fit.failed for fit in fits.values()):
+    """The table for one series' fits.
+
+    `others` has rows for models of another family, and `rising` names those of them in which growth
+    rises with abundance.
+    """
+    if others is None and all(fit.failed for fit in fits.values()):
         name, fit = next(iter(fits.items()))
         raise ValueError(f"None of these models can be fitted. For {name}, {fit.reason}.")
-    rows = _rows(fits, model_rows(others, series.nobs - 1) if others else None)
+    rows = _rows(fits, others)
     scored = adjusted(criterion, rows["loglik"], rows["k"], rows.pop("nobs"), series.logs, hq)
     require_scored(scored.min(), criterion)
     table = weighed(rows, scored)
@@ -69,15 +73,16 @@ def rank_fits(
         "status": [fits[name].status if name in fits else "ok" for name in table.index],
         "reason": [fits[name].reason if name in fits else "" for name in table.index],
     }
-    result, best = ModelTable(table.assign(**about)), table.index[0]
-    if best in fits:
-        rises, doubts = fits[best].rises, cautions(fits[best])
-    else:
-        curve = (others or {})[best].model
-        rises, doubts = isinstance(curve, Curve) and bool(curve.rises[0]), []
-    result.attrs["verdict"], lead = _verdict(result, rises)
-    result.attrs["notes"] = tuple(filter(None, [lead, *doubts, *_remarks(result, series)]))
-    return result
+    table, best = table.assign(**about), table.index[0]
+    verdict, lead = _verdict(table, fits[best].rises if best in fits else best in rising)
+    doubts = cautions(fits[best]) if best in fits else []
+    return ModelTable.of(table, [lead, *doubts, *_remarks(table, series)], verdict=verdict)
+
+
+def rivals(series: LogCounts, fits: Mapping[str, ModelEstimate]) -> dict[str, str]:
+    """The names of the "walk", the better "constant" model, and the "best" model."""
+    order = rank_fits(series, fits, "bic").index
+    return {"walk": "random_walk", "constant": order[order.isin(FORMS)][0], "best": order[0]}
 
 
 def margin(table: pd.DataFrame) -> float:

@@ -1,29 +1,27 @@
-"""`fit_model`, and the fit as a user sees it."""
+"""One of the 50 models fitted to one series, as `fit_model` returns it."""
 
-import warnings
-from dataclasses import dataclass, field, replace
-from statistics import NormalDist
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from ..across.compare import checked_logs
-from ..shared import CountsLike, Seed, Zeros, checks, growth
-from ..shared.counts import trimmed
+from ..shared import Floats, LogCounts, Seed
 from ..shared.criteria import PENALTIES
-from ..shared.diagnostics import diagnose
-from ..shared.display import Displayed
-from ..shared.passage import FURTHEST
-from ..shared.replicates import check_replicates, whole_seed
-from . import simulate
-from .estimate import ModelEstimate, attempt
+from ..shared.fit import Fit, z_value
+from ..shared.replicates import check_paths
+from . import kalman, simulate
+from .estimate import ModelEstimate
 from .notes import cautions, shaping
 from .ranking import adjusted
-from .structures import MODELS, model_name
+from .structures import MODELS
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ModelFit(Displayed):
+class ModelFit(Fit):
     """The result of `fit_model`."""
 
     model: str
@@ -40,21 +38,6 @@ class ModelFit(Displayed):
         return pd.Series(self._estimate.std_errors, self.params.index, float, "std_error")
 
     @property
-    def loglik(self) -> float:
-        """The log-likelihood of the log counts, given the first (and the second, at order 2)."""
-        return self._estimate.loglik
-
-    @property
-    def k(self) -> int:
-        """How many parameters were estimated."""
-        return self._estimate.structure.k
-
-    @property
-    def nobs(self) -> int:
-        """How many log counts the likelihood covers."""
-        return self._estimate.nobs
-
-    @property
     def criteria(self) -> pd.Series:
         """Each criterion, adjusted for length as in `compare_models`. The paper's SIC is "bic"."""
         logs = self._estimate.series.logs
@@ -67,7 +50,7 @@ class ModelFit(Displayed):
         return self._estimate.status
 
     @property
-    def residuals(self) -> pd.Series:
+    def std_residuals(self) -> pd.Series:
         """The errors of one-year predictions, each over its standard deviation."""
         return pd.Series(self._estimate.residuals, self._years, name="residual")
 
@@ -93,7 +76,7 @@ class ModelFit(Displayed):
             `a`, `a_low`, `a_high`, and the same for `b`; and the `predicted` count, from the
             years before. The bands allow for the uncertainty of the estimates too.
         """
-        z, (means, sds) = NormalDist().inv_cdf((1 + checks.level(level)) / 2), self._estimate.path
+        z, (means, sds) = z_value(level), self._estimate.path
         columns = {
             name + end: means[:, at] + side * z * sds[:, at]
             for at, name in enumerate("ab")
@@ -102,14 +85,6 @@ class ModelFit(Displayed):
         counts = np.exp(np.minimum(self._estimate.predicted, 700)) - self._estimate.series.added
         return pd.DataFrame(columns | {"predicted": counts}, self._years)
 
-    def diagnostics(self, lags: int | None = None) -> pd.DataFrame:
-        """Tests of the residuals. The first is Ljung and Box's Q (eq. A.13), over `lags` lags."""
-        residuals, fitted = self._estimate.residuals, shaping(self._estimate)
-        if (count := int(np.isfinite(residuals).sum())) < 4:
-            raise ValueError(f"There are only {count} residuals, too few to test.")
-        last = None if lags is None else checks.whole("lags", lags, fitted + 1, len(residuals) - 1)
-        return diagnose(residuals, fitted, last)
-
     def simulate(
         self, n: int | None = None, *, seed: Seed = None, states: bool = False
     ) -> pd.Series | pd.DataFrame:
@@ -117,35 +92,47 @@ class ModelFit(Displayed):
 
         By default it is as long as they are. A random walk starts at its smoothed value.
         """
-        fit, order = self._estimate, self._estimate.structure.order
-        length = len(fit.years) + order if n is None else checks.whole("n", n, 3, growth.LONGEST)
-        years = pd.RangeIndex(length, name="year") + int(fit.years[0] - order)
-        walks = {
-            name: fit.path.means[0, at]
-            for at, name in enumerate("ab")
-            if getattr(fit.structure, name) == "Rw"
-        }
-        first = fit.filtered.logs[:order, 0].tolist()
-        model, form = fit.model._replace(**walks), fit.structure.form
-        table = simulate.labelled(model, form, first, years, seed)
+        years = self._span(n, self._estimate.skipped, fewest=3)
+        table = simulate.labelled(*simulate.as_fitted(self._estimate), years, seed)
         return table if states else table["simulated"]
 
     def extinction_risk(
-        self, threshold: float, years: int = 50, *, replicates: int = 10_000, seed: Seed = None
+        self,
+        threshold: float,
+        years: int = 50,
+        *,
+        replicates: int = 10_000,
+        seed: Seed = None,
+        paths: int | None = None,
+        warn: bool = True,
     ) -> pd.DataFrame:
-        """The `risk` of having fallen to `threshold` by each year after the last count.
+        """As `Fit.extinction_risk`. Here `replicates` is an older name for `paths`.
 
-        It is the distribution of extinction times, as in the paper's Fig. 2, over `replicates`
-        simulated futures. The estimates are taken as true.
+        This is the distribution of extinction times in Fig. 2 of Zeng et al. (1998).
         """
-        series = self._estimate.series
-        floor = float(np.log(checks.positive("threshold", threshold) + series.added))
-        years, paths = checks.whole("years", years, 1, FURTHEST), check_replicates(replicates)
-        curve = simulate.risk(self._estimate, floor, years, paths, whole_seed(seed))
-        if series.logs[-1] <= floor:
-            warnings.warn("The last count is already at or below the threshold.", stacklevel=2)
-        ahead = pd.RangeIndex(years, name="year") + int(series.years[-1] + 1)
-        return pd.DataFrame({"risk": curve}, ahead)
+        paths = check_paths(paths, replicates)
+        return super().extinction_risk(threshold, years, paths=paths, seed=seed, warn=warn)
+
+    @cached_property
+    def _series(self) -> LogCounts:
+        return self._estimate.series
+
+    @property
+    def _lags_fitted(self) -> int:
+        return shaping(self._estimate)
+
+    def _fitted(self, z: Floats) -> Floats:
+        fit = self._estimate
+        logs = fit.predicted + z[:, None] * np.sqrt(fit.filtered.variances[:, 0])
+        before = len(fit.series.years) - len(fit.years)
+        return np.pad(logs, [(0, 0), (before, 0)], constant_values=np.nan)
+
+    def _growth(self, logs: Floats) -> Floats:
+        a, b, b2, *_ = self._estimate.average
+        return a + (b + b2) * kalman.density(self._estimate.structure.form == "ricker", logs)
+
+    def _futures(self, years: int, paths: int, seed: int) -> Iterator[Floats]:
+        return simulate.futures(self._estimate, paths, np.random.default_rng(seed))
 
     @property
     def _years(self) -> pd.Index:
@@ -164,56 +151,6 @@ class ModelFit(Displayed):
         return pd.DataFrame([self.params, self.std_errors])
 
 
-def fit_model(
-    counts: CountsLike,
-    model: str,
-    *,
-    a: float | None = None,
-    b: float | None = None,
-    b2: float | None = None,
-    zeros: Zeros = None,
-) -> ModelFit:
-    """Fit one of the 50 models of Zeng et al. (1998) by maximum likelihood, as in lesson 4.
-
-    ::
-
-        ln(N[t] / N[t-1]) = a[t] + b[t] f(N[t-1]) + b2 f(N[t-2]) + E[t],    E ~ N(0, sigma2)
-        b[t] = b + phi_b (b[t-1] - b) + W[t],    W ~ N(0, sigma2_b),    and a[t] likewise
-
-    f(N) is N in a Ricker model and ln N in a Gompertz. The counts are taken as exact, and a
-    missing one gives way to its prediction.
-
-    Parameters
-    ----------
-    counts, zeros
-        As in `fit_gss`.
-    model : str
-        "random_walk", "exponential", "ricker", "gompertz", the second-order "ricker2" and
-        "gompertz2", or a code such as "CpRcA-G". That says how a varies, and then b: Cp, constant;
-        Rc, at random (b only); Ar, as an autoregression; Rw, as a random walk. Then comes P or A,
-        for system noise present or absent, and -R or -G for Ricker or Gompertz.
-    a, b, b2 : float, optional
-        Hold a mean at this value. The paper's b1 is `b`.
-
-    Examples
-    --------
-    >>> import popwidgets as pw
-    >>> pw.fit_model(pw.load("lynx"), "gompertz2").params.round(2).to_dict()
-    {'a': 2.44, 'b': 0.38, 'b2': -0.75, 'sigma2': 0.27}
-    """
-    name = model_name(model)
-    structure, asked = MODELS[name], {"a": a, "b": b, "b2": b2}
-    held = {key: checks.number(key, value) for key, value in asked.items() if value is not None}
-    if lacking := held.keys() - structure.estimated:
-        raise ValueError(
-            f"{name} has no mean {min(lacking)} to hold. It estimates "
-            f"{', '.join(structure.estimated)}."
-        )
-    structure = replace(structure, held=tuple(sorted((dict(structure.held) | held).items())))
-    return presented(name, attempt(trimmed(checked_logs(counts, zeros)), structure))
-
-
 def presented(name: str, fit: ModelEstimate) -> ModelFit:
-    if fit.failed:
-        raise ValueError(f"{name} cannot be fitted: {fit.reason}.")
-    return ModelFit(name, _estimate=fit)
+    """The estimate as a user's result. Raises ValueError if the fit failed."""
+    return ModelFit(name, _estimate=fit.required(name))

@@ -1,4 +1,6 @@
-"""Series from any of the models, and when they first fall to a threshold."""
+"""Series and futures from any of the models."""
+
+from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
@@ -8,7 +10,6 @@ import pandas as pd
 
 from ..shared import Batch, Floats, Seed, checks, growth
 from ..shared.growth import LONGEST, RUNAWAY
-from ..shared.passage import passage_curve, passage_times
 from ..shared.replicates import generator
 from . import kalman
 from .estimate import ModelEstimate
@@ -64,10 +65,11 @@ def futures(fit: ModelEstimate, paths: int, rng: np.random.Generator) -> Iterato
     return (values[0] for values in years)
 
 
-def risk(fit: ModelEstimate, floor: float, years: int, paths: int, seed: int) -> Floats:
-    """The chance that ln N has been at or below `floor` by each year. Models share the draws."""
-    times = passage_times(futures(fit, paths, np.random.default_rng(seed)), floor, years)
-    return passage_curve(times, years)
+def as_fitted(fit: ModelEstimate) -> tuple[Parameters, str, list[float]]:
+    """The first arguments of `histories`, for series that start as the real counts did."""
+    starts = {name: fit.path.means[0, "ab".index(name)] for name in fit.structure.walks}
+    first = fit.filtered.logs[: fit.structure.order, 0].tolist()
+    return fit.model._replace(**starts), fit.structure.form, first
 
 
 def labelled(
@@ -132,12 +134,11 @@ def equilibrium(model: Parameters, form: str) -> float:
 
 
 def checked_parameters(name: str, structure: Structure, given: dict[str, float]) -> Parameters:
-    walks = [each for each in "ab" if getattr(structure, each) == "Rw"]
-    needed = [*walks, *structure.estimated]
+    needed = [*structure.walks, *structure.estimated]
     if given.keys() != set(needed):
         extra, lacking = given.keys() - needed, set(needed) - given.keys()
         fault = f"It has no {min(extra)}" if extra else f"Give {', '.join(sorted(lacking))} too"
         raise ValueError(f"The parameters of {name} are {', '.join(needed)}. {fault}.")
     kinds = {"phi": checks.correlation, "sigma2": checks.variance}
     values = {key: kinds.get(key.split("_")[0], checks.number)(key, given[key]) for key in needed}
-    return Parameters(**values, **{f"phi_{each}": 1.0 for each in walks})
+    return Parameters(**values, **{f"phi_{each}": 1.0 for each in structure.walks})

@@ -35,6 +35,11 @@ class Structure:
     def varies(self) -> bool:
         return (self.a, self.b) != ("Cp", "Cp")
 
+    @property
+    def walks(self) -> list[str]:
+        """Which of a and b are random walks."""
+        return [name for name in "ab" if getattr(self, name) == "Rw"]
+
     @cached_property
     def parameters(self) -> tuple[str, ...]:
         """Those that the model has. A random walk has no mean."""
@@ -57,6 +62,15 @@ class Structure:
     @cached_property
     def k(self) -> int:
         return len(self.estimated)
+
+    def holding(self, means: dict[str, float], name: str) -> "Structure":
+        """This model, whose name is `name`, with these means held at their values too."""
+        if lacking := means.keys() - self.estimated:
+            raise ValueError(
+                f"{name} has no mean {min(lacking)} to hold. It estimates "
+                f"{', '.join(self.estimated)}."
+            )
+        return replace(self, held=tuple(sorted((dict(self.held) | means).items())))
 
     def contains(self, other: "Structure") -> bool:
         """Whether `other` is a special case of this model, so that it can never fit better."""

@@ -1,5 +1,7 @@
 """`read_counts`."""
 
+from __future__ import annotations
+
 import os
 import warnings
 from collections.abc import Callable, Collection, Iterable, Sequence

@@ -8,12 +8,16 @@ import bqplot as bq
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.shared.display import round_step
-
 _HEADROOM = 0.5  # of the span: the room made when the data leave the frame
 _MARGIN = 0.1  # of the span: the room left around data that are framed afresh
 _LOOSE = 0.5  # a frame that the data fill less than this is tightened by `settle`
 _LOST = 0.02  # and less than this, as after an explosion, at once
+
+
+def round_step(least: float) -> float:
+    """The smallest of 1, 2 or 5 times a power of ten that is at least `least`."""
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least * (1 - 1e-9))
 
 
 class SteadyAxis:

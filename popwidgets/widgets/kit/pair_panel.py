@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...core.shared import Floats
-from ...core.shared.display import round_step
 from . import charts, theme
+from .axis import round_step
 from .panel import Panel
 
 

@@ -8,7 +8,7 @@ from html import escape
 
 import pandas as pd
 
-from ...core.shared.display import to_csv
+from ...data.export import to_csv
 from . import parts
 from .links import download
 from .panel import Panel

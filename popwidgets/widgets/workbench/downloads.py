@@ -5,7 +5,7 @@ from html import escape
 import ipywidgets as widgets
 
 from ...analysis.result import Analysis
-from ...core.shared.display import to_csv
+from ...data.export import to_csv
 from ..kit import parts
 from ..kit.links import download
 

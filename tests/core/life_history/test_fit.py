@@ -12,7 +12,7 @@ from statsmodels.tsa.arima_process import ArmaProcess
 
 import popwidgets as pw
 from popwidgets.core.life_history import inference, sampling
-from popwidgets.core.shared.autoregression import from_partials, least_squares
+from popwidgets.core.shared.autoregression import from_partials, least_squares, stationary_paths
 from popwidgets.data.printed.lande import SPECIES
 
 RATS = pw.load("portal_species")["merriami"]
@@ -64,10 +64,10 @@ def test_the_printed_values_of_d():
 def test_the_samplers_regressions_are_plain_least_squares_on_stationary_series(partials, gaps):
     b, counted = np.array(from_partials(partials)[0]), ~np.isin(np.arange(60), list(gaps))
     sampler = sampling.Sampler(counted, len(b), 5, 1)
-    paths = sampling.stationary_paths(b, next(iter(sampler._draw())))
+    paths = stationary_paths(b, next(iter(sampler._draw())))
     expected = least_squares(np.where(counted, paths.T, np.nan), len(b))[:, 1:-1]
     assert_allclose(sampler.estimates(b), expected, rtol=1e-5, atol=1e-6)
-    weights = sampling.stationary_paths(b, np.eye(8))
+    weights = stationary_paths(b, np.eye(8))
     assert_allclose((weights @ weights.T)[0], ArmaProcess([1, *-b]).acovf(8), rtol=1e-6, atol=1e-8)
 
 

@@ -11,8 +11,7 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import popwidgets as pw
 from popwidgets.core.shared.diagnostics import diagnose
-from popwidgets.core.state_space.model import Parameters
-from popwidgets.core.state_space.stationary import summarise
+from popwidgets.core.state_space.model import Parameters, summarise
 from tests import dense
 from tests.strategies import positional
 
