@@ -125,7 +125,8 @@ class Card(Box):
         else:
             self._say(self._judgement(record))
         hints = [note("plain", "Hint.", rendered(hint)) for hint in question.hints[: record.hints]]
-        self._help.value = "".join(hints) + self._worked_answer() * record.revealed
+        answer = self._worked_answer() if record.revealed else ""
+        self._help.value = "".join(hints) + answer
 
     def _fill_in(self, answer: str) -> None:
         if self._question.kind == "number" or answer in self._question.options:

@@ -38,8 +38,8 @@ def gradebook(folder: Path) -> pd.DataFrame:
             asked = list(known or (key for each, key in keys if each == lesson))
             marked = [key for key in asked if not known or known[key].kind != "predict"]
             answered, solved = progress.tally(lesson, asked, marked)
-            row[f"{lesson}: answered{f' of {len(asked)}' * bool(known)}"] = answered
-            row[f"{lesson}: solved{f' of {len(marked)}' * bool(known)}"] = solved
+            for what, count, most in ("answered", answered, asked), ("solved", solved, marked):
+                row[f"{lesson}: {what} of {len(most)}" if known else f"{lesson}: {what}"] = count
         rows[path.relative_to(folder).as_posix()] = {"name": progress.name} | row
     table = pd.DataFrame(rows.values(), pd.Index(rows, name="file"))
     counts = sorted(table.columns.difference(["name", "problem"]))

@@ -71,7 +71,7 @@ class ProgressCard(Box):
         else:
             keys = [key for key in keys if self._progress.get(*key).attempts]
             here = sum(lesson == self._lesson for lesson, _ in keys)
-            others = f", and {len(keys) - here} from other lessons" * (len(keys) > here)
+            others = f", and {len(keys) - here} from other lessons" if len(keys) > here else ""
             html = note("right", "Loaded.", f"Answers from this lesson: {here}{others}.")
         self._message.value = f'<div role="status">{html}</div>'
         self._upload.value = ()

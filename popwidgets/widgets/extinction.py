@@ -149,7 +149,7 @@ class _RivalsPanel(Panel):
         third, unused = ("best", "chosen") if "best" in fits else ("chosen", "best")
         self.lines[unused].clear()
         for role, (name, _) in fits.items():
-            self.lines[role].label = model_title(name) + " (best BIC)" * (role == "best")
+            self.lines[role].label = model_title(name) + (" (best BIC)" if role == "best" else "")
             self.lines[role].draw(table.index, table[name].clip(*self.y.overscan))
             if role != third and name == fits[third][0]:
                 self.lines[role].clear()

@@ -90,7 +90,8 @@ class _LagsPanel(Panel):
         b, bare = life.coefficients, LifeHistory(life.alpha, life.survival).coefficients
         lags, density = b.index.to_numpy(), b - bare
         self.x.fix("Lag (years)", 0.5, life.alpha + 0.5, whole=True)
-        ends = [*(estimates - 2 * errors), *(estimates + 2 * errors)] * self.shows("estimate")
+        low, high = estimates - 2 * errors, estimates + 2 * errors
+        ends = [*low, *high] if self.shows("estimate") else []
         self.y.hold("Coefficient", [*b, *density, *bare, *ends, -0.5, 0.5])
         aside = min(0.055 * life.alpha, 0.22)
         self.zero.draw(np.linspace(*self.x.limits, 9), np.zeros(9))
@@ -98,7 +99,7 @@ class _LagsPanel(Panel):
         self.truth.draw(lags, b)
         self.density.uprights(lags + aside, 0, density)
         self.estimates.draw(lags + 2 * aside, estimates)
-        self.errors.uprights(lags + 2 * aside, estimates - 2 * errors, estimates + 2 * errors)
+        self.errors.uprights(lags + 2 * aside, low, high)
         columns = {
             "life_history": bare,
             "density": density,

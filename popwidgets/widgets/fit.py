@@ -76,7 +76,7 @@ class FitExplorer(OnCounts):
         return controls, [self._series, self._covariance, self._residuals, self._quantiles]
 
     def _hidden(self) -> Sequence[str]:
-        return ["tau2"] * (self.noise != "known")
+        return () if self.noise == "known" else ("tau2",)
 
     def _show(self) -> Job:
         if (self.dynamics, self.method) == ("transient", "reml"):

@@ -72,7 +72,7 @@ class GrowthExplorer(Random):
         return controls, [self._curve, self._paths, self._histogram, self._spread]
 
     def _hidden(self) -> Sequence[str]:
-        return ["equilibrium"] * (self.model == "exponential")
+        return ("equilibrium",) if self.model == "exponential" else ()
 
     def _show(self) -> Job:
         regulated = self.model != "exponential"

@@ -87,11 +87,10 @@ class JointExplorer(OnTable, Random):
         counts = self._census()
         self._series.retitle(self._headline())
         self._series.plot(counts.years, counts.logs, list(counts.names))
-        gaps = f" Another {len(counts.dropped)} are left out, because a count is missing."
-        self._series.say(
-            f"The fit uses {counts.q} growth rates from each population."
-            f"{gaps * bool(len(counts.dropped))} {self._source()}"
-        )
+        words = f"The fit uses {counts.q} growth rates from each population."
+        if len(counts.dropped):
+            words += f" Another {len(counts.dropped)} are left out, because a count is missing."
+        self._series.say(f"{words} {self._source()}")
 
         key = counts.logs.tobytes(), self.columns, self.form
         rank = partial(self._ranking.show, self.covariance)
@@ -142,12 +141,13 @@ class _CorrelationPanel(TablePanel):
         texts = table.map(lambda rho: number(rho).replace("0.", brief)).mask(own, "")
         self.fill(texts, table.clip(lower=0).mask(own, 0), table < 0, "")
         self.table = lambda: pd.DataFrame(correlations(sigma), names.rename("population"), names)
-        self.say(
+        words = (
             "Each cell is the estimated correlation between the noise of two populations. The "
             f"average is {number(mean_correlation(sigma))}."
-            + " Negative correlations are outlined."
-            * bool((sigma < 0).any())
         )
+        if (sigma < 0).any():
+            words += " Negative correlations are outlined."
+        self.say(words)
 
 
 class _RankingPanel(Panel):
@@ -214,13 +214,14 @@ class _NullPanel(Panel):
         self.x.hold("G², twice the log-likelihood gained", [reach, min(statistic, 4 * reach)], True)
         edges = np.linspace(0, self.x.limits[1], 51)
         shares, expected = charts.shares(null, edges), 100 * np.diff(chdtr(df, edges))
-        self.y.hold("% of studies", [shares, expected * self.shows("chi_square")], from_zero=True)
+        heights = [shares, expected] if self.shows("chi_square") else [shares]
+        self.y.hold("% of studies", heights, from_zero=True)
         self.bars.draw(edges, shares)
         self.curve.draw((edges[1:] + edges[:-1]) / 2, expected)
         self.cut.uprights(cut, 0, self.y.limits[1])
         self.observed.uprights(min(statistic, 0.995 * edges[-1]), 0, self.y.limits[1])
         whose = "G² reported in the paper" if printed else "G² of these counts"
-        self.observed.label = whose + " (further right)" * bool(statistic > edges[-1])
+        self.observed.label = f"{whose} (further right)" if statistic > edges[-1] else whose
         what = _HYPOTHESES[hypotheses.hypothesis].lower()
         self.retitle(f"{wanted:,} simulated studies with no {what}")
         sources = ["printed" if printed else self.source] + ["simulated"] * len(null)
@@ -234,8 +235,9 @@ class _NullPanel(Panel):
             else f"These counts give {value}. Comparing that with the simulated studies gives "
             f"{p_text(float(p_value(statistic, null)))}."
         )
-        fooled = (
-            f" The chi-square cut-off is {number(cut, 1)}, and {percent((null > cut).mean())} of "
-            "the simulated studies are beyond it."
-        )
-        self.say(said + fooled * self.shows("chi_square"), progress=(len(drawn), wanted))
+        if self.shows("chi_square"):
+            said += (
+                f" The chi-square cut-off is {number(cut, 1)}, and {percent((null > cut).mean())} "
+                "of the simulated studies are beyond it."
+            )
+        self.say(said, progress=(len(drawn), wanted))

@@ -149,15 +149,15 @@ class _PairPanel(PairPanel):
         now = known.reindex([year]).to_numpy()
         self.marked.draw(*now.T)
         self.table = lambda: residuals
-        across, up = (number(each, signed=True) for each in now[0])
-        then = f"The chosen year's residuals are {across} and {up}. "
-        self.say(
-            then
-            * bool(self.shows("year") and year in known.index)
-            + f"Over all {len(known)} pairs of residuals, the covariance is "
+        words = (
+            f"Over all {len(known)} pairs of residuals, the covariance is "
             f"{number(known.cov(ddof=0).iloc[0, 1], 3)} and the correlation is "
             f"{number(known.corr().iloc[0, 1])}."
         )
+        if self.shows("year") and year in known.index:
+            across, up = (number(each, signed=True) for each in now[0])
+            words = f"The chosen year's residuals are {across} and {up}. {words}"
+        self.say(words)
 
 
 class _SlopesPanel(Panel):
@@ -227,9 +227,10 @@ class _QuantilesPanel(Panel):
         self.points.draw(normal, own)
         self.table = lambda: table
         p_value = float(fit.diagnostics()["p_value"][name])
+        found = "no clear evidence" if p_value > 0.05 else "evidence"
         self.say(
-            f"A test for skew gives {p_text(p_value)}. So there is "
-            f"{'no clear ' * (p_value > 0.05)}evidence that the residuals are skewed."
+            f"A test for skew gives {p_text(p_value)}. So there is {found} that the residuals are "
+            "skewed."
         )
 
 

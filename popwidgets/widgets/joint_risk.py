@@ -113,11 +113,13 @@ class JointRiskExplorer(Populations):
         panel, name = self._members, self._names()[0]
         panel.lines["one"].label = f"{name} alone"
         panel.plot(table)
-        every = f" The chance that all of them do is {panel.chance('last')}."
-        panel.say(
+        words = (
             f"The risk to {name} is {panel.chance('one')}. The chance that at least one population "
-            f"reaches its threshold is {panel.chance('first')}.{every * panel.shows('last')}"
+            f"reaches its threshold is {panel.chance('first')}."
         )
+        if panel.shows("last"):
+            words += f" The chance that all of them do is {panel.chance('last')}."
+        panel.say(words)
 
 
 def _curves(model: Model, question: _Question) -> pd.DataFrame:
@@ -168,7 +170,7 @@ class _FuturesPanel(Panel):
         self.ends.draw(when[hit], logs[when[hit], hit])
         table = pd.DataFrame(shown, pd.Index(years, name="years_ahead"), range(1, _DRAWN + 1))
         self.table = lambda: table.add_prefix("simulated_ln_total_")
-        overlap = "Some squares overlap. " * (len(set(when[hit])) < int(hit.sum()))
+        overlap = "Some squares overlap. " if len(set(when[hit])) < hit.sum() else ""
         self.say(
             f"The total reaches the threshold in {hit.sum()} of these {_DRAWN} futures. "
             f"{overlap}{origin}"
@@ -250,5 +252,7 @@ class _SpreadPanel(Panel):
             else f"The risk to the total is {chance} with the paper's correlations, and {apart} "
             "with none. "
         )
-        said = here * (rho < 0.995) + at_one if self.shows("first") else here
+        said = here
+        if self.shows("first"):
+            said = here + at_one if rho < 0.995 else at_one
         self.say(said.strip(), progress=(len(parts), 10))

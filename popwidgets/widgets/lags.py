@@ -163,7 +163,7 @@ def _behaviour(coefs: tuple[float, float]) -> str:
 
 
 def _years(count: int) -> str:
-    return f"{count} year{'s' * (count != 1)}"
+    return "1 year" if count == 1 else f"{count} years"
 
 
 class _PlanePanel(Panel):
@@ -231,10 +231,11 @@ class _LagPanel(Correlogram):
 
     def show(self, sample: Floats, model: Floats | None, chance: float, lag: int) -> None:
         self.plot(sample, model, chance)
-        self.picked.draw([lag] * (lag < len(sample)), sample[lag : lag + 1])
         if lag >= len(sample):
+            self.picked.clear()
             self.say(f"This series is too short for a lag of {_years(lag)}.")
             return
+        self.picked.draw([lag], [sample[lag]])
         words = f"This series gives {number(sample[lag])} at a lag of {_years(lag)}."
         if model is not None and self.shows("model"):
             words += f" A very long series from the model would give {number(model[lag])}."

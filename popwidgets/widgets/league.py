@@ -87,7 +87,7 @@ class LeagueExplorer(OnCounts):
         fits = {name: fit for stage in stages for name, fit in stage.items()}
         table = ranking.rank_fits(series, {n: fits[n] for n in MODELS if n in fits}, self.criterion)
         name = self.model if self.model in fits else table.index[0]
-        fit, times = fits[name], f", × {self.factor:,}" * (self.factor > 1)
+        fit, times = fits[name], f", × {self.factor:,}" if self.factor > 1 else ""
         details = self._fit, self._slope, self._residuals
         self._list.show(table, name)
         if len(fits) < len(MODELS):
@@ -124,7 +124,7 @@ def _describe(name: str, fit: ModelEstimate) -> str:
         f"<tr><th>{names[key]}</th><td>{figures(fit.params[key])}</td><td>{figures(error)}</td></tr>"
         for key, error in ({} if fit.failed else fit.std_errors).items()
     )
-    head = "<tr><td></td><th>Estimate</th><th>Std error</th></tr>" * bool(rows)
+    head = "<tr><td></td><th>Estimate</th><th>Std error</th></tr>" if rows else ""
     return (
         f"<p><b>{escape(model_title(name))}.</b> {story(fit.structure)}</p>"
         f"<table>{head}{rows}</table><p>{escape(trouble(fit))}</p>"
@@ -144,8 +144,9 @@ def _path_words(fit: ModelEstimate, column: str, drawn: pd.DataFrame) -> str:
         )
     if not getattr(fit.model, f"sigma2_{column}"):
         words = f"The estimate of {column} is {show(values.iloc[0])} in every year."
-        could_vary = getattr(fit.structure, column) != "Cp"
-        return words + " It is allowed to vary, but its variance is estimated as 0." * could_vary
+        if getattr(fit.structure, column) != "Cp":
+            words += " It is allowed to vary, but its variance is estimated as 0."
+        return words
     words = f"The estimate ranges from {show(values.min())} to {show(values.max())}."
     if column == "a":
         return words

@@ -62,11 +62,10 @@ class ListPanel(Panel):
         if len(table) < len(MODELS):
             self.say(f"Fitted so far: {len(table)} of {len(MODELS)} models.", unfinished=True)
             return
-        failed = (table["status"] == "failed").sum()
-        self.say(
-            f"By the paper's rule, the verdict is “{table.verdict}”."
-            + f" Of the models, {failed} could not be fitted." * bool(failed)
-        )
+        words = f"By the paper's rule, the verdict is “{table.verdict}”."
+        if failed := (table["status"] == "failed").sum():
+            words += f" Of the models, {failed} could not be fitted."
+        self.say(words)
 
     def resend(self) -> None:
         super().resend()
@@ -94,11 +93,10 @@ class RankingPanel(Panel):
             trace.draw(x[kinds == kind], y[kinds == kind])
         self.chosen.draw([x[chosen]], [y[chosen]])
         self.table = lambda: pd.DataFrame({"kind": kinds, "k": table["k"], "delta": delta})
-        unseen = int((delta > top).sum())
-        self.say(
-            _standing(table, chosen)
-            + f" The figure leaves out the worst {unseen} of the models." * bool(unseen)
-        )
+        words = _standing(table, chosen)
+        if unseen := int((delta > top).sum()):
+            words += f" The figure leaves out the worst {unseen} of the models."
+        self.say(words)
 
 
 def _standing(table: ModelTable, chosen: str) -> str:
@@ -154,7 +152,7 @@ class FitPanel(Panel):
         self.table = table.copy
         miss = np.exp((table["ln_count"] - table["ln_predicted"]).abs().median())
         words = f"Half of the predictions are within a factor of {number(miss)} of the count. "
-        self.say(words * shown + source or "These are the log counts.")
+        self.say(words + source if shown else source or "These are the log counts.")
 
 
 class ResidualPanel(Residuals):

@@ -74,7 +74,7 @@ class OverfitExplorer(Random):
         return controls, [self._one, self._errors, self._gaps]
 
     def _hidden(self) -> Sequence[str]:
-        return ["c"] * (self.truth == "random_walk")
+        return ("c",) if self.truth == "random_walk" else ()
 
     def _show(self) -> Job:
         sources = trials.textbook_sources(self.c, self.sigma2)

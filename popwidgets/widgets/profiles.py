@@ -63,7 +63,7 @@ class ProfileExplorer(OnCounts):
         return [group("", [form.data()]), group("Outside knowledge", outside)], self._plots
 
     def _hidden(self) -> Sequence[str]:
-        return ["tau2"] * (not self.known)
+        return () if self.known else ("tau2",)
 
     def _show(self) -> Job:
         variant = Variant.checked("ml", tau2=self.tau2 if self.known else None)

@@ -96,7 +96,10 @@ class RecoveryExplorer(TopicExplorer):
         return [group("Populations", model), group("View", view)], panels
 
     def _hidden(self) -> Sequence[str]:
-        return ["D"] * (self.source == "paper") + ["year"] * (self.clock != "years")
+        hidden = ["D"] if self.source == "paper" else []
+        if self.clock != "years":
+            hidden.append("year")
+        return hidden
 
     def _show(self) -> Job:
         for name, panel in self._recoveries.items():
@@ -145,8 +148,9 @@ class _RecoveryPanel(Panel):
             self.picked.label = f"Year {year}"
             missing = _EQUILIBRIUM - round(adults[year])
             closed = f"so {percent(1 - missing / _DROP)} of the gap has closed"
+            after = "1 year" if year == 1 else f"{year} years"
             words["year"] = (
-                f"After {year} year{'s' * (year > 1)} there are {abundance(adults[year])} adults, "
+                f"After {after} there are {abundance(adults[year])} adults, "
                 f"{'which is above the equilibrium' if missing < 0 else closed}."
             )
         else:

@@ -98,13 +98,14 @@ class ReliabilityExplorer(Random, OnCounts):
 
         won = (found["chosen"] == self.model) & found["lead"].between(least, most)
         if shares := _plot_shares(self._truths, found["true"][won], self.model):
-            self._truths.say(
+            words = (
                 f"The {criterion} chose {name}{how} in {won.sum():,} of all {len(found):,} series. "
                 f"It was the true model in {percent(shares[0])} of those, and the truth was "
                 f"{family(self.model)} in {percent(shares[1])}."
-                + " So few series give only rough percentages."
-                * int(won.sum() < _FEW)
             )
+            if won.sum() < _FEW:
+                words += " So few series give only rough percentages."
+            self._truths.say(words)
         else:
             self._truths.say(f"The {criterion} never chose {name}{how} in {len(found):,} series.")
 

@@ -99,7 +99,7 @@ class _SeriesPanel(Panel):
             .add_prefix("ln_simulated_")
             .assign(ln_count=series.logs)
         )
-        kind = "random walks" + " with a trend" * (model == "exponential")
+        kind = "random walks with a trend" if model == "exponential" else "random walks"
         self.say(f"The thin lines are ten {kind}, with no density dependence. {credit}")
 
 

@@ -190,11 +190,10 @@ class _TrialPanel(Panel):
             "mean": f"the estimates average {number(draws.mean())}",
             "range": f"95 % of estimates lie between {number(low)} and {number(high)}",
         }
-        said = ", and ".join(words for layer, words in found.items() if self.shows(layer))
-        self.say(
-            f"If the true μD is {number(trial)}, {said}. " * bool(said)
-            + f"The counts give {number(fit.raw_mu_d)}."
-        )
+        caption = f"The counts give {number(fit.raw_mu_d)}."
+        if said := ", and ".join(words for layer, words in found.items() if self.shows(layer)):
+            caption = f"If the true μD is {number(trial)}, {said}. {caption}"
+        self.say(caption)
 
 
 class _EstimatePanel(Panel):
@@ -257,9 +256,7 @@ class _AgesPanel(Panel):
         self.table = table.copy
         corrected, lost = table["corrected"].dropna(), int(table["corrected"].isna().sum())
         span = between(number(corrected.min()), number(corrected.max()))
-        self.say(
-            f"The corrected estimates lie {span}. " * bool(len(corrected))
-            + f"The correction found no answer for {lost} of the {len(table)} values of α."
-            * bool(lost),
-            progress=(len(parts), _OLDEST),
-        )
+        words = f"The corrected estimates lie {span}. " if len(corrected) else ""
+        if lost:
+            words += f"The correction found no answer for {lost} of the {len(table)} values of α."
+        self.say(words, progress=(len(parts), _OLDEST))

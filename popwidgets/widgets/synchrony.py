@@ -123,11 +123,10 @@ class _TotalPanel(Panel):
         columns = ["simulated_total", "simulated_total_if_independent"]
         self.table = lambda: pd.DataFrame(totals.T[:n], pd.Index(years, name="year"), columns)
         joint, apart, alone = (percent(run.std() / run.mean()) for run in (*totals, runs[0, :, 0]))
+        comparison = f" ({apart} if they were independent)" if self.shows("independent") else ""
         self.say(
             f"In the long run, the coefficient of variation is {alone} for {first} alone, and "
-            f"{joint} for the total"
-            + f" ({apart} if they were independent)" * self.shows("independent")
-            + "."
+            f"{joint} for the total{comparison}."
         )
 
 

@@ -110,7 +110,7 @@ class VaryingExplorer(Random):
     def _hidden(self) -> Sequence[str]:
         model = self._structure()
         unused = [name for name in _OPTIONAL if name not in model.parameters]
-        return unused + ["plotted"] * (not both_vary(model))
+        return unused if both_vary(model) else [*unused, "plotted"]
 
     def _show(self) -> Job:
         truth = self._structure()
@@ -174,7 +174,7 @@ def _true_words(column: str, true: pd.Series) -> str:
 def _fit_words(column: str, drawn: pd.DataFrame) -> str:
     true, estimate = drawn["truth"], drawn["estimate"]
     if np.ptp(estimate) < 1e-9:
-        missed = ", so it has missed the variation" * bool(np.ptp(true))
+        missed = ", so it has missed the variation" if np.ptp(true) else ""
         words = f"The fit estimates {column} as {number(estimate.iloc[0])} in every year{missed}."
     elif not np.ptp(true):
         words = f"The true {column} is constant, so the estimate's ups and downs are only noise."
@@ -250,8 +250,9 @@ class _DetectionPanel(Panel):
             f"{len(detection.contenders(truth))} models on each."
         )
         if kept:
+            chose = "chose" if truth.varies else "wrongly chose"
             words += (
-                f" The BIC {'wrongly ' * (not truth.varies)}chose a model with a varying parameter "
+                f" The BIC {chose} a model with a varying parameter "
                 f"in {percent(shares['varying'][length])}, and exactly the true model in "
                 f"{percent(shares['right'][length])}."
             )

@@ -95,7 +95,7 @@ def _combined(
     places = some(
         table.grid.place(table.rows[at]) for at, each in enumerate(rows.index) if each == key
     )
-    whose = f" for {quoted(site)}" * bool(site)
+    whose = f" for {quoted(site)}" if site else ""
     often = groups.size().median() > 1
     problem = (
         f"These are monthly or other dated counts: {year} has several{whose} ({places})."
@@ -105,11 +105,10 @@ def _combined(
     fixes: dict[str, dict[str, object]] = {text: {"repeats": how} for how, text in REPEATS.items()}
     others = possible_sites(table, roles.counts)[:3] if often and not roles.sites else []
     fixes |= {f"The sites are in {table.label(at)}": {"site": at + 1} for at in others}
-    raise ReadError(
-        f'{problem} The methods take one count a year. Correct it, or pass repeats="mean", "sum" '
-        'or "max".' + " If a column names the sites, pass it as site." * (not roles.sites),
-        fixes,
-    )
+    advice = 'Correct it, or pass repeats="mean", "sum" or "max".'
+    if not roles.sites:
+        advice += " If a column names the sites, pass it as site."
+    raise ReadError(f"{problem} The methods take one count a year. {advice}", fixes)
 
 
 def _names(table: Table, columns: list[int], remarks: Remarks) -> list[str]:
@@ -153,7 +152,8 @@ def _describe(table: Table, counts: pd.DataFrame, remarks: Remarks) -> None:
         if (column == 0).any()
     ]
     if zeros:
+        more = "; and more" if len(zeros) > 3 else ""
         remarks.doubts.append(
-            f"Zeros are kept: {'; '.join(zeros[:3])}{'; and more' * (len(zeros) > 3)}. Zero has no "
+            f"Zeros are kept: {'; '.join(zeros[:3])}{more}. Zero has no "
             'logarithm, so the methods will ask for zeros="missing", or a constant to add.'
         )

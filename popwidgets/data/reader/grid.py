@@ -124,7 +124,8 @@ def quoted(cell: Cell) -> str:
 
 def some(items: Iterable[object], most: int = 5) -> str:
     names = list(map(str, items))
-    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
+    listed = ", ".join(names[:most])
+    return f"{listed} and {len(names) - most} more" if len(names) > most else listed
 
 
 def too_large(rows: int, cells: int) -> bool:

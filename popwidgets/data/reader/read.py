@@ -184,7 +184,7 @@ def _from_workbook(
         names = [known[wanted]]
     outcomes: dict[str, tuple[pd.DataFrame, Remarks] | ReadError] = {}
     for name in names:
-        remarks = Remarks([f"Read from the sheet {quoted(name)}."] * (len(sheets) > 1))
+        remarks = Remarks([f"Read from the sheet {quoted(name)}."] if len(sheets) > 1 else [])
         try:
             outcomes[name] = _counts(sheets[name](), options, remarks), remarks
         except ReadError as error:

@@ -28,9 +28,10 @@ def split(text: str, separator: str | None) -> Grid:
         return Grid.of(_rows(text, separator), separator)
     except csv.Error:
         advice = "Put each year on a line of its own, or pass separator."
+        if '"' in text:
+            advice += " If a quotation mark is opened and never closed, remove it."
         raise ReadError(
             f"A cell is longer than the limit of {csv.field_size_limit():,} characters. {advice}"
-            + " If a quotation mark is opened and never closed, remove it." * ('"' in text)
         ) from None
 
 

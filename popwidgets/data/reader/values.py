@@ -31,7 +31,8 @@ def counts_in(
 
     def present(cell: Cell) -> bool:
         gap = words.is_missing(cell) or as_text(cell).casefold() in folded
-        marks.update([as_text(cell)] * gap)
+        if gap:
+            marks.add(as_text(cell))
         return not gap
 
     cells = [
@@ -68,7 +69,7 @@ def _not_numbers(strays: list[tuple[Cell, str]], missing: list[str]) -> ReadErro
             f"The formula in {place} has no saved result. Open the file in a spreadsheet program, "
             "and save it again."
         )
-    more = f" Nor are {len(strays) - 1} more cells." * (len(strays) > 1)
+    more = f" Nor are {len(strays) - 1} more cells." if len(strays) > 1 else ""
     return ReadError(
         f"{quoted(cell)} in {place} is not a number.{more} Correct it; or, if it means that there "
         f"was no count, pass missing=[{quoted(cell)}].",

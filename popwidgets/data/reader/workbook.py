@@ -90,7 +90,8 @@ def _rows(sheet: Any) -> Iterator[Any]:
     seen = 0
     for row in sheet.iter_rows(values_only=True):
         seen += len(row) + 1
-        require_small(0, seen * (seen > _MOST_SEEN))
+        if seen > _MOST_SEEN:
+            require_small(0, seen)
         yield row
 
 

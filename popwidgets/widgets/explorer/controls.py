@@ -58,7 +58,8 @@ class Controls:
         controls = self._form.controls
         for name, span in _SPANS[order].items():
             controls[name].set_span(span)
-        controls["c"].widget.description = label("c") + " (1 = no regulation)" * (order == 1)
+        hint = " (1 = no regulation)" if order == 1 else ""
+        controls["c"].widget.description = label("c") + hint
 
         # Entries that come and go are last, so that a click already on its way keeps its meaning.
         parameters = parameter_names(1) + list(COEFFICIENTS[1 : settings["fit_order"] or order])

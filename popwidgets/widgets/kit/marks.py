@@ -55,7 +55,10 @@ class Trace:
         parts = [part for piece in pieces for part in (piece, np.full((1, 2), np.nan))]
         points = np.concatenate([np.empty((0, 2)), *parts])
         drawable = np.isfinite(points).all(axis=1)
-        self.x, self.y = np.where(drawable, points.T, np.nan)[:, : len(points) * drawable.any()]
+        if drawable.any():
+            self.x, self.y = np.where(drawable, points.T, np.nan)
+        else:
+            self.clear()
 
     def clear(self) -> None:
         self.draw([], [])

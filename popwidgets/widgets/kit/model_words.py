@@ -56,4 +56,4 @@ def trouble(fit: ModelEstimate) -> str:
         return f"This fit lies on a boundary: {', and '.join(edges)}."
     if fit.failed:
         return f"This model cannot be fitted: {fit.reason}."
-    return "The search stopped early, so a better fit may exist." * (fit.status != "ok")
+    return "" if fit.status == "ok" else "The search stopped early, so a better fit may exist."

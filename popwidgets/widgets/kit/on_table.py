@@ -94,7 +94,10 @@ class OnTable(TopicExplorer):
         return [group("", [*source, number, form.ticks("columns")])]
 
     def _hidden(self) -> Sequence[str]:
-        return ["data"] * bool(self.estimates) + ["populations"] * (self._table.shape[1] == 2)
+        hidden = ["data"] if self.estimates else []
+        if self._table.shape[1] == 2:
+            hidden.append("populations")
+        return hidden
 
     def _draw(self) -> Job:
         self._table, controls = table_of(self._values()), self._form.controls
@@ -113,7 +116,7 @@ class OnTable(TopicExplorer):
         title = str(about.get("title", "Your table"))
         if about.get("simulated"):
             return f"{title} (simulated)"
-        return title + ": real counts" * ("credit" in about)
+        return f"{title}: real counts" if "credit" in about else title
 
     def _source(self) -> str:
         """To end that panel's caption."""

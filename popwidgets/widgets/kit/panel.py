@@ -83,7 +83,7 @@ class Panel:
         self._options = options
         self._head = parts.box([self._heading, *options], "pw-head")
         rows = [self._looks, self._head, self.figure, self._legend, self._words]
-        self.box = parts.box(rows, "pw-panel", f"pw-{name}", *["pw-wide"] * wide)
+        self.box = parts.box(rows, "pw-panel", f"pw-{name}", *(["pw-wide"] if wide else []))
         self.retitle(title)
 
     def drop_figure(self) -> None:

@@ -119,12 +119,15 @@ class Populations(Random):
         """To end a caption, if what was simulated is not just what the sliders show."""
         least = least_correlation(self.populations)
         if self.estimates:
-            sliders = " The sliders show their averages." * ("pw-staged" not in self._dom_classes)
-            return f"Each population has its own estimates from the paper.{sliders}"
+            words = "Each population has its own estimates from the paper."
+            staged = "pw-staged" in self._dom_classes
+            return words if staged else f"{words} The sliders show their averages."
+        if self.correlation >= least:
+            return ""
         return (
             f"With {self.populations} populations, ρ cannot be below {number(least)}, so the "
             "figure uses that value."
-        ) * (self.correlation < least)
+        )
 
 
 class PopulationsPanel(Panel):

@@ -71,7 +71,8 @@ class SlopePanel(Panel):
         is_slope = column != "a"
         self.retitle(title)
         charts.frame_years(self, years)
-        self.y.hold(label, [*drawn.to_numpy().ravel(), *[0] * is_slope])
+        heights = drawn.to_numpy().ravel()
+        self.y.hold(label, [*heights, 0] if is_slope else heights)
         positive = is_slope & (drawn["truth" if truth else "estimate"].to_numpy() > 0)
         self.shaded = years[positive]
         charts.shade_years(self.inverse, self.shaded, *self.y.limits)

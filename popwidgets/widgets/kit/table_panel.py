@@ -27,7 +27,7 @@ class TablePanel(Panel):
             texts.index, *(t.to_numpy() for t in (texts, shades, bold)), strict=True
         ):
             cells = "".join(
-                f'<td class="{"pw-marked" * bool(strong)}" style="background:{colour}'
+                f'<td class="{"pw-marked" if strong else ""}" style="background:{colour}'
                 f'{round(150 * np.nan_to_num(shade)):02x}">{escape(text)}</td>'
                 for text, shade, strong in zip(*parts, strict=True)
             )

@@ -117,7 +117,7 @@ class Intake:
             self._refuse(f"{name} was not read.", error)
         else:
             doubts = "".join(f"<li>{escape(for_a_page(each))}</li>" for each in remarks.doubts)
-            self._tell(f"<b>Please check.</b><ul>{doubts}</ul>" * bool(doubts), "doubt")
+            self._tell(f"<b>Please check.</b><ul>{doubts}</ul>" if doubts else "", "doubt")
 
     def _fix(self, at: int) -> None:
         if at < len(self._fixes):
@@ -158,16 +158,17 @@ def for_a_page(message: str) -> str:
     sentences = re.split(r"(?<=[.?]) (?=[A-Z'\"])", message)
     advice = r"\b[Pp]ass (it as |another )?[a-z_]+|\bas in [a-z_]+=|\bzeros=|name .* in columns"
     kept = sentences[:1] + [each for each in sentences[1:] if not re.search(advice, each)]
-    return " ".join(
-        kept + ["Correct the file, or use the controls here."] * (len(kept) < len(sentences))
-    )
+    if len(kept) < len(sentences):
+        kept.append("Correct the file, or use the controls here.")
+    return " ".join(kept)
 
 
 def _preview(counts: pd.DataFrame) -> str:
     about, (years, populations) = counts.attrs, counts.shape
     gaps, zeros = (each.to_numpy().sum() for each in (counts.isna(), counts == 0))
+    noun = "populations" if populations > 1 else "population"
     size = (
-        f"{populations} population{'s' * (populations > 1)}, from {counts.index[0]} to "
+        f"{populations} {noun}, from {counts.index[0]} to "
         f"{counts.index[-1]}. Missing counts: {gaps:,}. Zeros: {zeros:,}."
     )
     ends = [*range(years)] if years <= _ROWS else [*range(_ROWS - 2), years - 2, years - 1]
@@ -178,8 +179,8 @@ def _preview(counts: pd.DataFrame) -> str:
     if years > _ROWS:
         top.insert(_ROWS - 2, "…", "…")
     notes = [each for each in about.get("notes", ()) if each == for_a_page(each)]  # not the doubts
-    credit = [f"Real counts: {about.get('credit')}."] * ("credit" in about)
-    more = f"<p>And {populations - _COLUMNS} more.</p>" * (populations > _COLUMNS)
+    credit = [f"Real counts: {about.get('credit')}."] if "credit" in about else []
+    more = f"<p>And {populations - _COLUMNS} more.</p>" if populations > _COLUMNS else ""
     return (
         f"<p><b>{escape(str(about.get('title', 'Your counts')))}</b>: {size} "
         f'{escape(" ".join([*credit, *notes]))}</p><div class="pw-scroll" tabindex="0">'

@@ -122,11 +122,12 @@ class Workbench(Random):
         return super()._bookmark() if self.data is self._opening["data"] else ""
 
     def _hidden(self) -> Sequence[str]:
-        return ["zeros"] * (self.zeros is None and not (self.data == 0).any(axis=None))
+        needed = self.zeros is not None or (self.data == 0).any(axis=None)
+        return () if needed else ("zeros",)
 
     def _draw(self) -> Job:
         small = below_lowest(self.data[self.population], 0.5)
-        constants = dict.fromkeys([small, 1.0, *[self.zeros] * isinstance(self.zeros, float)])
+        constants = [small, 1.0, self.zeros] if isinstance(self.zeros, float) else [small, 1.0]
         choices: dict[Any, str] = {None: "Choose…", "missing": "Not counted"}
         self._form.controls["zeros"].offer(
             choices | {each: f"Add {each:g} to all" for each in constants}
