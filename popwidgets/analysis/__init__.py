@@ -1,1 +1,1 @@
-"""A user's own counts: every method that suits them, one summary, a report and a notebook."""
+"""Analyse a user's own counts by every method that suits them, and write up the results."""

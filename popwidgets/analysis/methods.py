@@ -1,4 +1,7 @@
-"""Each paper's method on a user's counts. One that does not suit them raises ValueError."""
+"""Run each paper's method on a user's counts.
+
+Each function returns an `Answer`, or raises ValueError if its method does not suit the counts.
+"""
 
 from functools import partial
 
@@ -109,7 +112,7 @@ def joint(asked: Question) -> Answer:
     names = asked.counts.columns
     if len(names) < 2:
         raise ValueError("It needs two or more populations, counted in the same years.")
-    # A population with zeros cannot join in until the user has said what they mean.
+    # A population with zeros is left out until the user has said what to do with zeros.
     usable = (asked.counts != 0).all() | (asked.zeros is not None) | (names == asked.own.name)
     if len(names := names[usable.to_numpy()]) < 2:
         raise ValueError("The other populations have zero counts. Say what to do with zeros.")
@@ -162,7 +165,7 @@ def joint(asked: Question) -> Answer:
 def life_history(asked: Question) -> Answer:
     alpha = asked.alpha
     how = {"survival": asked.survival, "log": True, "zeros": asked.zeros}
-    effort = 10  # its simulations are cheap, and its correction needs many
+    effort = 10  # this method's simulations are cheap, and its correction for bias needs many
     fit = fit_life_history(asked.own, alpha, effort * asked.replicates, asked.seed, **how)  # type: ignore[arg-type]
 
     def raw_mu_d(rows: Floats) -> Floats:

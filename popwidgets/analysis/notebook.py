@@ -1,4 +1,4 @@
-"""A notebook that repeats an analysis. The user's text is only ever a string literal in it."""
+"""A notebook that repeats an analysis. A user's text goes into it only as string literals."""
 
 import textwrap
 from collections.abc import Iterable, Sequence
@@ -53,7 +53,7 @@ def _counts(asked: Question) -> str:
     )
     index = f'pd.RangeIndex({counts.index[0]}, {counts.index[-1] + 1}, name="year")'
     credit = {key: str(counts.attrs[key]) for key in ("source", "citation") if key in counts.attrs}
-    attrs = f"counts.attrs = {credit!r}\n" * bool(credit)
+    attrs = f"counts.attrs = {credit!r}\n" if credit else ""
     return f"counts = pd.DataFrame(\n    {{\n{columns}    }},\n    index={index},\n)\n{attrs}counts"
 
 

@@ -13,7 +13,7 @@ class Paper(NamedTuple):
     run: Callable[[Question], Answer]
     method: str
     citation: str
-    #: A call that gives its main result, for the notebook.
+    #: The line of code that gives this method's main result in the notebook.
     call: str
 
 

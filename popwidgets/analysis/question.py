@@ -16,7 +16,7 @@ from ..core.state_space.estimate import GSSEstimate
 from ..core.state_space.simulate import replicate
 from ..core.state_space.variant import Variant
 
-#: Years from the first count to the last, beyond which the simulations would take many minutes.
+#: The longest series that is analysed, in years. A longer one would take many minutes to simulate.
 LONGEST = 500
 LEVEL = 0.05
 
@@ -66,12 +66,12 @@ class Question:
 
     @property
     def own(self) -> pd.Series:
-        """The population's counts, from the first that is used to the last."""
+        """The chosen population's counts, from the first usable count to the last."""
         return self.counts[self.population].loc[self.series.years[0] : self.series.years[-1]]
 
     @cached_property
     def series(self) -> LogCounts:
-        """Raises ValueError if no method can use the counts."""
+        """The chosen population's log counts. Raises ValueError if no method can use them."""
         series = log_counts(self.counts[self.population], self.zeros)
         if series.nobs < 2:
             raise ValueError(f"This population has {series.nobs} usable counts, which is too few.")
@@ -84,6 +84,7 @@ class Question:
 
     @property
     def floor(self) -> float:
+        """The threshold, on the scale of the log counts."""
         return float(np.log(self.threshold + self.series.added))
 
     @property
@@ -93,9 +94,13 @@ class Question:
     def chance_with_error(
         self, statistic: Callable[[Floats], Floats], observed: float, logs: Floats | None = None
     ) -> float:
-        """How often random walks, miscounted as these counts might be, reach `observed`.
+        """The P value of a statistic, if the null hypothesis includes observation error.
 
-        `logs` has a row a population, if the statistic is of several; each is then its own walk.
+        A random walk with observation error is fitted to the counts by REML. The P value is the
+        share of series simulated from that fit whose `statistic` is at least `observed`.
+
+        If the statistic is of several populations, `logs` has a row for each. Every population
+        then gets a random walk of its own, independent of the others.
         """
         rows = self.series.logs[None] if logs is None else logs
         sources = [GSSEstimate.of(row, Variant.checked("reml", c=1)) for row in rows]
@@ -114,7 +119,7 @@ class Question:
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """One paper's findings. What its method cannot tell is NaN."""
+    """The findings of one paper's method. A number that the method cannot give is NaN."""
 
     #: What the method fitted or chose, in a few words.
     model: str
@@ -129,12 +134,12 @@ class Answer:
     remarks: Mapping[str, str] = field(default_factory=dict)
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    #: The simulated series behind `p_value`, as a multiple of those asked for.
+    #: `p_value` comes from this many times the number of `replicates` that was asked for.
     effort: int = 1
 
 
 def as_table(counts: Any) -> pd.DataFrame:
-    """Checked counts with a column a population and a row for every year. Zeros are kept."""
+    """Check the counts, and return a column for each population and a row for every year."""
     if not isinstance(counts, pd.DataFrame):
         series = as_series(counts)
         counts = series.to_frame("count" if series.name is None else series.name)
@@ -151,5 +156,5 @@ def as_table(counts: Any) -> pd.DataFrame:
 
 
 def below_lowest(counts: pd.Series, share: float) -> float:
-    """This share of the lowest count above 0, to two figures."""
+    """`share` times the lowest count above 0, rounded to two figures; 1 if there is none."""
     return float(f"{share * counts[counts > 0].min():.2g}") if (counts > 0).any() else 1.0

@@ -9,7 +9,8 @@ import numpy as np
 from .papers import PAPERS
 from .question import LEVEL, Answer, Question
 
-#: By paper: its answer, or the reason that it does not suit. One that is absent is still to come.
+#: Each method's answer, or the reason why the method does not suit the counts. A method that is
+#: missing has not finished yet.
 Outcomes = Mapping[str, Answer | str]
 
 _GRADES = ("none", "weak", "moderate", "strong")
@@ -34,7 +35,7 @@ def _found(answer: Answer) -> bool:
 
 
 def sentences(answer: Answer, asked: Question) -> dict[str, str]:
-    """A cell for each of `headings`."""
+    """One method's row of the summary: its answer to each of the `headings`, in words."""
     verdict, error, evidence = "Not proven.", "There is nothing to explain.", "Chance could do it"
     if _found(answer):
         verdict = "Inverse: growth rises with numbers." if answer.strength < 0 else "Yes."
@@ -53,7 +54,7 @@ def sentences(answer: Answer, asked: Question) -> dict[str, str]:
 
 
 def _unbroken(text: str) -> str:
-    """With no line break within "P = 0.03" or "5 %"."""
+    """Use no-break spaces in "P = 0.03" and "5 %", so that each stays on one line."""
     return re.sub(r" (?=[%=≤])|(?<=[=≤]) ", "\N{NO-BREAK SPACE}", text.strip())
 
 
@@ -86,7 +87,8 @@ def overall(outcomes: Outcomes, asked: Question) -> str:
         words = f"{ran}, none shows density dependence. That is not evidence of its absence."
     else:
         robust = sum(each.p_with_error <= LEVEL for each in found)
-        words = f"{ran}, {len(found)} find{'s' * (len(found) == 1)} density dependence. " + (
+        verb = "finds" if len(found) == 1 else "find"
+        words = f"{ran}, {len(found)} {verb} density dependence. " + (
             f"In {robust} the finding stands when observation error is allowed for."
             if robust
             else "But a miscounted random walk could give the same result."

@@ -6,7 +6,6 @@ import pandas as pd
 from ...analysis import summary
 from ...analysis.papers import PAPERS
 from ...analysis.question import Question
-from ...analysis.report import STYLES
 from ...analysis.result import Analysis
 from ..kit import charts, theme
 from ..kit.panel import Panel
@@ -30,7 +29,7 @@ class SeriesPanel(Panel):
         self.zeros.draw(zeros, np.zeros(len(zeros)))
         self.table = counts.to_frame
         words = f"{counts.count()} counts, from {counts.min():.4g} to {counts.max():.4g}."
-        flag = f" Zeros: {len(zeros)}." * bool(len(zeros))
+        flag = f" Zeros: {len(zeros)}." if len(zeros) else ""
         self.say(words + flag if counts.count() else "This population has no counts.")
 
 
@@ -39,8 +38,8 @@ class RiskPanel(Panel):
         super().__init__("risk", "Risk of falling to the threshold")
         self.box.add_class("pw-keyed")
         self._lines = {
-            key: self.trace(theme.Look(colour, 2, dash), PAPERS[key].title)
-            for key, (colour, dash) in reversed(STYLES.items())
+            key: self.trace(look, PAPERS[key].title)
+            for key, look in reversed(theme.METHODS.items())
         }
         self.y.fix("Chance (%)", -3, 103)
 
