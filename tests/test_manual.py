@@ -1,5 +1,6 @@
 """The manual hangs together. Examples with a prompt are run as doctests."""
 
+import inspect
 import os
 import re
 from unittest import mock
@@ -52,6 +53,34 @@ def test_the_guides_questions_can_be_asked(tmp_path, no_progress):
 def test_every_public_name_is_in_the_manual():
     manual = " ".join(page.read_text("utf-8") for page in PAGES)
     assert [name for name in pw.__all__ if name not in manual and name != "__version__"] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_source_file_that_the_page_names_exists(page):
+    folders = ["popwidgets", "tests", "scripts", "benchmarks", "binder", "hub"]
+    files = [path.as_posix() for folder in folders for path in (ROOT / folder).rglob("*.*")]
+    named = re.findall(r"[ `]([\w/-]+\.(?:pyi?|js|css))[ `]", page.read_text("utf-8"))
+    # A name may leave out the first folders, as in kit/base.py. The hub's guide makes /opt/hub.
+    named = [name for name in named if not name.startswith("/")]
+    assert [name for name in named if not any(path.endswith(f"/{name}") for path in files)] == []
+
+
+def section(page, heading):
+    return (ROOT / "docs" / page).read_text("utf-8").split(f"## {heading}\n")[1].split("\n## ")[0]
+
+
+def test_the_manual_lists_exactly_the_members_of_every_fit():
+    cells = re.findall(r"(?m)^\| (`.*?) \|", section("fits.md", "What every fit has"))
+    listed = set(re.findall(r"`(\w+)", " ".join(cells))) | {"residuals"}  # It has its own section.
+    assert listed == {name for name in dir(pw.Fit) if not name.startswith("_")}
+
+
+def test_the_manual_promises_a_progress_bar_exactly_where_there_is_one():
+    functions = {name for name in pw.__all__ if inspect.isfunction(getattr(pw, name))}
+    listed = set(re.findall(r"`(\w+)`", section("functions.md", "Long calls"))) & functions
+    assert listed == {
+        name for name in functions if "progress" in inspect.signature(getattr(pw, name)).parameters
+    }
 
 
 def test_the_citation_has_this_version():
