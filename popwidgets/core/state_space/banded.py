@@ -1,12 +1,18 @@
 """The likelihood's sums for a few models of a series with no gaps, by one banded factorisation.
 
-This gives what `kalman.sums` gives. For a few models, the time goes to calling numpy and not to
-arithmetic, and this form makes the fewest calls.
+This gives what `kalman.sums` gives. With only a few models, the time goes on calls to numpy and not
+on arithmetic, and this form makes the fewest calls.
 
-Keep the first `order` log counts, and replace each later one by what the earlier ones do not
-predict: W[t] = Y[t] - c Y[t-1] - c2 Y[t-2] - ... That leaves the determinant and the sum of squares
-as they were. W is a moving average (eq. 4), so its covariance matrix is 0 beyond `order` places
-from the diagonal. All the models' matrices are set along one diagonal, and factorised together.
+Keep the first `order` log counts, and replace each later one by
+
+    W[t] = Y[t] - c Y[t-1] - c2 Y[t-2] - c3 Y[t-3].
+
+That change does not alter the determinant or the sum of squares in eq. 17. W is a moving
+average (eq. 4), so its covariance matrix is 0 beyond `order` places from the diagonal. We set all
+the models' matrices along one diagonal, and LAPACK finds their Cholesky factors in one call.
+
+The factorisation does the work of the filter in `textbook`. The squares of the factor's diagonal
+are that filter's variances `v2`. Dividing W by the factor gives its errors, `(y - m) / sqrt(v2)`.
 """
 
 from functools import lru_cache
@@ -19,7 +25,8 @@ from .kalman import Sums, System
 
 #: Up to these numbers of models, this form is quicker than `spectral` and than `kalman`.
 BEATS_SPECTRAL, BEATS_FILTER = 100, 500
-#: Years. Beside a triple unit root the rounding grows fast with the length, and here reaches 2e-5.
+#: The most years for this form. Beside a triple unit root the rounding error grows fast with the
+#: length of the series, and at this length it reaches 2e-5.
 LONGEST = 120
 
 
@@ -33,7 +40,7 @@ def _layout(years: int, order: int) -> Floats:
     year, lag = np.indices((years, order + 1))
     kept, both_kept = year < order, year + lag < order
     terms = []
-    for i, j in product(range(order + 1), repeat=2):  # the weights of an error that the two share
+    for i, j in product(range(order + 1), repeat=2):  # weights i and j act on the same error
         shared = (j - i == lag) & (~kept | (i == 0)) & (~both_kept | (j == 0))
         terms.append(shared & (year + lag < years))
     terms.append(~kept & (lag == 0))
@@ -42,9 +49,9 @@ def _layout(years: int, order: int) -> Floats:
 
 
 def sums(system: System, values: Floats) -> Sums | None:
-    """`values` has a column a series, and the models' last axis runs over those series.
+    """Work out the sums. `values` has a column for each series, as the models' last axis does.
 
-    Returns None if some model's matrix has no factor, through rounding or because it has a NaN.
+    Returns None if any model's matrix cannot be factorised, because of rounding or a NaN.
     """
     from scipy.linalg.lapack import dpbtrf, dtbtrs  # slow to import
 

@@ -23,7 +23,11 @@ KEEPS = ("all", "interior", "positive")
 def refits(
     estimate: GSSEstimate, replicates: int, seed: int, at_once: bool = False
 ) -> Iterator[pd.DataFrame]:
-    """The refits, a chunk at a time. `at_once` skips the small first chunks, which are for show."""
+    """Yield tables of refits, a chunk at a time.
+
+    The first chunks are small, so that an explorer has something to draw soon. With `at_once`, all
+    the chunks have the largest size.
+    """
     first, largest = CHUNK_SIZES[estimate.variant.order]
     for chunk in chunks(seed, replicates, (largest if at_once else first, largest)):
         logs = replicate(estimate.model, estimate.logs, chunk)
@@ -31,26 +35,52 @@ def refits(
 
 
 def kept(rows: pd.DataFrame, keep: str) -> pd.DataFrame:
+    """The refits that `keep` selects; see `KEEPS`."""
     if keep == "all":
         return rows
     return rows[(rows["kind"] == "interior") & ((rows["c"] > 0) | (keep == "interior"))]
 
 
 def percentiles(rows: pd.DataFrame, names: Sequence[str], level: float, keep: str) -> Floats:
-    """A row of low and high for each name; NaN if no refit is kept."""
+    """Percentile intervals, as a row of low and high for each name; NaN if no refit is kept."""
     return kept(rows, keep)[list(names)].quantile([(1 - level) / 2, (1 + level) / 2]).to_numpy().T
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GSSBootstrap(Result):
-    """Refits of series simulated from a fitted model, as `GSSFit.bootstrap` returns them."""
+    """A parametric bootstrap of a state-space fit, as `GSSFit.bootstrap` returns it.
+
+    Series are simulated from the fitted model, and each is fitted in the same way as the real
+    counts. The spread of these refits shows how uncertain the estimates are. Dennis et al. (2006)
+    use this method for their confidence intervals.
+
+    ``plot()`` has one kind, "distribution", which shows the refits' estimates of one `parameter`.
+
+    Attributes
+    ----------
+    estimates : DataFrame
+        A row for each refit, with its estimates, its `loglik` and the `kind` of its peak.
+    shares : Series
+        The share of the refits that have each kind of peak.
+    boundary_share : float
+        The share of the refits that lie on a boundary, such as tau2 = 0.
+    notes : tuple of str
+        How many refits lie on each boundary, in a sentence.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> refits = pw.fit_gss(pw.load("redstart")).bootstrap(200, seed=1)
+    >>> refits.intervals().loc["tau2"].round(2).to_dict()
+    {'estimate': 0.23, 'low': 0.0, 'high': 0.37}
+    """
 
     _estimate: GSSEstimate = field(kw_only=True)
     _rows: pd.DataFrame = field(kw_only=True)
 
     @property
     def estimates(self) -> pd.DataFrame:
-        """A row a replicate, with the columns of `GSSFit.modes`."""
+        """A row for each refit, with the columns of `GSSFit.modes`."""
         return self._rows.copy()
 
     @property
@@ -65,11 +95,21 @@ class GSSBootstrap(Result):
         return float((self._rows["kind"] != "interior").mean())
 
     def intervals(self, level: float = 0.95, *, keep: str = "all") -> pd.DataFrame:
-        """Percentile intervals: `estimate`, `low` and `high` for each estimated parameter.
+        """Confidence intervals from the percentiles of the refits.
 
-        `keep` chooses the refits: "all"; "interior", which drops those on a boundary; or
-        "positive", which also drops those with c ≤ 0. Dropping refits narrows an interval
-        without making it any surer.
+        Parameters
+        ----------
+        level : float
+            The confidence level.
+        keep : {"all", "interior", "positive"}
+            Which refits to use. "interior" drops those on a boundary, and "positive" also drops
+            those with c ≤ 0. Dropping refits can narrow an interval, but it does not make the
+            estimate any more certain.
+
+        Returns
+        -------
+        DataFrame
+            A row for each estimated parameter, with its `estimate` and the `low` and `high` ends.
         """
         level, keep = checks.level(level), checks.choice("keep", keep, KEEPS)
         variant = self._estimate.variant
@@ -81,10 +121,22 @@ class GSSBootstrap(Result):
         return table
 
     def stationary(self, level: float = 0.95) -> pd.DataFrame:
-        """`GSSFit.stationary` for each refit, a row each; NaN where c is ±1."""
+        """Describe the stationary distribution of each refit.
+
+        Parameters
+        ----------
+        level : float
+            The share of the years that the ranges of abundance and of counts hold.
+
+        Returns
+        -------
+        DataFrame
+            A row for each refit, with the entries of `GSSFit.stationary` as its columns. A refit
+            with c = ±1 has no stationary distribution, and has NaN for all but `phi1`.
+        """
         variant = self._estimate.variant
         models = Parameters.from_row(self._rows[variant.names].to_numpy().T, variant.stationary)
-        return pd.DataFrame(summarise(models, checks.level(level)))
+        return pd.DataFrame(summarise(models, level))
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -93,12 +145,10 @@ class GSSBootstrap(Result):
             return ("No refit lies on a boundary.",)
         shares = self.shares.drop("interior")
         listed = ", ".join(f"{kind} {share:.1%}" for kind, share in shares.items() if share)
+        finding = "of the refits lie on a boundary"
         if self._estimate.variant.rule == "interior":
-            return (
-                f"{self.boundary_share:.1%} of the series have no interior peak, and their "
-                f"highest peak is used: {listed}.",
-            )
-        return (f"{self.boundary_share:.1%} of the refits lie on a boundary: {listed}.",)
+            finding = "of the series have no interior peak, and their highest peak is used"
+        return (f"{self.boundary_share:.1%} {finding}: {listed}.",)
 
     def _heading(self) -> str:
         variant = self._estimate.variant

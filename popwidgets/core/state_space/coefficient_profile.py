@@ -1,7 +1,11 @@
 """Profile likelihoods of the coefficients c, c2 and c3.
 
-The search moves the partial autocorrelations. The last coefficient is equal to the last of these.
-Each earlier one depends on them all, so holding it fixed means solving for one of them.
+The search moves the partial autocorrelations, and not the coefficients. The last coefficient equals
+the last partial autocorrelation, so it is easy to hold. Each earlier coefficient depends on several
+partial autocorrelations. To hold it, we search over all but one of them and solve for that one.
+
+As in `search`, the grids and the optimiser's settings were tuned to balance speed against the risk
+of missing a peak.
 """
 
 from collections.abc import Sequence
@@ -14,10 +18,10 @@ from ..shared import Batch, Floats, Indices
 from ..shared.autoregression import from_partials
 from ..shared.grid import grid_peaks
 from ..shared.optimise import Objective, climb
-from .search import slides_to_white_noise, white_noise
+from .search import leads_to_white_noise, white_noise
 from .surface import LIMIT, ONLY, Surface, split_gain
 
-_START_DEPTH = 4.0  # a start this far below the best for its value is not climbed from
+_START_DEPTH = 4.0  # in log-likelihood: a start this far below its value's best start is dropped
 _SECOND_LAG = np.linspace(-np.pi / 2, np.pi / 2, 17)  # the starting angles of `_c_at_order_2`
 
 
@@ -35,14 +39,14 @@ def delayed_profile(
         else (fixed_coefficient, _starts_for_each_solved)
     )
     objective = form(surface, lag, values)
-    # Rounding may mislead this one beside a triple unit root, so it only chooses the points.
+    # `quick` can be imprecise beside a triple unit root, so `objective` gives the final heights.
     quick = form(replace(surface, careful=False), lag, values)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         starts, problems = find_starts(quick, lag, values, axes, peaks)
         heights, best = objective(starts[:, None], problems)[0], np.full(count, np.nan)
         np.fmax.at(best, problems % count, heights)
-        sliding = slides_to_white_noise(surface, axes, starts, ONLY, heights)
-        useful = (heights > best[problems % count] - _START_DEPTH) & ~sliding
+        to_white_noise = leads_to_white_noise(surface, axes, starts, ONLY, heights)
+        useful = (heights > best[problems % count] - _START_DEPTH) & ~to_white_noise
         starts, problems = starts[:, useful], problems[useful]
         maxima = climb(
             quick, starts, problems, tolerance=3e-3, flat=0.2, delta=5e-4, max_steps=20,
@@ -50,13 +54,15 @@ def delayed_profile(
         )  # fmt: skip
         heights = objective(maxima.points[:, None], maxima.problems)[0]
     np.fmax.at(best, maxima.problems % count, heights)
-    return np.maximum(best, white_noise(surface, order))  # which any possible value can reach
+    # With sigma2 = 0 the coefficients drop out, so every allowed value can reach white noise.
+    return np.maximum(best, white_noise(surface, order))
 
 
 def fixed_coefficient(surface: Surface, lag: int, values: Floats) -> Objective:
-    """A coefficient is linear in each partial autocorrelation, so one can be solved for.
+    """The likelihood with the coefficient at position `lag` held at each of `values`.
 
-    Problem i is for `values[i % len(values)]`, and solves for the one at `i // len(values)`.
+    A coefficient is linear in each partial autocorrelation, so any one of those can be solved for.
+    Problem i holds `values[i % len(values)]`, and solves for the one at `i // len(values)`.
     """
 
     def objective(angles: Floats, problems: Indices) -> Floats:
@@ -87,10 +93,10 @@ def fixed_coefficient(surface: Surface, lag: int, values: Floats) -> Objective:
 def _starts_for_each_solved(
     objective: Objective, lag: int, values: Floats, axes: Sequence[Floats], peaks: Floats
 ) -> tuple[Floats, Indices]:
-    """Starts for `fixed_coefficient`, and the problem of each.
+    """Find starts for `fixed_coefficient`, and the problem that each start belongs to.
 
-    A climb cannot move along the limit of the partial autocorrelation that is solved for. So the
-    search is repeated, solving for each in turn.
+    A climb gets stuck where the partial autocorrelation that is solved for reaches its limit. So
+    the search is repeated, solving for each partial autocorrelation in turn.
     """
     order, count, parts = len(axes) - 1, len(values), []
     for solved in [lag] if lag == order - 1 else range(order):
@@ -119,7 +125,7 @@ def _range_of_second(c: Floats) -> tuple[Floats, Floats]:
 
 
 def _c_at_order_2(surface: Surface, _: int, values: Floats) -> Objective:
-    """The first angle sweeps `_range_of_second`, so every point is an allowed model."""
+    """The likelihood with c held. The first angle spans `_range_of_second`, and no more."""
     middle, half = _range_of_second(values)
 
     def objective(angles: Floats, problems: Indices) -> Floats:

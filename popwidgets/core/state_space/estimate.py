@@ -1,28 +1,30 @@
 """Fit any variant to rows of log counts. This is what the results and the widgets build on."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from ..shared import Floats
+from ..shared import Floats, Indices
 from .held_peaks import find_held_peaks, held_profile
 from .model import Parameters
 from .peaks import KINDS, PROCESS_ONLY, Peaks, choose, distinct, find_peaks
-from .profile import default_profile, profile
+from .profile import DEPTH, POINTS, profile, starting_values
 from .variant import Variant
 
-# Series searched together, which bounds the memory: for the plain model, and for any other.
+#: How many series are searched together, for the plain model and for any other variant. Larger
+#: blocks need fewer calls to numpy, but more memory.
 _PLAIN_BLOCK, _BLOCK = 4_000, 2_000
 
 JOINT_POINTS = 61  # along each axis of a joint profile, unless values are given
-_JOINT_DEPTH = 3.2  # below the top: just past the cut of a joint 95 % region, which is 3.0
+#: A joint profile goes this far below the maximum. A joint 95 % region ends at 3.0 below it.
+_JOINT_DEPTH = 3.2
 
 
 @dataclass(frozen=True, eq=False)
 class GSSEstimate:
-    """One series' distinct peaks, and the one that the rule picks."""
+    """The distinct peaks of one series' likelihood. `chosen` is the row that the rule picks."""
 
     variant: Variant
     logs: Floats
@@ -40,7 +42,7 @@ class GSSEstimate:
 
     @property
     def key(self) -> object:
-        """Estimates with equal keys are the same."""
+        """A key for caching. Estimates with equal keys are the same."""
         return self.logs.tobytes(), self.variant
 
     @property
@@ -69,28 +71,41 @@ class GSSEstimate:
 
     @property
     def avoided_spike(self) -> bool:
-        """Whether the likelihood had no peak but the spike, so that eq. 13 was fitted instead."""
+        """Whether eq. 13 was fitted, because the likelihood's only peak was its spike."""
         return self.variant.has_spike and bool(self.peaks.kind[self.chosen] == PROCESS_ONLY)
 
     @property
     def maximised(self) -> Variant:
-        """The variant whose likelihood `loglik` is."""
+        """The variant whose likelihood was maximised. It differs if the spike was avoided."""
         return self.variant.with_exact_counts() if self.avoided_spike else self.variant
 
     @property
     def covered(self) -> int:
-        """How many values the likelihood is a density of."""
+        """How many values the likelihood covers. REML and a given first count each remove one."""
         removed = self.maximised.given_first + (self.variant.method == "reml")
         return self.nobs - removed
 
     def profile(self, name: str, values: Floats) -> Floats:
+        """The profile log-likelihood at these values; NaN where no model has the value."""
         if self.variant.is_plain:
             return profile(self.logs, self.variant.method, self.peaks, name, values)
         return held_profile(self.logs, self.maximised, {name: values})
 
     def default_profile(self, name: str) -> tuple[Floats, Floats]:
-        """Values that show the whole top of the profile, and the profile there."""
-        return default_profile(partial(self.profile, name), self.logs, self.peaks, name)
+        """Choose values that show the top of the profile and every peak, and give the profile."""
+        values = np.union1d(starting_values(self.logs, self.peaks, name), self.peaks.values(name))
+        heights = self.profile(name, values)
+        near = np.flatnonzero(heights > self.peaks.loglik[0] - DEPTH)
+        if 0 < len(near) < POINTS // 3:  # too few values to draw a narrow peak, so add more
+            return self.extend_profile(name, values, heights, _steps(values, near, POINTS)[1:-1])
+        return values, heights
+
+    def extend_profile(
+        self, name: str, values: Floats, heights: Floats, more: Floats
+    ) -> tuple[Floats, Floats]:
+        """Add `more` values to a profile. The values come back in order, each once."""
+        values, first = np.unique(np.append(values, more), return_index=True)
+        return values, np.append(heights, self.profile(name, more))[first]
 
     def joint_profile(self, grid: dict[str, Floats]) -> Floats:
         """The profile with an axis for each name in `grid`; NaN where no model has those values."""
@@ -99,11 +114,16 @@ class GSSEstimate:
         return held_profile(self.logs, self.maximised, varied).reshape(nodes[0].shape)
 
     def joint_values(self, name: str, points: int = JOINT_POINTS) -> Floats:
-        """Even steps over the top of this parameter's own profile, and its estimate."""
+        """Values for one axis of a joint profile: even steps near the top, and the estimate."""
         values, heights = self.default_profile(name)
         near = np.flatnonzero(heights > self.peaks.loglik[0] - _JOINT_DEPTH)
-        low, high = values[max(near[0] - 1, 0)], values[min(near[-1] + 1, len(values) - 1)]
-        return np.union1d(np.linspace(low, high, points), self.model.value(name))
+        return np.union1d(_steps(values, near, points), self.model.value(name))
+
+
+def _steps(values: Floats, near: Indices, points: int) -> Floats:
+    """Even steps from the value before those at `near` to the value after them."""
+    low, high = values.take([near[0] - 1, near[-1] + 1], mode="clip")
+    return np.linspace(low, high, points)
 
 
 def estimate_rows(logs: Floats, variant: Variant) -> Peaks:
@@ -117,7 +137,7 @@ def estimate_rows(logs: Floats, variant: Variant) -> Peaks:
 
 
 def peak_table(peaks: Peaks, variant: Variant) -> pd.DataFrame:
-    """A row a peak: its parameters, `loglik` and `kind`."""
+    """A table with a row for each peak: its parameters, `loglik` and `kind`."""
     columns = dict(zip(variant.names, peaks.params.T, strict=True))
     return pd.DataFrame({**columns, "loglik": peaks.loglik, "kind": KINDS[peaks.kind]})
 

@@ -31,18 +31,45 @@ def gss_loglik(
     method: str = "ml",
     zeros: Zeros = None,
 ) -> float:
-    """The log-likelihood of the log counts by the Kalman filter.
+    """Calculate the log-likelihood of the Gompertz state-space model at given parameter values.
 
-    With ``method="ml"`` it is eq. 11 of Dennis et al. (2006). With ``"reml"`` it is eq. 41, the
-    likelihood of the differences between successive counts, in which `a` plays no part.
-    `counts` and `zeros` are as in `fit_gss`, and the parameters as in `simulate`.
+    This is the Kalman filter of Dennis et al. (2006). The likelihood is the density of the log
+    counts. ML and REML values cover different observations, so never compare one with the other.
 
-    The series starts from the stationary distribution, or at order 1 from `x0`, the log
-    abundance in its first year. With `x0` and ``tau2=0`` the first count must be that abundance,
-    and is taken as given (eq. 13). At ``c=1`` REML is eq. 44, the likelihood of the second
-    differences, in which neither `a` nor `x0` plays a part.
+    Parameters
+    ----------
+    counts : list, array or Series indexed by year
+        Abundances, not logs. NaN or a skipped year is a missing census.
+    a, c, c2, c3 : float
+        The intercept, and the coefficients at lags 1 to 3. The paper's model has only `a` and `c`.
+    sigma2, tau2 : float
+        The variances of the process noise and of the observation error, on the log scale.
+    x0 : float, optional
+        The log abundance in the first year, for a model with one lag. By default the series starts
+        from the stationary distribution. With `x0` and ``tau2=0``, the first log count must equal
+        `x0`, and is taken as given (eq. 13).
+    method : {"ml", "reml"}
+        "ml" gives the likelihood of the log counts (eq. 11). "reml" gives the likelihood of their
+        differences (eq. 41), which does not depend on `a`. At ``c=1``, "reml" uses the second
+        differences (eq. 44), which depend on neither `a` nor `x0`.
+    zeros : "missing" or float, optional
+        Treat zero counts as missing, or add this constant to every count. By default a zero is an
+        error.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    These are the paper's estimates for the American Redstart.
+
+    >>> import popwidgets as pw
+    >>> redstart = pw.load("redstart")
+    >>> round(pw.gss_loglik(redstart, a=0.3929, c=0.7934, sigma2=0.09726, tau2=0.2315), 2)
+    -28.5
     """
-    model = Parameters.checked(a, c, c2, c3, sigma2, tau2, x0)
+    model = Parameters.checked(a, (c, c2, c3), sigma2, tau2, x0)
     checks.choice("method", method, METHODS)
     logs = _not_empty(counts, zeros).logs
     if method == "reml" and (x0 is not None or model.coefs == (1,)):
@@ -67,18 +94,41 @@ def gss_states(
     x0: float | None = None,
     zeros: Zeros = None,
 ) -> pd.DataFrame:
-    """Estimates of the true log abundance in every year, missing ones included.
+    """Estimate the true log abundance in every year, at given parameter values.
 
-    The arguments are as in `gss_loglik`.
+    The filtered estimate is eq. 54 of Dennis et al. (2006). Years with no count get estimates too.
+
+    Parameters
+    ----------
+    counts : list, array or Series indexed by year
+        Abundances, not logs. NaN or a skipped year is a missing census.
+    a, c, c2, c3 : float
+        The intercept, and the coefficients at lags 1 to 3. The paper's model has only `a` and `c`.
+    sigma2, tau2 : float
+        The variances of the process noise and of the observation error, on the log scale.
+    x0 : float, optional
+        The log abundance in the first year, for a model with one lag. By default the series starts
+        from the stationary distribution.
+    zeros : "missing" or float, optional
+        Treat zero counts as missing, or add this constant to every count. By default a zero is an
+        error.
 
     Returns
     -------
     DataFrame indexed by year
-        ``observed`` is the log count. ``filtered`` uses the counts up to that year (eq. 54)
-        and ``smoothed`` uses them all. ``filtered_sd`` and ``smoothed_sd`` take the parameters
-        as known.
+        `observed` is the log count. `filtered` uses the counts up to that year, and `smoothed` uses
+        all the counts. Their standard deviations, `filtered_sd` and `smoothed_sd`, take the
+        parameters as known.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> states = pw.gss_states(pw.load("redstart"), a=0.3929, c=0.7934, sigma2=0.09726, tau2=0.2315)
+    >>> states.loc[1989, ["observed", "filtered", "smoothed"]].round(2).to_dict()
+    {'observed': 0.0, 'filtered': 0.99, 'smoothed': 0.97}
     """
-    model, series = Parameters.checked(a, c, c2, c3, sigma2, tau2, x0), _not_empty(counts, zeros)
+    model = Parameters.checked(a, (c, c2, c3), sigma2, tau2, x0)
+    series = _not_empty(counts, zeros)
     _check_start(model, series.logs)
     return states_table(model, series)
 
@@ -94,13 +144,38 @@ def gss_acf(
     lags: int = 10,
     partial: bool = False,
 ) -> pd.Series:
-    """The theoretical autocorrelation of the log counts, indexed by lag from 0 to `lags`.
+    """Calculate the autocorrelation that the Gompertz state-space model gives the log counts.
 
-    At order 1, lag k > 0 is ``c**k * v / (v + tau2)`` with ``v = sigma2 / (1 - c**2)`` (eqs. 15
-    and 16). Observation error thus causes an extra drop after lag 0, the nugget. `a` has no
-    effect, and is accepted so that ``gss_acf(**fit.params)`` works.
+    With one lag, the autocorrelation at lag k > 0 is ``c**k * v / (v + tau2)``, where
+    ``v = sigma2 / (1 - c**2)``. This follows from eqs. 15 and 16 of Dennis et al. (2006).
+    Observation error therefore causes an extra drop after lag 0, which is called the nugget.
+
+    Parameters
+    ----------
+    c, c2, c3 : float
+        The coefficients at lags 1 to 3. They must give a stationary model.
+    sigma2, tau2 : float
+        The variances of the process noise and of the observation error, on the log scale.
+    a : float
+        The intercept has no effect. It is accepted so that ``gss_acf(**fit.params)`` works.
+    lags : int
+        The last lag.
+    partial : bool
+        Return the partial autocorrelation instead.
+
+    Returns
+    -------
+    Series indexed by lag, from 0
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> pw.gss_acf(c=0.8, sigma2=0.1, tau2=0, lags=2).round(2).tolist()
+    [1.0, 0.8, 0.64]
+    >>> pw.gss_acf(c=0.8, sigma2=0.1, tau2=0.2, lags=2).round(2).tolist()
+    [1.0, 0.47, 0.37]
     """
-    model = Parameters.checked(a, c, c2, c3, sigma2, tau2)
+    model = Parameters.checked(a, (c, c2, c3), sigma2, tau2)
     lags = checks.whole("lags", lags, 1)
     checks.memory({"lags": lags}, each=40)
     return by_lag(model.autocorrelation(lags), partial)
@@ -109,8 +184,8 @@ def gss_acf(
 def loglik(model: Parameters, logs: Floats, method: str, use_a: bool = False) -> float:
     """The log-likelihood of one series of logs.
 
-    REML sets the mean at its best value. With `use_a` it takes the model's, as ML does: that
-    changes nothing at the estimates, and its curvature there gives `a` a standard error.
+    REML normally puts the mean at its best value. With `use_a`, it uses the model's own mean, as ML
+    does. That changes nothing at the estimates, but lets the curvature give `a` a standard error.
     """
     seen, centre = np.isfinite(logs), np.nanmean(logs)
     values, nobs, extra = np.nan_to_num(logs - centre), seen.sum(), 0.0
@@ -132,14 +207,14 @@ def states(model: Parameters, logs: Floats) -> kalman.States:
     found = np.zeros((4, len(logs)))
     if len(logs) > known:
         found[:, known:] = kalman.smooth(model.system(), (logs - skeleton)[known:])
-    found[::2] += skeleton
+    found[::2] += skeleton  # the two rows of means
     return kalman.States(*found)
 
 
 def steps(model: Parameters, logs: Floats) -> Iterator[kalman.Step]:
-    """The filter's steps over the deviations from the skeleton; the model may be a batch.
+    """Filter the deviations from the model's skeleton. The model may be a batch.
 
-    They begin in year 1 if the model has an x0.
+    The steps begin in year 1 if the model has an x0.
     """
     known, seen = int(model.x0 is not None), np.isfinite(logs)
     deviations = np.nan_to_num((logs - model.skeleton(len(logs)).T).T)
@@ -157,7 +232,10 @@ def predicted(model: Parameters, logs: Floats) -> tuple[Floats, Floats]:
 
 
 def residuals(model: Parameters, logs: Floats) -> Floats:
-    """Each log count less its prediction, in standard deviations; NaN if missing or given."""
+    """Each log count less its prediction, in standard deviations.
+
+    The value is NaN in a gap, and for a first count that is taken as given.
+    """
     mean, variance = predicted(model, logs)
     variance = variance + model.tau2
     return (logs - mean) / np.sqrt(np.where(variance > 0, variance, np.nan))

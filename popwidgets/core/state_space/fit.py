@@ -15,7 +15,9 @@ from .peaks import Peaks
 from .result import GSSFit
 from .variant import Start, Variant
 
-_BLOCKS = {1: 4_000, 2: 2_000, 3: 2_000}  # series between moves of the progress bar, by order
+#: How many series are fitted between moves of the progress bar, by order. Smaller blocks would
+#: move the bar more often, but need more calls to numpy.
+_BLOCKS = {1: 4_000, 2: 2_000, 3: 2_000}
 
 
 def fit_gss(
@@ -30,34 +32,45 @@ def fit_gss(
     tau2: float | None = None,
     x0: Start = None,
 ) -> GSSFit:
-    """Fit the Gompertz state-space model of Dennis et al. (2006), or a special case of it.
+    """Fit the Gompertz state-space model, which separates process noise from observation error.
 
-    The likelihood often has several peaks. They are all searched for, with no starting values,
-    and listed in the result's `modes`. Lesson 2 walks through it.
+    The model is that of Dennis et al. (2006). The true log abundance is X, and the log count is Y::
+
+        X[t] = a + c X[t-1] + E[t],    E ~ N(0, sigma2)
+        Y[t] = X[t] + F[t],            F ~ N(0, tau2)
+
+    The likelihood often has several peaks. The fit searches for all of them, so it needs no
+    starting values, and it lists them in `modes`. Lesson 2 explains the method.
 
     Parameters
     ----------
     counts : list, array or Series indexed by year
         Abundances, not logs. NaN or a skipped year is a missing census.
     method : {"ml", "reml"}
-        Maximum likelihood (eq. 11), or restricted ML: on first differences (eqs. 41 and 42), and
-        at ``c=1`` on second differences (eqs. 44 to 46).
+        Maximum likelihood (eq. 11), or restricted maximum likelihood. REML uses the differences of
+        the log counts (eqs. 41 and 42), or at ``c=1`` the second differences (eqs. 44 to 46).
     order : {1, 2, 3}
-        How many past years the growth rate depends on.
+        How many past years the growth rate depends on. Orders 2 and 3 add coefficients c2 and c3.
     rule : {"highest", "interior"}
-        Take the highest peak, or, as the paper does, the highest at which both variances are
-        positive. Where there is no such peak the highest is taken, and `notes` says so.
+        Which peak gives the estimates. "interior" follows the paper, and takes the highest peak
+        that is on no boundary, so that both variances are positive. If there is no such peak, the
+        highest is taken, and `notes` says so.
     zeros : "missing" or float, optional
-        Treat zero counts as missing, or add this constant to every count. Without it a zero
-        is an error.
+        Treat zero counts as missing, or add this constant to every count. By default a zero is an
+        error.
     c, sigma2, tau2 : float, optional
-        Hold a parameter at this value, at order 1. ``c=1`` is density independence, ``tau2=0``
-        the process-only model and ``sigma2=0`` the observation-only model. A positive `tau2`
-        brings in outside knowledge of the counting error.
+        Hold a parameter at this value, at order 1. ``c=1`` is density independence, ``tau2=0`` is
+        the process-only model and ``sigma2=0`` is the observation-only model. Give a positive
+        `tau2` if you know the observation variance from other data.
     x0 : "estimate" or float, optional
-        Start away from equilibrium: from a log abundance that is estimated for the year of the
-        first count, or from a known one in the series' first year. By default the start is
-        stationary, except at ``c=1``, where x0 is estimated.
+        Start the population away from equilibrium, at order 1. "estimate" fits the log abundance in
+        the year of the first count. A number is the known log abundance in the series' first year.
+        By default the start is stationary, except at ``c=1``, where x0 is estimated.
+
+    Returns
+    -------
+    GSSFit
+        The estimates are in `params`. Read its `notes` before relying on them.
 
     Examples
     --------
@@ -74,7 +87,7 @@ def fit_gss(
 
 
 def presented(series: LogCounts, found: GSSEstimate) -> GSSFit:
-    """The estimate as a user's result. Raises ValueError if the counts have no noise."""
+    """Wrap an estimate as a `GSSFit`. Raises ValueError if the counts have no noise."""
     require_noise(found.peaks, found.logs[None])
     years, variant = slice(-len(found.logs), None), found.variant
     if len(found.logs) < len(series.logs):
@@ -97,11 +110,47 @@ def fit_gss_many(
     x0: Start = None,
     progress: bool = True,
 ) -> pd.DataFrame:
-    """`fit_gss` for many series at once, each with its own gaps.
+    """Fit the Gompertz state-space model to each of many series.
 
-    `counts` is a 2-D array with a row a series, or a DataFrame indexed by year with a column
-    a series. The result has a row a series, and the columns of `GSSFit.modes`. A long call shows
-    a progress bar, unless `progress` is False.
+    Each series gets its own fit of the model of Dennis et al. (2006), and may have its own gaps.
+    This is much faster than calling `fit_gss` in a loop.
+
+    Parameters
+    ----------
+    counts : 2-D array or DataFrame
+        Abundances, not logs, with NaN for a missing census. An array has a row for each series. A
+        DataFrame is indexed by year, and has a column for each series.
+    method : {"ml", "reml"}
+        Maximum likelihood, or restricted maximum likelihood.
+    order : {1, 2, 3}
+        How many past years the growth rate depends on.
+    rule : {"highest", "interior"}
+        Which peak of the likelihood gives the estimates, as in `fit_gss`.
+    zeros : "missing" or float, optional
+        Treat zero counts as missing, or add this constant to every count. By default a zero is an
+        error.
+    c, sigma2, tau2 : float, optional
+        Hold a parameter at this value in every fit, as in `fit_gss`.
+    x0 : "estimate" or float, optional
+        Start every population away from equilibrium, as in `fit_gss`.
+    progress : bool
+        Show a progress bar if the work takes more than a second.
+
+    Returns
+    -------
+    DataFrame
+        A row for each series, with its estimates, its `loglik` and the `kind` of its peak. The
+        kinds are described under `GSSFit.modes`.
+
+    Examples
+    --------
+    In short simulated series, the estimates of c tend to lie below the true value.
+
+    >>> import popwidgets as pw
+    >>> simulated = pw.simulate_many(a=0.4, c=0.8, sigma2=0.1, tau2=0.2, replicates=200, seed=1)
+    >>> fits = pw.fit_gss_many(simulated)
+    >>> print(len(fits), fits["c"].median().round(2))
+    200 0.56
     """
     variant = Variant.checked(method, order, rule, c, sigma2, tau2, x0)
     labels, logs = log_table(counts, zeros)
@@ -118,7 +167,10 @@ def fit_gss_many(
 
 
 def require_noise(peaks: Peaks, logs: Floats, labels: pd.Index | None = None) -> None:
-    """Refuse counts that lie on the model's own curve: their likelihood has no top."""
+    """Refuse counts that lie exactly on the model's curve, because their likelihood has no maximum.
+
+    Noise below 1e-10 of the variance of the log counts is taken to be rounding error.
+    """
     noise = peaks.values("sigma2") + peaks.values("tau2")
     exact = noise < 1e-10 * np.nanvar(logs, axis=1)[peaks.series]
     if exact.any():

@@ -1,7 +1,7 @@
-"""What comes after the last count: forecasts, and the risk of falling to a threshold.
+"""Forecasts, and the risk of falling to a threshold, for the years after the last count.
 
-Parameter uncertainty comes from bootstrap refits. Each filters the real counts for itself, so its
-idea of today's population goes with its idea of the noise.
+Uncertainty in the parameters comes from bootstrap refits. The real counts are filtered again with
+each refit's parameters, because the estimate of today's abundance depends on those parameters.
 """
 
 from collections.abc import Iterator
@@ -17,10 +17,11 @@ from .bootstrap import refits
 from .estimate import GSSEstimate
 from .model import Parameters
 
-#: Futures for each bootstrap refit. Few are enough, since the refits differ far more than they do.
+#: Futures for each bootstrap refit. They give its risk a standard error of at most 0.025, which is
+#: usually far less than the differences between refits.
 PATHS_EACH = 400
 
-LONGEST = 1_000  # years ahead
+LONGEST = 1_000  # the most years ahead that a user may ask for
 
 
 def forecast(estimate: GSSEstimate, rows: Floats, years: int, level: float) -> dict[str, Floats]:
@@ -41,7 +42,7 @@ def forecast(estimate: GSSEstimate, rows: Floats, years: int, level: float) -> d
 def refit_risks(
     estimate: GSSEstimate, threshold: float, years: int, replicates: int, seed: int
 ) -> Iterator[Floats]:
-    """The chance that X has been at or below `threshold` by each year, a row for each refit."""
+    """Yield, for each refit, the chance that X has fallen to `threshold` by each year."""
     for number, refitted in enumerate(refits(estimate, replicates, seed)):
         rows, rng = refitted[estimate.variant.names], np.random.default_rng([seed, 3, number])
         paths = futures(estimate, rows.to_numpy(), PATHS_EACH, rng)
@@ -57,13 +58,13 @@ def pool(curves: Floats, level: float) -> dict[str, Floats]:
 def futures(
     estimate: GSSEstimate, rows: Floats, paths: int, rng: np.random.Generator
 ) -> Iterator[Floats]:
-    """X in each year after the series, without end. The axes are path and row of parameters."""
+    """Yield X in each year after the series, without end. The axes are path and row of `rows`."""
     models, logs = Parameters.from_row(rows.T, estimate.variant.stationary), estimate.logs
     steps = evaluate.steps(models, np.append(logs, np.nan))
     last = next(islice(steps, len(logs) - (models.x0 is not None), None))
     order, sets = len(models.coefs), np.shape(models.a)
     cov = np.array([[np.broadcast_to(entry, sets) for entry in row] for row in last.covariance])
-    # Not Cholesky's factor, which fails where part of the state is known exactly.
+    # Take the square root by eigenvalues. Cholesky's method fails if part of the state is exact.
     sizes, axes = np.linalg.eigh(np.moveaxis(cov, -1, 0))
     root = axes * np.sqrt(np.maximum(sizes, 0))[:, None]
     spread = np.einsum("sij,jps->ips", root, rng.standard_normal((order, paths, *sets)))
@@ -77,10 +78,10 @@ def futures(
 
 
 def _quantile(mean: Floats, variance: Floats, share: float) -> Floats:
-    """A quantile of each row's mixture of normals, by bisection."""
+    """A quantile of each row's mixture of normals, found to within 1e-7 by bisection."""
     from scipy.special import ndtr, ndtri  # slow to import
 
-    sd = np.sqrt(variance) + 1e-12
+    sd = np.sqrt(variance) + 1e-12  # never 0, because we divide by it
     each = mean + ndtri(share) * sd
     low, high = each.min(axis=1), each.max(axis=1)
     while (high - low).max() > 1e-7:

@@ -1,14 +1,17 @@
 """The starting grid's heights for many series with the same gaps, as a few matrix products.
 
-At each node, the sum of squares about the best mean is a quadratic form in the log counts.
-`spectral` writes V^-1 as a diagonal matrix and a few outer products. Projecting out the mean takes
-away one more outer product, and so does each missing year, which is like a count with a mean of its
-own. So the form of the transformed series z is
+In `textbook`, the variances and the gains depend on the model and on the gaps, but not on the
+counts. So most of the work at a node of the grid is the same for every series, and can be done
+once. What remains is the sum of squares in eq. 11, which is a quadratic form in the log counts.
+
+`spectral` writes V^-1 as a diagonal matrix plus a few outer products. Estimating the mean subtracts
+one more outer product. So does each missing year, because leaving out a count is like giving that
+count a mean of its own. For a series whose cosine transform is z, the result is
 
     squares = diagonal . z**2 + sum of sign * (row . z)**2,
 
-and its cost is proportional to the length. The diagonals and rows depend only on the grid, the
-length and the gaps. They are kept from one call to the next, and serve both ML and REML.
+which takes time in proportion to the length. The diagonals and rows, which we call the forms, are
+cached from one call to the next. The same forms serve both ML and REML.
 """
 
 import math
@@ -22,12 +25,16 @@ from ..shared.autoregression import unexplained
 from . import spectral
 from .surface import Surface, degrees_of_freedom, unfold, unit_system
 
-_MOST_BYTES = 70_000_000  # in one grid's forms
-_KEPT = 1.5  # times that in all the forms that are kept, so that order 3 has room for order 2's
-_FEWEST_SERIES = 25  # to repay the building
-_BUILT = 1_000  # nodes at a time
+#: The most memory for one grid's forms. More would allow a finer grid for long series.
+_MOST_BYTES = 70_000_000
+#: The cache holds this many times `_MOST_BYTES`, because a fit of order 3 also needs order 2's.
+_CACHE_SIZE = 1.5
+#: With fewer series than this, building the forms takes more time than it saves.
+_FEWEST_SERIES = 25
+_BLOCK = 1_000  # nodes built at a time, which limits the memory that building needs
 _TILE = 60_000  # heights at a time, so that their terms stay in the processor's cache
-_LEAST_SQUARES = 1e-6  # for each standardised count: below this, single precision is rounding
+#: In single precision, a sum of squares below this for each standardised count is rounding error.
+_LEAST_SQUARES = 1e-6
 
 
 class Rows(NamedTuple):
@@ -39,6 +46,8 @@ class Rows(NamedTuple):
 
 
 class Forms(NamedTuple):
+    """The quadratic form at every node of a grid. The node is the first axis."""
+
     diagonal: Floats
     parts: list[Rows]
     #: ln |V| and ln(j' V^-1 j), over the counted years.
@@ -46,19 +55,19 @@ class Forms(NamedTuple):
     log_jj: Floats
     nobs: int
 
-    def heights(self, waves: Floats, method: str) -> Floats:
-        """The log-likelihood, less a constant, with a row a node and a column a series."""
-        waves, free = waves.astype(np.float32), degrees_of_freedom(self.nobs, method)
-        squared = waves * waves
-        heights = np.empty((len(self.diagonal), waves.shape[1]), np.float32)
+    def heights(self, transformed: Floats, method: str) -> Floats:
+        """The log-likelihood, less a constant, of each series (column) at each node (row)."""
+        z, free = transformed.astype(np.float32), degrees_of_freedom(self.nobs, method)
+        squared = z * z
+        heights = np.empty((len(self.diagonal), z.shape[1]), np.float32)
         logdet = self.logdet + self.log_jj if method == "reml" else self.logdet
-        step = max(_TILE // waves.shape[1], 1)
+        step = max(_TILE // z.shape[1], 1)
         for first in range(0, len(heights), step):
             checkpoint()
             nodes = slice(first, first + step)
             squares = np.matmul(self.diagonal[nodes], squared, out=heights[nodes])
             for frequencies, rows, signs in self.parts:
-                terms = rows[nodes].reshape(-1, rows.shape[2]) @ waves[frequencies]
+                terms = rows[nodes].reshape(-1, rows.shape[2]) @ z[frequencies]
                 terms *= terms
                 terms = terms.reshape(len(squares), rows.shape[1], -1)
                 squares += np.einsum("br,brs->bs", signs[nodes], terms)
@@ -72,41 +81,44 @@ _kept: dict[object, tuple[Forms, float]] = {}
 
 
 def most_nodes(order: int, years: int, gaps: int = 0) -> int:
-    """The largest grid whose forms may be built. Each node has about this many rows of `years`."""
+    """The number of nodes in the largest grid whose forms fit in `_MOST_BYTES`.
+
+    Each node takes about `order + 2 + gaps` rows of `years` numbers, at 4 bytes a number.
+    """
     return _MOST_BYTES // (4 * years * (order + 2 + gaps))
 
 
 def survey(surface: Surface, axes: Sequence[Floats]) -> Callable[[Indices], Floats] | None:
-    """A function from series to their heights on the grid; None if the forms would not help."""
+    """Return a function that gives series' heights on the grid, or None if forms do not help."""
     global _kept
     if not isinstance(surface.data.seen, list):
         return None
     seen = np.array(surface.data.seen, bool)
     key = tuple(axis.tobytes() for axis in axes), seen.tobytes()
     most = most_nodes(len(axes) - 1, len(seen), int((~seen).sum()))
-    share = math.prod(map(len, axes)) / max(most, 1)  # of the memory that may be kept
-    # The dict is only ever replaced whole, because a widget's worker and its loop may both be here.
+    share = math.prod(map(len, axes)) / max(most, 1)  # this grid's share of `_MOST_BYTES`
+    # Two of a widget's threads may be here at once, so the cache is replaced and never edited.
     forms, _ = _kept.get(key, (None, 0))
     if forms is None and (share > 1 or len(surface.data.nobs) < _FEWEST_SERIES):
         return None
     others = [item for item in _kept.items() if item[0] != key]
-    while others and share + sum(each for _, (_, each) in others) > _KEPT:
+    while others and share + sum(each for _, (_, each) in others) > _CACHE_SIZE:
         others.pop(0)
     _kept = dict(others)
     found = forms or _build(axes, seen)
     _kept = {**_kept, key: (found, share)}
-    return lambda series: found.heights(surface.waves[:, series], surface.method)
+    return lambda series: found.heights(surface.transformed[:, series], surface.method)
 
 
 def _build(axes: Sequence[Floats], seen: Mask) -> Forms:
     nodes = np.array(np.meshgrid(*axes, indexing="ij")).reshape(len(axes), -1)
     whole: list[Floats] = []
-    for first in range(0, nodes.shape[1], _BUILT):
+    for first in range(0, nodes.shape[1], _BLOCK):
         checkpoint()
-        pieces = _some_forms(nodes[:, first : first + _BUILT], seen)
+        pieces = _some_forms(nodes[:, first : first + _BLOCK], seen)
         whole = whole or [np.empty((nodes.shape[1], *p.shape[1:]), np.float32) for p in pieces]
         for target, piece in zip(whole, pieces, strict=True):
-            target[first : first + _BUILT] = piece
+            target[first : first + _BLOCK] = piece
     diagonal, logdet, log_jj, *rest = whole
     middle = (len(seen) + 1) // 2
     spans = slice(middle), slice(middle, None), slice(None)
@@ -115,7 +127,11 @@ def _build(axes: Sequence[Floats], seen: Mask) -> Forms:
 
 
 def _some_forms(angles: Floats, seen: Mask) -> list[Floats]:
-    """The diagonal, logdet and log_jj; then rows and signs for each half, and for the gaps."""
+    """Build the forms at these nodes.
+
+    Returns the diagonal, `logdet` and `log_jj`. Then come the rows and the signs for the even
+    frequencies, for the odd frequencies and, if the series have gaps, for the gaps and the mean.
+    """
     partials, gain = unfold(angles)
     system, years = unit_system(partials, gain), len(seen)
     inverse = spectral.invert(np.array(system.coefs), system.sigma2, system.tau2, years)

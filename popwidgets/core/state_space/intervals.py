@@ -1,13 +1,13 @@
 """Standard errors, three kinds of confidence interval, and how often each covers the truth."""
 
 from collections.abc import Iterator, Sequence
-from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
 
 from ..shared import Floats, Indices
 from ..shared.curvature import covariance
+from ..shared.fit import z_value
 from ..shared.replicates import chunks
 from . import evaluate
 from .bootstrap import percentiles, refits
@@ -18,30 +18,32 @@ from .simulate import replicate
 
 INTERVALS = ("wald", "profile", "bootstrap")
 
-_WIDENINGS = 8  # doublings of a profile's range before its interval is called endless
-_FLAT = 1e-12  # a second difference of the log-likelihood below this is only rounding
-_CLOSER = 12  # new values on each side, in each of two closer looks at where a profile is cut
+#: The range of a profile is doubled up to this many times. If the profile has still not fallen to
+#: the cut, that end of the interval is reported as infinite.
+_WIDENINGS = 8
+#: A second difference of the log-likelihood that is smaller than this is only rounding error.
+_FLAT = 1e-12
+#: Each end of an interval is refined twice, with this many new values each time. That narrows the
+#: step in which the end lies by a factor of 169, before the end is interpolated.
+_CLOSER = 12
 
-
-def no_profile_interval(estimate: GSSEstimate) -> str:
-    """Why this fit has no profile intervals; empty if it has."""
-    if not estimate.variant.has_spike:
-        return ""
-    return (
-        "With x0 estimated the likelihood grows without bound as tau2 nears 0, so a profile has "
-        'no top to measure from. Use the bootstrap, give tau2, or at c=1 use method="reml".'
-    )
+#: Why a fit whose likelihood has a spike has no profile intervals.
+NO_PROFILE_INTERVAL = (
+    "With x0 estimated the likelihood grows without bound as tau2 nears 0, so a profile has "
+    'no top to measure from. Use the bootstrap, give tau2, or at c=1 use method="reml".'
+)
 
 
 def standard_errors(estimate: GSSEstimate) -> dict[str, float]:
-    """One for each estimated parameter, from the observed information.
+    """The standard error of each estimated parameter, from the observed information.
 
-    A parameter on a boundary has no curvature to go by. It gets NaN, and the others are worked
-    out as if it were known. All are NaN if the peak is flat in some direction.
+    The curvature gives no standard error for a parameter on a boundary. Such a parameter gets NaN,
+    and the others are worked out as if it were known. All are NaN if the peak is flat in some
+    direction.
     """
     variant, names = estimate.variant, estimate.variant.names
     inside = [names.index(name) for name in _off_the_boundary(estimate)]
-    # On centred logs a and c are far less entangled, and differences keep their precision.
+    # Centring the logs makes a and c far less correlated, which keeps finite differences precise.
     centre, spread = np.nanmean(estimate.logs), np.nanstd(estimate.logs)
     is_coef = np.isin(names, COEFFICIENTS)
     shift = np.eye(len(names))
@@ -62,7 +64,7 @@ def standard_errors(estimate: GSSEstimate) -> dict[str, float]:
         variances = np.diag(moves @ covariance(loglik, steps, _FLAT) @ moves.T)
         errors |= {names[at]: float(np.sqrt(variances[at])) for at in inside}
     if variant.stationary and estimate.kind == "observation_only" and "c" in variant.free:
-        errors["a"] = np.nan  # it is the mean times 1 - c, and c could be anything
+        errors["a"] = np.nan  # a is the mean times 1 - c, and c is not identified
     return errors
 
 
@@ -75,42 +77,39 @@ def _off_the_boundary(estimate: GSSEstimate) -> list[str]:
 
 
 def wald_intervals(estimate: GSSEstimate, names: Sequence[str], level: float) -> Floats:
-    """A row of low and high for each name. They may pass a parameter's limits."""
-    errors, z = standard_errors(estimate), NormalDist().inv_cdf((1 + level) / 2)
+    """The Wald intervals, as a row of low and high for each name. They can pass a boundary."""
+    errors, z = standard_errors(estimate), z_value(level)
     centres = np.array([estimate.model.value(name) for name in names])
     return centres[:, None] + np.outer([errors[name] for name in names], [-z, z])
 
 
 def profile_interval(estimate: GSSEstimate, name: str, level: float) -> tuple[float, float]:
-    """The lowest and highest value whose profile is within the cut of the highest peak.
+    """The lowest and the highest value that a likelihood-ratio test would not reject.
 
-    Between separate peaks the profile may dip below the cut. REML gives `a` no interval.
+    Between separate peaks, the interval may include values that the test would reject. REML gives
+    `a` no interval.
     """
     if name == "a" and estimate.variant.method == "reml":
         return np.nan, np.nan
-    cut = NormalDist().inv_cdf((1 + level) / 2) ** 2 / 2
+    cut = z_value(level) ** 2 / 2
     values, heights = estimate.default_profile(name)
-
-    def look_at(more: Floats) -> None:
-        nonlocal values, heights
-        heights = np.append(heights, estimate.profile(name, more))
-        values, first = np.unique(np.append(values, more), return_index=True)
-        heights = heights[first]
 
     def inside() -> Indices:
         return np.flatnonzero(heights >= np.nanmax(heights) - cut)[[0, -1]]
 
-    endless = np.array([name in ("a", "x0"), name not in COEFFICIENTS])
+    # Whether the parameter has no lower limit, and whether it has no upper limit.
+    unbounded = np.array([name in ("a", "x0"), name not in COEFFICIENTS])
     for _ in range(_WIDENINGS):
-        if not (open_ends := endless & (inside() == [0, len(values) - 1])).any():
+        if not (open_ends := unbounded & (inside() == [0, len(values) - 1])).any():
             break
         beyond = values[[0, -1], None] + np.ptp(values) * np.outer([-1, 1], [0.25, 0.5, 1])
-        look_at(beyond[open_ends].ravel())
+        values, heights = estimate.extend_profile(name, values, heights, beyond[open_ends].ravel())
     for _ in range(2):
         outer = np.clip(inside() + np.array([-1, 1]), 0, len(values) - 1)
-        look_at(np.linspace(values[inside()], values[outer], _CLOSER + 2)[1:-1].ravel())
+        closer = np.linspace(values[inside()], values[outer], _CLOSER + 2)[1:-1].ravel()
+        values, heights = estimate.extend_profile(name, values, heights, closer)
     stretches = within_cut(values, heights, cut)
-    open_ends = endless & (inside() == [0, len(values) - 1])
+    open_ends = unbounded & (inside() == [0, len(values) - 1])
     low, high = np.where(open_ends, [-np.inf, np.inf], [stretches[0][0], stretches[-1][1]])
     return float(low), float(high)
 
@@ -125,16 +124,15 @@ def trial_intervals(
     seed: int,
     keep: str = "all",
 ) -> Iterator[Floats]:
-    """Take the fitted model as true, and put intervals on series simulated from it.
+    """Take the fitted model as true, and find intervals for series that are simulated from it.
 
-    Yields one series' at a time, with the axes series, kind, name, and low then high.
+    Yields an array for one series at a time. Its axes are series, kind, name, and low or high. The
+    series are drawn 25 at a time, and changing that number would change the results for a seed.
     """
-    variant = estimate.variant
-    columns = [variant.names.index(name) for name in names]
     for chunk in chunks(seed, series, (25, 25)):
         seeds = np.random.default_rng(chunk.seed.spawn(1)[0]).integers(2**63, size=chunk.size)
         for logs, own in zip(replicate(estimate.model, estimate.logs, chunk), seeds, strict=False):
-            trial, found = GSSEstimate.of(logs, variant), []
+            trial, found = GSSEstimate.of(logs, estimate.variant), []
             for kind in kinds:
                 if kind == "wald":
                     found.append(wald_intervals(trial, names, level))
@@ -142,14 +140,17 @@ def trial_intervals(
                     found.append(np.array([profile_interval(trial, each, level) for each in names]))
                 else:
                     rows = pd.concat(refits(trial, replicates, int(own), at_once=True))
-                    found.append(percentiles(rows, variant.names, level, keep)[columns])
+                    found.append(percentiles(rows, names, level, keep))
             yield np.array([found])
 
 
 def coverage_table(
     intervals: Floats, truth: Floats, kinds: Sequence[str], names: Sequence[str]
 ) -> pd.DataFrame:
-    """Sum up `trial_intervals`. A series with no interval is a miss, unless no series has one."""
+    """Summarise `trial_intervals` by how often the intervals cover the truth.
+
+    A series with no interval counts as a miss. If no series has an interval, the coverage is NaN.
+    """
     low, high = intervals[..., 0], intervals[..., 1]
     share = ((low <= truth) & (truth <= high)).mean(axis=0)
     share[np.isnan(low).all(axis=0)] = np.nan

@@ -1,8 +1,15 @@
 """The Kalman filter and smoother for an autoregression observed with error (eqs. 5 to 11).
 
-The state is the last `order` deviations of X from its mean. Vectors and matrices are lists
-whose entries are batches, so one recursion serves one model or a grid of them, for one series
-or thousands, in time proportional to the length.
+This is the filter of `textbook`, with three changes.
+
+1. It allows several lags. The state is the last `order` values of X, so the prediction `m` becomes
+   a vector, and its variance `v2 - tau2` becomes a covariance matrix.
+2. It leaves out the mean, and so has no `a`. The variances and the gains do not depend on the
+   counts, and the prediction errors are linear in the counts. So we can filter the series y and a
+   series of ones, j, together. For any mean mu, the errors are then those of y less mu times those
+   of j, and the sum of squares in eq. 11 is yy - 2 mu jy + mu**2 jj. `Sums` holds those terms.
+3. Every number may be a batch. Vectors and matrices are lists whose entries are batches, so one
+   loop over the years serves one model or a grid of models, for one series or for thousands.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,13 +20,14 @@ import numpy as np
 from ..shared import Batch, Floats, checkpoint
 from ..shared.autoregression import dot
 
-# `_small_sums` is the faster up to this many models, and keeps up to this many model-years.
+#: Up to this many models, `_small_sums` is faster than the general filter.
 _SMALL_BATCH = 1_000
+#: `_small_sums` holds every year in memory, so models times years is kept to this number.
 _SMALL_TABLE = 1_000_000
 
 
 class System(NamedTuple):
-    """A zero-mean model; `autocov` holds the first state's autocovariances from lag 0."""
+    """A model with a mean of 0. `autocov` holds the first state's autocovariances, from lag 0."""
 
     coefs: Sequence[Batch]
     autocov: Sequence[Batch]
@@ -30,9 +38,9 @@ class System(NamedTuple):
 class Step(NamedTuple):
     """One year's prediction, made before its count is seen."""
 
-    #: For each input: its value less its predicted value.
+    #: For each input, its value less its predicted value. This is the textbook's `y - m`.
     errors: list[Batch]
-    #: The variance of those errors, and its inverse (0 if the census is missing).
+    #: The variance of those errors, `v2`, and its inverse. The inverse is 0 if there is no count.
     variance: Batch
     precision: Batch
     #: The state's covariance matrix; this year's X is its first entry.
@@ -42,16 +50,16 @@ class Step(NamedTuple):
 
 
 class Sums(NamedTuple):
-    """All that the likelihood needs of a series y with covariance V; j is a vector of ones."""
+    """All that the likelihood (eq. 17) needs from a series y with covariance matrix V."""
 
-    logdet: Batch  # ln |V|
-    jj: Batch  # j' V^-1 j
+    logdet: Batch  # ln |V|, which is the sum of ln v2 in eq. 11
+    jj: Batch  # j' V^-1 j, where j is a vector of ones
     jy: Batch  # j' V^-1 y
     yy: Batch  # y' V^-1 y
 
 
 class States(NamedTuple):
-    """The mean and variance of X in each year, given the counts so far and given them all."""
+    """The mean and variance of X in each year, given the counts so far and given all the counts."""
 
     filtered: Floats
     filtered_var: Floats
@@ -60,55 +68,52 @@ class States(NamedTuple):
 
 
 def predictions(system: System, inputs: Sequence[Iterable[Batch]], seen: Batch) -> Iterator[Step]:
-    """Run the filter over several inputs with the same gaps.
+    """Run the filter over several input series with the same gaps, and yield each year's `Step`.
 
-    Each input, and `seen`, has the year as its first axis. `seen` is 1 for a census and 0 for
-    a gap, where the inputs may hold any finite number.
+    Each input, and `seen`, has the year as its first axis. `seen` is 1 in a year with a count and 0
+    in a gap. In a gap the inputs may hold any finite number.
     """
     coefs, autocov, sigma2, tau2 = system
     lags, delays = range(len(coefs)), range(1, len(coefs))
     cov = [[autocov[abs(i - j)] for j in lags] for i in lags]
     means: list[list[Batch]] = [[0.0] * len(coefs) for _ in inputs]
     for weight, values in zip(seen, zip(*inputs, strict=True), strict=True):
-        top = cov[0]
-        variance = top[0] + tau2
+        first_row = cov[0]
+        variance = first_row[0] + tau2
         precision = weight / variance
         errors = [value - mean[0] for value, mean in zip(values, means, strict=False)]
         yield Step(errors, variance, precision, cov, means)
 
-        # This is the hot loop, so it works in place where it can. First take in the count.
-        gains = [entry * precision for entry in top]
+        # Correct the prediction with the count (eq. 54). Working in place saves time here.
+        gains = [entry * precision for entry in first_row]
         for mean, error in zip(means, errors, strict=False):
             for i in lags:
                 correction = gains[i] * error
                 correction += mean[i]
                 mean[i] = correction
-        known = [row[:] for row in cov]
+        updated = [row[:] for row in cov]
         for i in lags:
             for j in lags[i:]:
-                known[i][j] = known[j][i] = cov[i][j] - gains[i] * top[j]
+                updated[i][j] = updated[j][i] = cov[i][j] - gains[i] * first_row[j]
 
-        # Then move on a year: a new X enters the state, and the oldest leaves.
+        # Predict next year (eqs. 6 and 7). A new X enters the state, and the oldest X leaves.
         for mean in means:
             mean.insert(0, dot(coefs, mean))
             mean.pop()
-        ahead = [dot(coefs, row) for row in known]
+        ahead = [dot(coefs, row) for row in updated]
         cov = [[dot(coefs, ahead) + sigma2, *ahead[:-1]]]
         for i in delays:
-            cov.append([ahead[i - 1], *known[i - 1][:-1]])
+            cov.append([ahead[i - 1], *updated[i - 1][:-1]])
 
 
 def sums(system: System, values: Floats, seen: Batch) -> Sums:
-    """Filter the series and a constant together, which leaves the mean free to be chosen later."""
+    """Filter the series and a series of ones together, so that the mean can be chosen later."""
     checkpoint()
-    if len(system.coefs) == 1 and isinstance(seen, list):
+    if len(system.coefs) == 1 and isinstance(seen, list):  # all the series have the same gaps
         batch = np.broadcast(system.coefs[0], system.tau2, values[0])
         if batch.size <= _SMALL_BATCH and batch.size * len(seen) <= _SMALL_TABLE:
             return _small_sums(system, values, seen, batch.shape)
-    logdet: Batch = 0.0
-    jj: Batch = 0.0
-    jy: Batch = 0.0
-    yy: Batch = 0.0
+    logdet = jj = jy = yy = 0.0
     steps = predictions(system, (values, [1.0] * len(values)), seen)
     for weight, ((error, unit), variance, precision, _, _) in zip(seen, steps, strict=True):
         if not isinstance(weight, float):
@@ -125,29 +130,34 @@ def sums(system: System, values: Floats, seen: Batch) -> Sums:
 
 
 def _small_sums(system: System, values: Floats, seen: list[float], shape: tuple[int, ...]) -> Sums:
-    """`sums` at order 1 for a small batch, whose cost is the number of calls to numpy.
+    """`sums` at order 1, for a batch so small that the time goes on calls to numpy.
 
-    Each count less the part carried over from the last is a moving average (eq. 4). Those
-    differences can be formed for all years at once, which leaves five calls a year, not 22.
+    Write e[t] for the prediction error y[t] - m[t]. With a mean of 0, eq. 6 can be rearranged as
+
+        e[t] = (y[t] - c y[t-1]) + (c tau2 / v2[t-1]) e[t-1].
+
+    The first bracket is the moving average of eq. 4, and can be formed for all years at once. Eq. 7
+    splits in the same way. That leaves five calls to numpy a year, in place of 22. Across a gap, c
+    is raised to the number of years between the two counts.
     """
     (c,), (autocov,), _, tau2 = system
     years = np.flatnonzero(seen)
     steps, which = np.unique(np.diff(years), return_inverse=True)
-    carry = np.array([np.broadcast_to(c**step, shape) for step in steps.tolist()])[which]
+    carry_over = np.array([np.broadcast_to(c**step, shape) for step in steps.tolist()])[which]
     y = values[years].reshape(len(years), *[1] * (len(shape) + 1 - values.ndim), *values.shape[1:])
 
-    coupling = carry * tau2
+    couplings = carry_over * tau2
     variances = np.empty((len(years), *shape))
     variances[:] = autocov + tau2
-    variances[1:] += carry * (coupling - carry * autocov)
+    variances[1:] += carry_over * (couplings - carry_over * autocov)
     errors = np.empty((len(years), 2, *shape))
-    errors[0, 0], errors[1:, 0] = y[0], y[1:] - carry * y[:-1]
-    errors[0, 1], errors[1:, 1] = 1.0, 1 - carry
+    errors[0, 0], errors[1:, 0] = y[0], y[1:] - carry_over * y[:-1]
+    errors[0, 1], errors[1:, 1] = 1.0, 1 - carry_over
     last_variance, last_error = variances[0], errors[0]
-    for link, variance, error in zip(coupling, variances[1:], errors[1:], strict=True):
-        memory = link / last_variance
-        variance -= memory * link
-        error += memory * last_error
+    for coupling, variance, error in zip(couplings, variances[1:], errors[1:], strict=True):
+        weight = coupling / last_variance
+        variance -= weight * coupling
+        error += weight * last_error
         last_variance, last_error = variance, error
 
     error, unit = errors[:, 0], errors[:, 1]
@@ -157,34 +167,36 @@ def _small_sums(system: System, values: Floats, seen: list[float], shape: tuple[
 
 
 def smooth(system: System, deviations: Floats) -> States:
-    """Filter (eq. 54) and smooth one series of deviations from the mean, NaN where missing.
+    """Filter (eq. 54) and smooth one series of deviations from the mean, with NaN in its gaps.
 
-    The backward pass carries the score and information of the later counts, and inverts
-    nothing, so it also holds when either variance is zero.
+    The paper gives no equations for the smoother. This one goes backwards through the years, and
+    sums up the later counts by their score and their information about the state. Those two then
+    correct each year's prediction and its variance. No matrix is inverted, so the method also works
+    when sigma2 or tau2 is 0.
     """
     values, order = np.nan_to_num(deviations), len(system.coefs)
     steps = predictions(system, [values.tolist()], np.isfinite(deviations).tolist())
     parts = [(step.errors, step.precision, step.covariance[0]) for step in steps]
     errors, precision, cov = (np.array(column, float) for column in zip(*parts, strict=True))
-    predicted, surprise = values - errors[:, 0], errors[:, 0] * precision
+    predicted, scaled_error = values - errors[:, 0], errors[:, 0] * precision
 
     transition = np.eye(order, k=-1)
     transition[0] = system.coefs
-    carry = np.repeat(transition[None], len(values), axis=0)
-    carry[:, :, 0] -= (cov * precision[:, None]) @ transition.T
+    propagation = np.repeat(transition[None], len(values), axis=0)
+    propagation[:, :, 0] -= (cov * precision[:, None]) @ transition.T
     score, information = np.zeros(order), np.zeros((order, order))
-    shift, shrink = np.empty(len(values)), np.empty(len(values))
+    shift, reduction = np.empty(len(values)), np.empty(len(values))
     for year in reversed(range(len(values))):
-        score = score @ carry[year]
-        score[0] += surprise[year]
-        information = carry[year].T @ information @ carry[year]
+        score = score @ propagation[year]
+        score[0] += scaled_error[year]
+        information = propagation[year].T @ information @ propagation[year]
         information[0, 0] += precision[year]
-        shift[year], shrink[year] = cov[year] @ score, cov[year] @ information @ cov[year]
+        shift[year], reduction[year] = cov[year] @ score, cov[year] @ information @ cov[year]
 
     prior = cov[:, 0]
     return States(
-        predicted + prior * surprise,
+        predicted + prior * scaled_error,
         np.maximum(prior - prior**2 * precision, 0),
         predicted + shift,
-        np.maximum(prior - shrink, 0),
+        np.maximum(prior - reduction, 0),
     )

@@ -1,11 +1,12 @@
 """The model's parameters, and what follows from them without any data."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import NormalDist
 
 import numpy as np
 
 from ..shared import Batch, Floats, autoregression, checks
+from ..shared.fit import z_value
 from .kalman import System
 
 COEFFICIENTS = ("c", "c2", "c3")
@@ -13,7 +14,7 @@ MAX_ORDER = len(COEFFICIENTS)
 
 
 def parameter_names(order: int) -> list[str]:
-    """The parameters at this lag order, as every table lists them."""
+    """The names of the parameters at this lag order, in the order that every table uses."""
     return ["a", *COEFFICIENTS[:order], "sigma2", "tau2"]
 
 
@@ -24,7 +25,7 @@ def fewest_counts(order: int) -> int:
 
 @dataclass(frozen=True)
 class Parameters:
-    """One model. `coefs` has an entry a lag: c, then c2 and c3 if the order has them."""
+    """One model. `coefs` has an entry for each lag: c, then c2 and c3 if the order has them."""
 
     a: float
     coefs: tuple[float, ...]
@@ -35,28 +36,24 @@ class Parameters:
 
     @classmethod
     def checked(
-        cls,
-        a: float,
-        c: float,
-        c2: float,
-        c3: float,
-        sigma2: float,
-        tau2: float,
-        x0: float | None = None,
+        cls, a: float, coefs: Sequence[float], sigma2: float, tau2: float, x0: float | None = None
     ) -> "Parameters":
-        """Validate a user's values. The order is that of the last coefficient that is not 0."""
-        coefs = [checks.number(*pair) for pair in zip(COEFFICIENTS, (c, c2, c3), strict=True)]
-        while len(coefs) > 1 and coefs[-1] == 0:
-            coefs.pop()
+        """Check a user's values. `coefs` holds c, c2 and c3.
+
+        The model's order is the lag of the last coefficient that is not 0.
+        """
+        kept = [checks.number(*pair) for pair in zip(COEFFICIENTS, coefs, strict=True)]
+        while len(kept) > 1 and kept[-1] == 0:
+            kept.pop()
         variances = checks.variance("sigma2", sigma2), checks.variance("tau2", tau2)
         start = None if x0 is None else checks.number("x0", x0)
-        return cls(checks.number("a", a), tuple(coefs), *variances, start)
+        return cls(checks.number("a", a), tuple(kept), *variances, start)
 
     @classmethod
     def from_row(cls, row: Floats, stationary: bool = True) -> "Parameters":
-        """The model whose values are in the order of `parameter_names`, then x0 if it has one.
+        """Make a model from values in the order of `parameter_names`, followed by any x0.
 
-        Each value may be a batch. Such a model can be filtered, and its `mean` taken.
+        Each value may be a batch. A batch of models can be filtered, and has a `mean`.
         """
         values: list[Batch] = row.tolist() if row.ndim == 1 else list(row)
         x0 = None if stationary else values.pop()
@@ -86,8 +83,8 @@ class Parameters:
     def autocovariance(self, lags: int) -> Floats:
         """The stationary autocovariances of X at lags 0 to `lags`."""
         self.require_equilibrium()
-        share = autoregression.unexplained(autoregression.to_partials(self.coefs))
-        return self.sigma2 / share * autoregression.autocorrelation(self.coefs, lags)
+        variance = autoregression.stationary_autocovariance(self.coefs, self.sigma2)[0]
+        return variance * autoregression.autocorrelation(self.coefs, lags)
 
     def require_equilibrium(self) -> None:
         if self.stability != "stationary":
@@ -108,15 +105,15 @@ class Parameters:
         return np.append(1.0, covariance[1:] / (covariance[0] + self.tau2))
 
     def process_share(self) -> float:
-        """The share of Y's variance that is X's (eq. 53); the rest is the nugget."""
+        """The share of Y's variance that is due to X (eq. 53). The rest is observation error."""
         self.require_noise()
         variance = float(self.autocovariance(0)[0])
         return variance / (variance + self.tau2)
 
     def system(self) -> System:
-        """The model for deviations from `skeleton`, as the Kalman filter takes it.
+        """The model in the form that `kalman` takes, which describes deviations from `skeleton`.
 
-        X is known in year 0 if there is an x0, so the filter then starts in year 1.
+        With an x0, X is known in year 0. The filter then starts in year 1, with variance sigma2.
         """
         autocov = [self.sigma2]
         if self.x0 is None:
@@ -124,7 +121,10 @@ class Parameters:
         return System(self.coefs, autocov, self.sigma2, self.tau2)
 
     def skeleton(self, years: int) -> Floats:
-        """The mean of X in each year (eqs. 14, 18 and 24); the year is the first axis."""
+        """The deterministic skeleton: the mean of X in each year (eqs. 14, 18 and 24).
+
+        The year is the first axis.
+        """
         if self.x0 is None:
             return np.array([self.mean] * years)
         path = [self.x0]
@@ -140,12 +140,12 @@ class Parameters:
 
 
 def summarise(model: Parameters, level: float = 0.95) -> dict[str, Batch]:
-    """Eqs. 47 to 53, for a model or a batch of them; NaN for one with c = ±1."""
+    """The stationary distribution of a model or a batch (eqs. 47 to 53); NaN where c = ±1."""
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         var_x = autoregression.stationary_autocovariance(model.coefs, np.asarray(model.sigma2))[0]
         var_x = np.where(np.isfinite(var_x), var_x, np.nan)
-        mean = np.divide(model.a, 1 - sum(model.coefs)) + 0 * var_x
-        var_y, z = var_x + model.tau2, NormalDist().inv_cdf((1 + level) / 2)
+        mean = np.divide(model.a, 1 - sum(model.coefs)) + 0 * var_x  # NaN wherever var_x is
+        var_y, z = var_x + model.tau2, z_value(level)
         found = {"mean_x": mean, "var_x": var_x, "var_y": var_y}
         for name, variance in ("n", var_x), ("count", var_y):
             average = np.exp(mean + variance / 2)

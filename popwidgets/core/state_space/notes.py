@@ -1,7 +1,5 @@
 """What to know about a fit before trusting it, in sentences."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..shared import LogCounts, Mask
@@ -12,13 +10,17 @@ from .estimate import GSSEstimate
 from .peaks import KINDS, sign_is_unknowable
 from .profile import CUT_95
 from .surface import LIMIT
+from .variant import Variant
 
-_CLEARLY = 6.0  # AIC units
-_FEWEST = 8  # counts, as for `compare_gss`
+#: The lead in AIC at which a model with no equilibrium gets a note. It makes that model's Akaike
+#: weight 20 times the other's. A smaller lead would give more false alarms.
+_CLEARLY = 6.0
+#: The fewest counts for that comparison, as in `compare_gss`.
+_FEWEST = 8
 
 
 def rival_rows(estimate: GSSEstimate) -> Mask:
-    """Which of the other peaks are within the 95 % cut of the chosen one, or above it."""
+    """Find the other peaks that are higher than the chosen one, or less than `CUT_95` below it."""
     close = estimate.peaks.loglik > estimate.loglik - CUT_95
     close[estimate.chosen] = False
     return close
@@ -54,8 +56,9 @@ def fit_notes(estimate: GSSEstimate, series: LogCounts) -> tuple[str, ...]:
 
 
 def _place(estimate: GSSEstimate, kind: str) -> str:
+    """Say in words where a peak of this kind lies."""
     variant = estimate.variant
-    lost = ", so c is not identified" * (variant.stationary and "c" in variant.free)
+    lost = ", so c is not identified" if variant.stationary and "c" in variant.free else ""
     limit = f"a partial autocorrelation of ±{LIMIT}" if variant.stationary else "c = ±1"
     return {
         "interior": "in the interior",
@@ -80,6 +83,8 @@ def _start_note(estimate: GSSEstimate, series: LogCounts) -> str:
         return f"The first count is x0 itself, so it is not used as an observation. {apart}"
     if "x0" in variant.held and "tau2" in variant.free:
         model, gap = estimate.model, abs(series.logs[0] - variant.held["x0"])
+        # The first count alone would put tau2 at gap**2. The factors 3 and 0.1 are rules of thumb
+        # for a tau2 that is near that value, and is also small beside sigma2.
         if model.tau2 < min(3 * gap**2, 0.1 * model.sigma2):
             return (
                 f"This tau2 rests on the first count alone, whose log is only {gap:.2g} from x0. "
@@ -91,28 +96,26 @@ def _start_note(estimate: GSSEstimate, series: LogCounts) -> str:
 def shaping_parameters(estimate: GSSEstimate) -> int:
     """How many estimated parameters shape the residuals' autocorrelation."""
     variant, model = estimate.variant, estimate.model
-    split = model.tau2 > 0 and {"sigma2", "tau2"} <= set(variant.free)
-    return (variant.order * ("c" in variant.free) + split) * (model.sigma2 > 0)
+    coefficients = variant.order if "c" in variant.free else 0
+    variance_ratio = int(model.tau2 > 0 and {"sigma2", "tau2"} <= set(variant.free))
+    return coefficients + variance_ratio if model.sigma2 > 0 else 0
 
 
 def off_equilibrium(estimate: GSSEstimate) -> str:
-    """A sentence if a trend or a transient fits far better than this stationary model; else ""."""
+    """A warning if a trend or a recovery fits far better than equilibrium does; otherwise empty."""
     variant, logs = estimate.variant, estimate.logs
-    if not variant.stationary or "c" not in variant.free or np.isfinite(logs).sum() < _FEWEST:
+    if not variant.stationary or "c" not in variant.free or estimate.nobs < _FEWEST:
         return ""
-    moving = replace(
-        variant, method="ml", order=1, rule="highest", stationary=False, given_first=True
-    )
     fits = [
-        GSSEstimate.of(logs, replace(moving, held={**variant.held, **c})) for c in ({}, {"c": 1.0})
+        GSSEstimate.of(logs, Variant(stationary=False, held=held, given_first=True))
+        for held in (variant.held, {**variant.held, "c": 1.0})
     ]
     others = [score("aic", fit.loglik, len(fit.variant.free), fit.covered) for fit in fits]
-    # This very fit, on the same later counts. Refitted to them alone, it could mimic a trend.
+    # Score the stationary fit on the same later counts. It is not refitted to those counts,
+    # because it could then put its equilibrium far from the first count and imitate a trend.
     first = logs[: np.isfinite(logs).argmax() + 1]
-    later = evaluate.loglik(estimate.model, logs, "ml") - evaluate.loglik(
-        estimate.model, first, "ml"
-    )
-    own = score("aic", later, len(variant.free), fits[0].covered)
+    of_all, of_first = (evaluate.loglik(estimate.model, part, "ml") for part in (logs, first))
+    own = score("aic", of_all - of_first, len(variant.free), fits[0].covered)
     if not _CLEARLY <= own - min(others) < np.inf:
         return ""
     return (
@@ -127,6 +130,7 @@ def forecast_doubts(estimate: GSSEstimate) -> list[str]:
     if estimate.model.sigma2 == 0:
         doubts.append("This fit has no process noise, so it takes the future to be certain.")
     residuals = evaluate.residuals(estimate.model, estimate.logs)
+    # The threshold is strict, so that only 1 sound fit in about 1,000 gets this warning.
     if ljung_box(residuals, shaping_parameters(estimate)).p_value < 0.001:
         doubts.append("The residuals are strongly autocorrelated: the model misses a pattern.")
     return list(filter(None, doubts))

@@ -1,4 +1,4 @@
-"""A fitted model as users meet it. Each method checks its arguments and labels the answer."""
+"""The fitted model that `fit_gss` returns. Its methods check arguments and label results."""
 
 from __future__ import annotations
 
@@ -26,8 +26,46 @@ from .simulate import Scenario, checked_counts
 class GSSFit(Fit):
     """A fitted Gompertz state-space model, as `fit_gss` returns it.
 
-    The methods that simulate take a `seed`. If one runs for over a second it shows a progress
-    bar, unless `progress` is False, and it can be interrupted.
+    The model is that of Dennis et al. (2006). The fit has all the members that `Fit` describes, and
+    adds the likelihood's peaks and profiles, the true abundance in each year, and a bootstrap.
+
+    The kinds of ``plot()`` are "fit", "growth", "residuals", "forecast", "risk" and "profile". The
+    last takes the name of a `parameter`, which is "c" by default.
+
+    Attributes
+    ----------
+    params, std_errors : Series
+        The estimates and their standard errors.
+    loglik : float
+        The log-likelihood at the estimates. For a REML fit it is the restricted log-likelihood.
+    k, nobs : int
+        How many parameters were estimated, and how many years have a count.
+    method, order, rule
+        The arguments that `fit_gss` was given.
+    kind : str
+        Whether the estimates are at an "interior" peak, or on one of the boundaries.
+    modes, rivals : DataFrame
+        Every peak that was found, and the other peaks that fit nearly as well or better.
+    states : DataFrame
+        The estimates of the true log abundance in each year.
+    std_residuals : Series
+        Each year's error of prediction, divided by its standard deviation.
+    criteria : Series
+        The AIC, AICc and BIC of an ML fit.
+    notes : tuple of str
+        What to know before trusting the estimates, in sentences.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> fit = pw.fit_gss(pw.load("redstart"))
+    >>> fit.modes[["c", "loglik", "kind"]].round(2)
+          c  loglik              kind
+    0  0.79  -28.50          interior
+    1  0.45  -28.56      process_only
+    2  0.00  -31.85  observation_only
+    >>> fit.forecast(2).loc[1997, ["median", "low", "high"]].round(1).to_dict()
+    {'median': 6.9, 'low': 2.9, 'high': 16.4}
     """
 
     method: str
@@ -38,13 +76,13 @@ class GSSFit(Fit):
 
     @property
     def params(self) -> pd.Series:
-        """a, c, c2 and c3 if the order has them, sigma2, tau2, and x0 if the start has one."""
+        """The estimates: a, c, any c2 and c3, sigma2, tau2, and x0 if the model starts from it."""
         found = self._estimate
         return pd.Series(found.params, found.variant.names, name="estimate", copy=True)
 
     @property
     def std_errors(self) -> pd.Series:
-        """From the likelihood's curvature; NaN for a parameter that is held or on a boundary."""
+        """The standard errors of `params`; NaN for a parameter that is held or on a boundary."""
         errors = intervals.standard_errors(self._estimate)
         return pd.Series(errors, self.params.index, float, "std_error")
 
@@ -60,17 +98,21 @@ class GSSFit(Fit):
 
     @property
     def modes(self) -> pd.DataFrame:
-        """Every peak found, highest first: its parameters, `loglik` and `kind`.
+        """Every peak that was found, highest first, with its parameters, `loglik` and `kind`.
 
-        The kind is "interior", or the boundary that an estimated parameter has reached:
-        "process_only" (tau2 = 0), "observation_only" (sigma2 = 0; at equilibrium c then drops
-        out, and is shown as 0) or "stationarity_limit" (at order 1, c = ±0.999, or ±1 from x0).
+        The kind is "interior", or else it names the boundary that an estimate has reached:
+
+        - "process_only" has tau2 = 0.
+        - "observation_only" has sigma2 = 0. With a stationary start, c then has no effect on the
+          likelihood, and is shown as 0.
+        - "stationarity_limit" has a partial autocorrelation at its limit. At order 1 that means
+          c = ±0.999, or c = ±1 for a start from x0.
         """
         return peak_table(self._estimate.peaks, self._estimate.variant)
 
     @property
     def rivals(self) -> pd.DataFrame:
-        """The rows of `modes`, besides the chosen one, within 1.92 of it or above it."""
+        """The other rows of `modes` that are higher than the chosen peak, or under 1.92 lower."""
         return self.modes.loc[rival_rows(self._estimate)]
 
     @property
@@ -110,24 +152,44 @@ class GSSFit(Fit):
         return pd.Series(counts[0], years, name="simulated")
 
     def stationary(self, level: float = 0.95) -> pd.Series:
-        """The stationary distribution at the estimates (eqs. 47 to 53, and Table 2).
+        """Describe how the population varies in the long run (eqs. 47 to 53, and Table 2).
 
-        `mean_x`, `var_x` and `var_y` are of the log abundance and the log count. Those ending
-        in `_n` and `_count` are of the abundance and the count themselves: mean, variance, and
-        the range that holds `level` of the years. `phi1` and `phi2` are the process's share of
-        the one-year variance and of the long-run variance. A constant added for `zeros` is
-        part of every abundance here.
+        Parameters
+        ----------
+        level : float
+            The share of the years that the range from `low_n` to `high_n` holds, and likewise the
+            range from `low_count` to `high_count`.
+
+        Returns
+        -------
+        Series
+            `mean_x` and `var_x` are the mean and variance of the true log abundance, and `var_y` is
+            the variance of the log count. Names that end in `_n` describe the abundance itself, and
+            those that end in `_count` describe the count. Both include any constant that `zeros`
+            added. `phi1` is the share of the one-year variance that is due to process noise, and
+            `phi2` is its share of the long-run variance.
         """
         self._estimate.model.require_equilibrium()
-        found = summarise(self._estimate.model, checks.level(level))
-        return pd.Series({name: float(value) for name, value in found.items()}, name="estimate")
+        return pd.Series(summarise(self._estimate.model, level), dtype=float, name="estimate")
 
     def profile(self, parameter: str, values: ArrayLike | None = None) -> pd.Series:
-        """The log-likelihood maximised over the other parameters, indexed by this one's value.
+        """Hold one parameter at each of many values, and maximise the likelihood over the others.
 
-        By default the values cover the top of the profile and include every peak. A value that
-        no model has gives NaN. So does one at which, with x0 estimated, the only peak is the
-        spike. A 95 % interval holds the values within 1.92 of the top.
+        A 95 % confidence interval holds the values whose profile is within 1.92 of its maximum.
+
+        Parameters
+        ----------
+        parameter : str
+            The name of an estimated parameter. A REML fit has no profile for "a".
+        values : list of float, optional
+            By default the values cover the top of the profile, and include every peak.
+
+        Returns
+        -------
+        Series indexed by the parameter's value
+            The profile log-likelihood. It is NaN at a value that the model does not allow. With x0
+            estimated, it is also NaN where the likelihood has no peak, and only grows without limit
+            as tau2 nears 0.
         """
         self._check_profiled(parameter)
         if values is None:
@@ -145,9 +207,23 @@ class GSSFit(Fit):
         first_values: ArrayLike | None = None,
         second_values: ArrayLike | None = None,
     ) -> pd.DataFrame:
-        """`profile` for two parameters at order 1: a row for each value of the first (Fig. 3).
+        """Calculate the profile likelihood of two parameters together, as in the paper's Fig. 3.
 
-        A joint 95 % region holds the values within 3.0 of the top.
+        The fit must have order 1. A joint 95 % confidence region holds the pairs of values whose
+        profile is within 3.0 of its maximum.
+
+        Parameters
+        ----------
+        first, second : str
+            The names of two estimated parameters.
+        first_values, second_values : list of float, optional
+            By default the values cover the top of that parameter's own profile.
+
+        Returns
+        -------
+        DataFrame
+            The profile log-likelihood, with a row for each value of the first parameter and a
+            column for each value of the second.
         """
         if self.order > 1:
             raise ValueError("Joint profiles are for order 1. Use profile, or fit with order=1.")
@@ -156,23 +232,34 @@ class GSSFit(Fit):
                 f"A joint profile needs two different parameters, not {first!r} twice."
             )
         _require_room(first_values=first_values, second_values=second_values)
-        grid = {}
+        found, grid = self._estimate, {}
         for name, values in (first, first_values), (second, second_values):
             self._check_profiled(name)
-            given = values is not None
-            grid[name] = _values(name, values) if given else self._estimate.joint_values(name)
+            grid[name] = found.joint_values(name) if values is None else _values(name, values)
         rows, columns = (pd.Index(values, name=name) for name, values in grid.items())
-        return pd.DataFrame(self._estimate.joint_profile(grid), rows, columns)
+        return pd.DataFrame(found.joint_profile(grid), rows, columns)
 
     def intervals(self, kind: str = "profile", level: float = 0.95) -> pd.DataFrame:
-        """`estimate`, `low` and `high` for each estimated parameter; see also `bootstrap`.
-
-        A "profile" interval spans every value that a likelihood-ratio test would not reject;
-        REML has none for `a`. A "wald" interval is the estimate ± z times `se`, which is added
-        as a column. It may pass a parameter's limits, and is NaN for one on a boundary.
+        """Confidence intervals for the estimated parameters. For a third kind, see `bootstrap`.
 
         A stationary fit assumes that c is below 1, so its interval for c is no test of density
-        dependence: use `density_dependence_test`.
+        dependence. For a test, use `density_dependence_test`.
+
+        Parameters
+        ----------
+        kind : {"profile", "wald"}
+            A profile interval spans every value that a likelihood-ratio test would not reject. A
+            REML fit has none for `a`, and a fit that estimates both x0 and tau2 may have none at
+            all. A Wald interval is the estimate plus or minus a multiple of its standard error. It
+            can pass a parameter's limits, and it is NaN for a parameter on a boundary.
+        level : float
+            The confidence level.
+
+        Returns
+        -------
+        DataFrame
+            A row for each estimated parameter, with its `estimate` and the `low` and `high` ends.
+            Wald intervals also have the standard error, `se`.
         """
         if kind == "bootstrap":
             raise ValueError("For bootstrap intervals use fit.bootstrap(seed=1).intervals().")
@@ -181,8 +268,8 @@ class GSSFit(Fit):
         names = found.variant.free
         if kind == "wald":
             return super().intervals(kind, level).loc[names]
-        if reason := intervals.no_profile_interval(found):
-            raise ValueError(reason)
+        if found.variant.has_spike:
+            raise ValueError(intervals.NO_PROFILE_INTERVAL)
         table = self.params[names].to_frame()
         table[["low", "high"]] = [intervals.profile_interval(found, n, level) for n in names]
         return table
@@ -195,17 +282,32 @@ class GSSFit(Fit):
         seed: Seed = None,
         progress: bool = True,
     ) -> GSSBootstrap:
-        """Refit series simulated at the estimates, with the length and gaps of the data.
+        """Simulate series from the fitted model, and fit each in the same way as the real counts.
 
-        `rule` picks each refit's peak, and is by default this fit's own.
+        The simulated series have the same length and the same gaps as the real series.
+
+        Parameters
+        ----------
+        replicates : int
+            How many series to simulate.
+        rule : {"highest", "interior"}, optional
+            Which peak gives each refit's estimates. The default is this fit's own rule.
+        seed : int or numpy Generator, optional
+            Give a seed to get the same result each time.
+        progress : bool
+            Show a progress bar if the work takes more than a second.
+
+        Returns
+        -------
+        GSSBootstrap
+            Call its ``intervals()`` for percentile confidence intervals.
         """
         found, replicates = self._estimate, check_replicates(replicates)
         rule = checks.choice("rule", self.rule if rule is None else rule, RULES)
         found = replace(found, variant=replace(found.variant, rule=rule))
-        parts = collect(
-            refits(found, replicates, whole_seed(seed)), replicates, "Bootstrap", progress
-        )
-        return GSSBootstrap(_estimate=found, _rows=pd.concat(parts, ignore_index=True))
+        parts = refits(found, replicates, whole_seed(seed))
+        rows = pd.concat(collect(parts, replicates, "Bootstrap", progress), ignore_index=True)
+        return GSSBootstrap(_estimate=found, _rows=rows)
 
     def coverage(
         self,
@@ -218,31 +320,48 @@ class GSSFit(Fit):
         seed: Seed = None,
         progress: bool = True,
     ) -> pd.DataFrame:
-        """How often intervals would cover the truth, if the truth were these estimates.
+        """Measure how often confidence intervals would cover the truth, if this fit were true.
 
-        Each of `series` simulated series is fitted as the data were, and given intervals of
-        each of `kinds`: by default "wald", "profile" (if this model has them) and "bootstrap".
-        `replicates` and `keep` are for the last.
+        Series are simulated from the fit. Each is fitted in the same way as the real counts, and
+        its intervals are compared with the parameters that it was simulated from.
+
+        Parameters
+        ----------
+        kinds : str or list of str, optional
+            Any of "wald", "profile" and "bootstrap". The default is every kind that this fit has.
+        level : float
+            The confidence level of the intervals.
+        series : int
+            How many series to simulate.
+        replicates : int
+            How many refits each series' bootstrap interval is made from.
+        keep : {"all", "interior", "positive"}
+            Which of those refits to use, as in `GSSBootstrap.intervals`.
+        seed : int or numpy Generator, optional
+            Give a seed to get the same result each time.
+        progress : bool
+            Show a progress bar if the work takes more than a second.
 
         Returns
         -------
         DataFrame indexed by kind and parameter
-            `coverage` with its Monte Carlo `se`, and the shares that miss because they are
-            `too_low` or `too_high`, or because there is `no_interval`.
+            The `coverage`, with its Monte Carlo standard error `se`. The other columns are the
+            shares of series whose interval is `too_low` or `too_high`, or that have `no_interval`.
         """
-        found, reason = self._estimate, intervals.no_profile_interval(self._estimate)
+        found = self._estimate
         if kinds is None:
-            kinds = [kind for kind in intervals.INTERVALS if not (reason and kind == "profile")]
+            kinds = ("wald", "bootstrap") if found.variant.has_spike else intervals.INTERVALS
         kinds = [checks.choice("kinds", k, intervals.INTERVALS) for k in np.ravel(kinds).tolist()]
         if not kinds:
             raise ValueError("kinds is empty. Give at least one, or leave it out.")
-        if reason and "profile" in kinds:
-            raise ValueError(reason)
+        if found.variant.has_spike and "profile" in kinds:
+            raise ValueError(intervals.NO_PROFILE_INTERVAL)
         names, series = found.variant.free, check_replicates(series, name="series")
+        level, replicates = checks.level(level), check_replicates(replicates)
+        seed, keep = whole_seed(seed), checks.choice("keep", keep, KEEPS)
         trials = intervals.trial_intervals(
-            found, kinds, names, checks.level(level), series, check_replicates(replicates),
-            whole_seed(seed), checks.choice("keep", keep, KEEPS),
-        )  # fmt: skip
+            found, kinds, names, level, series, replicates, seed, keep
+        )
         ends = np.concatenate(collect(trials, series, "Coverage", progress))
         return intervals.coverage_table(ends, self.params[names].to_numpy(), kinds, names)
 
@@ -257,18 +376,32 @@ class GSSFit(Fit):
         paths: int = 10_000,
         warn: bool = True,
     ) -> pd.DataFrame:
-        """The true abundance in the years after the series, and what would be counted.
+        """Forecast the true abundance, and the counts, in the years after the series.
 
-        By default the parameters are taken as known, and the answer is exact. With `replicates`
-        the forecast is pooled over that many bootstrap refits, and so carries their uncertainty.
-        No futures are simulated, so `paths` has no effect. Unless `warn` is False, there is a
-        warning if the model plainly misfits, or has no process noise.
+        Parameters
+        ----------
+        years : int
+            How far to look ahead.
+        level : float
+            The probability that the band holds in each year.
+        replicates : int
+            With 0, the estimates are taken as true. Otherwise the forecast is pooled over this many
+            bootstrap refits, so that it includes the uncertainty of the parameters.
+        seed : int or numpy Generator, optional
+            The seed for those refits.
+        progress : bool
+            Show a progress bar if the work takes more than a second.
+        paths : int
+            This has no effect, because this model's forecast is calculated and not simulated. It is
+            accepted so that every kind of fit can be called in the same way.
+        warn : bool
+            Warn if the model clearly fits badly, or has no process noise.
 
         Returns
         -------
         DataFrame indexed by year
-            The `median` abundance, with `low` and `high`; `low_count` and `high_count` add the
-            observation error. None is a log.
+            The `median` abundance, with the `low` and `high` ends of its band. `low_count` and
+            `high_count` add the observation error. All are in the units of the counts.
         """
         years, level = checks.whole("years", years, 1, forecast.LONGEST), checks.level(level)
         found, seed = self._estimate, whole_seed(seed)
@@ -295,17 +428,35 @@ class GSSFit(Fit):
         paths: int = 20_000,
         warn: bool = True,
     ) -> pd.DataFrame:
-        """The chance that the true abundance has fallen to `threshold` by each future year.
+        """The chance that the true abundance has fallen to a threshold by each future year.
 
-        `threshold` is in the units of the counts. Paths start from what the counts say about
-        today's population, with its uncertainty. `paths` futures are simulated at the estimates.
-        It warns as `forecast` does.
+        Today's true abundance is uncertain too. So each simulated future starts from its own draw
+        of that abundance, given the counts.
+
+        Parameters
+        ----------
+        threshold : float
+            In the units of the counts.
+        years : int
+            How far to look ahead.
+        level : float
+            The share of the refits' risks that lie between `low` and `high`.
+        replicates : int
+            How many bootstrap refits to use for the uncertainty of the risk. Give 0 for none.
+        seed : int or numpy Generator, optional
+            Give a seed to get the same result each time.
+        progress : bool
+            Show a progress bar if the work takes more than a second.
+        paths : int
+            How many futures to simulate at the estimates.
+        warn : bool
+            Warn if the model clearly fits badly, or has no process noise.
 
         Returns
         -------
         DataFrame indexed by year
-            The `risk` at the estimates. Unless `replicates` is 0, also its `mean` over that many
-            bootstrap refits, and the `low` and `high` ends of the middle `level` of them.
+            The `risk` at the estimates. Unless `replicates` is 0, there is also the `mean` risk
+            over the refits, with the `low` and `high` ends of its interval.
         """
         floor, seed = self._log_threshold(threshold), whole_seed(seed)
         years, level = checks.whole("years", years, 1, forecast.LONGEST), checks.level(level)
@@ -325,7 +476,7 @@ class GSSFit(Fit):
 
     @property
     def _best_intervals(self) -> str:
-        return "wald" if intervals.no_profile_interval(self._estimate) else "profile"
+        return "wald" if self._estimate.variant.has_spike else "profile"
 
     def _fitted(self, z: Floats) -> Floats:
         states = evaluate.states(self._estimate.model, self._estimate.logs)
@@ -335,7 +486,7 @@ class GSSFit(Fit):
         return self._estimate.model.a + (sum(self._estimate.model.coefs) - 1) * logs
 
     def _futures(self, years: int, paths: int, seed: int) -> Iterator[Floats]:
-        rng = np.random.default_rng([seed, 2])  # the bootstrap has the streams 1 and 3
+        rng = np.random.default_rng([seed, 2])  # stream 1 is for refits, and 3 for their futures
         futures = forecast.futures(self._estimate, self._estimate.params[None], paths, rng)
         return (each[:, 0] for each in futures)
 
@@ -359,8 +510,7 @@ class GSSFit(Fit):
         )
 
     def _shown(self) -> pd.DataFrame:
-        modes = self.modes
-        return modes.set_axis(["chosen" * (row == self._estimate.chosen) for row in modes.index])
+        return self.modes.rename(lambda row: "chosen" if row == self._estimate.chosen else "")
 
 
 def _require_room(**axes: ArrayLike | None) -> None:
@@ -372,9 +522,9 @@ def _require_room(**axes: ArrayLike | None) -> None:
     checks.memory(sizes, each=500)
 
 
-def _values(name: str, values: ArrayLike | None) -> Floats:
+def _values(name: str, values: ArrayLike) -> Floats:
     check = checks.variance if name in ("sigma2", "tau2") else checks.number
-    points = np.array([check(name, value) for value in np.ravel(values).tolist()])  # type: ignore[arg-type]
+    points = np.array([check(name, value) for value in np.ravel(values).tolist()])
     if not len(points):
         raise ValueError("values is empty. Give at least one, or leave it out.")
     return points

@@ -1,4 +1,4 @@
-"""Sampling distributions: what least squares, ML and REML make of many simulated series."""
+"""The sampling distributions of least squares, ML and REML, over many simulated series."""
 
 from collections.abc import Sequence
 from itertools import product
@@ -19,7 +19,8 @@ from .variant import Variant
 
 ESTIMATORS = ("ls", *METHODS)
 
-#: The sizes of a study's first chunk and of its largest, by fitted order.
+#: The sizes of a study's first chunk and of its largest, by fitted order. Higher orders are
+#: slower, so their chunks are smaller. Changing a size would change the results for a seed.
 CHUNK_SIZES = {1: (125, 500), 2: (50, 200), 3: (25, 100)}
 
 
@@ -61,7 +62,7 @@ def estimate_all(logs: Floats, order: int, rule: str) -> Estimates:
 def estimates_by_length(
     model: Parameters, lengths: Sequence[int], rule: str, chunk: Chunk
 ) -> pd.DataFrame:
-    """ML and REML on series cut at each length: a row a fit, with its Table 2 functions."""
+    """Fit the first years of each series by ML and REML, at each length, and `summarise` them."""
     logs, parts = Scenario(model).run(draw_chunk(chunk, max(lengths)))[1], {}
     for years, method in product(lengths, METHODS):
         variant = Variant(method, 1, rule)
@@ -80,7 +81,6 @@ def performance(estimates: Estimates, column: int, truth: float) -> list[Perform
             summaries.append(Performance(0, np.nan, np.nan, np.nan, np.nan))
             continue
         mean, rmse = values[fitted].mean(), np.sqrt(np.mean((values[fitted] - truth) ** 2))
-        summaries.append(
-            Performance(int(fitted.sum()), mean, mean - truth, rmse, boundary[fitted].mean())
-        )
+        on_boundary = boundary[fitted].mean()
+        summaries.append(Performance(int(fitted.sum()), mean, mean - truth, rmse, on_boundary))
     return summaries

@@ -1,6 +1,10 @@
 """Search the likelihood's surface: climb from the peaks of a grid of angles.
 
 docs/methods.md describes the steps, and gives the share of fits that miss the highest peak.
+
+The numbers in this module were tuned, not derived. More nodes, more starts and tighter tolerances
+miss fewer peaks, but make every fit slower. After changing one, run the tests in test_peaks.py and
+test_peaks_lagged.py, which compare this search with a far denser one.
 """
 
 import math
@@ -29,16 +33,17 @@ _LATER_LAGS = {
     ],
 }
 
-# These are differences in log-likelihood. Each was tuned against tests/dense_search.py.
-#: A grid peak is climbed from if it is this near the highest: one with no observation error, one
-#: with the grid's least gain, and any other. Lower ones hardly ever lead to the top.
-_DEPTH_EXACT, _DEPTH_QUIET, _DEPTH = 2.0, 0.3, {2: 1.8, 3: 1.2}
+# The numbers below are differences in log-likelihood. A dict has a value for each order.
+#: A peak of the grid is used as a start only if it is this near the grid's highest node, because
+#: lower peaks hardly ever lead to the top. The first limit is for peaks with no observation error,
+#: the second for peaks at the grid's least gain, and the third for all the others.
+_DEPTH_EXACT, _DEPTH_LEAST_GAIN, _DEPTH = 2.0, 0.3, {2: 1.8, 3: 1.2}
 #: A ridge this near the top may hide two peaks, so it gets a start at each value of the last lag.
 _RIDGE = {2: 0.15, 3: 0.5}
-#: A climb that ends this far above the whole grid has found a peak between its nodes. So may a
-#: lasting cycle that is this far above white noise.
+#: A climb that ends `_NARROW` above the whole grid has found a narrow peak between the nodes. A
+#: persistent cycle that is `_CLEAR` above white noise may be such a peak too. Both get more starts.
 _NARROW, _CLEAR = 0.5, 8.0
-#: A rival this near the top is climbed to full precision too.
+#: A second peak this near the highest is also climbed to full precision, as it may end up higher.
 _CLOSE = 0.1
 
 
@@ -55,11 +60,12 @@ def grid_axes(order: int, years: int = 30) -> list[Floats]:
     # The first angle is a cycle's frequency, and a peak's width in it falls as 1 / years.
     affordable = grid_forms.most_nodes(order, years) // math.prod(map(len, rest))
     nodes = max(min(max(int(1.6 * years), 49), affordable), 33)
+    # The number of nodes is made odd, so that one of them is at 0.
     return [np.linspace(-_QUARTER, _QUARTER, (nodes - 1) | 1), *rest]
 
 
 def search(surface: Surface, order: int, best_only: bool) -> Maxima:
-    """Where the climbs ended. With `best_only`, those that cannot be the highest are cut short."""
+    """Return the end of each climb. With `best_only`, climbs that are far behind stop early."""
     if order == 1:
         # Single precision is enough to place the starts.
         axes = [axis.astype(np.float32) for axis in grid_axes(1)]
@@ -76,27 +82,28 @@ def search(surface: Surface, order: int, best_only: bool) -> Maxima:
     # These climbs only have to show which peaks matter, unless every peak is to be listed.
     # Their finite differences are wide, so that the rounding in `spectral` cannot spoil them.
     rough = {"tolerance": 0.015, "max_steps": 30, "cell": 0.3 if order == 3 else 0.2}
-    care: dict[str, Any] = rough if best_only else {"tolerance": 1e-6, "max_steps": 50}
-    care |= {"best_only": best_only, "delta": 5e-4, "flat": 0.1}
-    found = climb(replace(surface, careful=not best_only), starts, series, **care)
+    options: dict[str, Any] = rough if best_only else {"tolerance": 1e-6, "max_steps": 50}
+    options |= {"best_only": best_only, "delta": 5e-4, "flat": 0.1}
+    found = climb(replace(surface, careful=not best_only), starts, series, **options)
     if best_only:  # Rounding may have misled a climb beside a triple unit root.
         found.heights[:] = surface(found.points[:, None], found.problems)[0]
     best = _highest(found)
     is_narrow = best.heights > on_grid[best.problems] + _NARROW
     is_clear = best.heights > white_noise(surface, order)[best.problems] + _CLEAR
+    # A cycle is persistent if its second partial autocorrelation is near -1.
     narrow = _take(best, np.flatnonzero(is_narrow | (is_clear & (np.sin(best.points[1]) < -0.9))))
     if len(narrow.problems):
-        more = climb(surface, *_starts_at_same_frequency(surface, axes, narrow), **care)
+        more = climb(surface, *_starts_at_same_frequency(surface, axes, narrow), **options)
         found = Maxima._make(np.concatenate(pair, -1) for pair in zip(found, more, strict=True))
-    return _polished(surface, found)
+    return _refined(surface, found)
 
 
 def _grid_starts(
     surface: Surface, axes: list[Floats], best_only: bool
 ) -> tuple[Floats, Indices, Floats]:
-    """The starts, the series that each is for, and each series' highest start."""
+    """Return the starts, the series that each is for, and each series' greatest start height."""
     order, count = len(axes) - 1, len(surface.data.nobs)
-    depths = np.array([_DEPTH_QUIET, *[_DEPTH[order]] * (len(axes[-1]) - 2), _DEPTH_EXACT])
+    depths = np.array([_DEPTH_LEAST_GAIN, *[_DEPTH[order]] * (len(axes[-1]) - 2), _DEPTH_EXACT])
     # These limits suit 30 years. Differences in log-likelihood grow with the length beyond that.
     stretch = max(len(surface.data.values) / 30, 1)
     starts, series = grid_peaks(
@@ -111,12 +118,12 @@ def _grid_starts(
     )
     heights, highest = surface(starts[:, None], series)[0], np.full(count, -np.inf)
     np.fmax.at(highest, series, heights)
-    useful = ~slides_to_white_noise(surface, axes, starts, series, heights)
+    useful = ~leads_to_white_noise(surface, axes, starts, series, heights)
     return starts[:, useful], series[useful], highest
 
 
 def _regression_starts(surface: Surface, order: int) -> tuple[Floats, Indices]:
-    """The peak with no observation error can be narrow, but least squares lands close to it."""
+    """Start from least squares, which is close to any narrow peak with no observation error."""
     values = surface.data.values
     seen = np.reshape(surface.data.seen, (len(values), -1))
     coefs = least_squares(np.where(seen, values, np.nan).T, order)[:, 1:-1]
@@ -132,10 +139,10 @@ def white_noise(surface: Surface, order: int) -> Floats:
     return surface(np.zeros((order + 1, 1, len(series))), series)[0]
 
 
-def slides_to_white_noise(
+def leads_to_white_noise(
     surface: Surface, axes: Sequence[Floats], starts: Floats, series: Indices, heights: Floats
 ) -> Mask:
-    """A start with the grid's least gain, if it is below white noise, only leads to that model."""
+    """Find the starts that would only climb to white noise: those below it, at the least gain."""
     white = white_noise(surface, len(axes) - 1)[series]
     return np.asarray((starts[-1] == axes[-1][0]) & (heights < white))
 
@@ -143,21 +150,24 @@ def slides_to_white_noise(
 def _starts_at_same_frequency(
     surface: Surface, axes: list[Floats], peaks: Maxima
 ) -> tuple[Floats, Indices]:
-    """A nearly noiseless cycle lies between the grid's frequencies, so the grid cannot rank the
-    other angles. Survey them again, at the frequency that a climb has found."""
+    """Find more starts, from a grid of the other angles at the frequency of each of `peaks`.
+
+    A cycle with almost no noise has a peak so narrow that it falls between the first grid's
+    frequencies. That grid therefore says little about the best values of the other angles.
+    """
     frequency = peaks.points[0]
 
-    def through(angles: Floats, problems: Indices) -> Floats:
+    def objective(angles: Floats, problems: Indices) -> Floats:
         rows = np.broadcast_arrays(frequency[problems], *angles)
         return surface(np.array(rows), peaks.problems[problems])
 
     faces = range(1, len(axes) - 1)
-    starts, at = grid_peaks(through, axes[1:], len(frequency), 12, faces=faces, ridge=np.inf)
+    starts, at = grid_peaks(objective, axes[1:], len(frequency), 12, faces=faces, ridge=np.inf)
     return np.vstack([frequency[at], starts]), peaks.problems[at]
 
 
-def _polished(surface: Surface, found: Maxima) -> Maxima:
-    """Finish each series' highest climb with the Kalman filter, and its closest rival elsewhere."""
+def _refined(surface: Surface, found: Maxima) -> Maxima:
+    """Climb on to full precision from each series' highest peak, and from any close second."""
     ordered, place = rank(found.problems, found.heights)
     leader, places = ordered[np.arange(len(place)) - place], np.sin(found.points)
     places[-1] = np.abs(places[-1])  # the gain is the same at either sign

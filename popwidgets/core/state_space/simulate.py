@@ -1,4 +1,8 @@
-"""Simulate the model, and departures from it, from random draws that can be held fixed."""
+"""Simulate the model, and departures from it.
+
+The random draws are made first, apart from the model, so that an explorer can keep the same draws
+while a parameter changes.
+"""
 
 from __future__ import annotations
 
@@ -15,15 +19,15 @@ from .model import Parameters
 PROCESS_NOISES = ("normal", "autocorrelated", "heavy_tailed")
 OBSERVATIONS = ("lognormal", "poisson")
 
-#: Degrees of freedom of heavy-tailed noise: the fewest whole ones with a finite variance.
+#: Degrees of freedom of heavy-tailed noise: 3 is the smallest whole number with a finite variance.
 TAIL_DF = 3
 
-#: Where a model without a stationary distribution starts, unless told: 100 individuals.
+#: The default start for a model with no stationary distribution: 100 individuals.
 DEFAULT_X0 = float(np.log(100))
 
 
 class Draws(NamedTuple):
-    """Standard random numbers, with a row a replicate and a column a year."""
+    """Standard random numbers, with a row for each replicate and a column for each year."""
 
     process: Floats
     #: Chi-square draws, which turn the process draws into Student's t.
@@ -64,9 +68,9 @@ class Scenario:
     observation: str = "lognormal"
 
     def population(self) -> Parameters:
-        """The true population as an autoregression with independent noise and no error.
+        """The true population, as an autoregression with independent noise and exact counts.
 
-        Autocorrelated noise amounts to one more lag.
+        Autocorrelated noise is equivalent to independent noise in a model with one more lag.
         """
         model = replace(self.model, tau2=0.0)
         if self.noise != "autocorrelated":
@@ -95,10 +99,9 @@ class Scenario:
         order = len(model.coefs)
         past = [np.full(len(shocks), DEFAULT_X0 if model.x0 is None else model.x0)] * order
         with np.errstate(over="ignore", invalid="ignore"):
-            for push in noise.T[1:]:
-                past.append(
-                    model.a + autoregression.dot(model.coefs, past[: -order - 1 : -1]) + push
-                )
+            for shock in noise.T[1:]:
+                expected = model.a + autoregression.dot(model.coefs, past[: -order - 1 : -1])
+                past.append(expected + shock)
         return np.array(past[order - 1 :]).T
 
 
@@ -117,35 +120,51 @@ def simulate(
     observation: str = "lognormal",
     x0: float | None = None,
 ) -> pd.Series:
-    """Simulate counts from the Gompertz state-space model (eqs. 2 and 3 of Dennis et al. 2006).
+    """Simulate a series of counts from the Gompertz state-space model.
 
-    ``X[t] = a + c X[t-1] + c2 X[t-2] + c3 X[t-3] + E[t]`` is the true log abundance, and the
-    count is ``exp(X[t] + F[t])``. A seed fixes the draws whatever the parameters, so the same
-    call with ``tau2=0`` and lognormal observation returns the true population.
+    The model is eqs. 2 and 3 of Dennis et al. (2006), with up to three lags. The true log abundance
+    is X, and ``c = 1`` with no other lags is density independence::
+
+        X[t] = a + c X[t-1] + c2 X[t-2] + c3 X[t-3] + E[t],    E ~ N(0, sigma2)
+        count[t] = exp(X[t] + F[t]),                           F ~ N(0, tau2)
+
+    A seed gives the same random draws whatever the parameters are. So to see the true population
+    behind lognormal counts, repeat the call with ``tau2=0``.
 
     Parameters
     ----------
     a, c, c2, c3 : float
-        The intercept and the coefficients at lags 1 to 3. ``c = 1`` is density independence.
+        The intercept, and the coefficients at lags 1 to 3. The paper's model has only `a` and `c`.
     sigma2, tau2 : float
-        The variances of the process noise E and the observation error F.
+        The variances of the process noise and of the observation error, on the log scale.
     n : int
         The number of years.
     seed : int or numpy Generator, optional
+        Give a seed to get the same result each time.
     noise : {"normal", "autocorrelated", "heavy_tailed"}
-        The process noise: independent, with correlation `rho` from one year to the next, or
+        The process noise may be independent and normal, correlated from one year to the next, or
         Student's t with 3 degrees of freedom. Its variance is `sigma2` in each case.
+    rho : float
+        The correlation between successive years' noise, if `noise` is "autocorrelated".
     observation : {"lognormal", "poisson"}
-        Poisson counts have mean ``exp(X[t])``, ignore `tau2`, and can be zero.
+        Poisson counts have the true abundance as their mean. They ignore `tau2`, and can be zero.
     x0 : float, optional
         The log abundance in year 0 and before. By default the series starts from the stationary
-        distribution, or at 100 individuals for a random walk. An explosive model needs it.
+        distribution, or at 100 individuals for a random walk. An explosive model needs an `x0`.
 
     Returns
     -------
     Series named "simulated", indexed by year from 0
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> pw.simulate(a=0.4, c=0.8, sigma2=0.1, tau2=0.2, n=4, seed=1).round(1).tolist()
+    [4.8, 16.6, 9.3, 2.0]
+    >>> pw.simulate(a=0.4, c=0.8, sigma2=0.1, tau2=0, n=4, seed=1).round(1).tolist()
+    [7.2, 6.2, 7.5, 5.1]
     """
-    model = Parameters.checked(a, c, c2, c3, sigma2, tau2, x0)
+    model = Parameters.checked(a, (c, c2, c3), sigma2, tau2, x0)
     counts = checked_counts(Scenario(model, noise, rho, observation), 1, n, seed)[0]
     return pd.Series(counts, pd.RangeIndex(n, name="year"), name="simulated")
 
@@ -166,13 +185,50 @@ def simulate_many(
     observation: str = "lognormal",
     x0: float | None = None,
 ) -> Floats:
-    """`simulate` many times over: an array with a row a replicate, as `fit_gss_many` takes."""
-    model = Parameters.checked(a, c, c2, c3, sigma2, tau2, x0)
+    """Simulate many independent series of counts from the Gompertz state-space model.
+
+    The model is that of Dennis et al. (2006). `simulate` gives its equations.
+
+    Parameters
+    ----------
+    a, c, c2, c3 : float
+        The intercept, and the coefficients at lags 1 to 3. The paper's model has only `a` and `c`.
+    sigma2, tau2 : float
+        The variances of the process noise and of the observation error, on the log scale.
+    n : int
+        The number of years.
+    replicates : int
+        The number of series.
+    seed : int or numpy Generator, optional
+        Give a seed to get the same result each time.
+    noise : {"normal", "autocorrelated", "heavy_tailed"}
+        The process noise may be independent and normal, correlated from one year to the next, or
+        Student's t with 3 degrees of freedom. Its variance is `sigma2` in each case.
+    rho : float
+        The correlation between successive years' noise, if `noise` is "autocorrelated".
+    observation : {"lognormal", "poisson"}
+        Poisson counts have the true abundance as their mean. They ignore `tau2`, and can be zero.
+    x0 : float, optional
+        The log abundance in year 0 and before. By default the series starts from the stationary
+        distribution, or at 100 individuals for a random walk. An explosive model needs an `x0`.
+
+    Returns
+    -------
+    2-D array
+        A row for each series and a column for each year, as `fit_gss_many` takes them.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> pw.simulate_many(a=0.4, c=0.8, sigma2=0.1, tau2=0.2, n=30, replicates=100, seed=1).shape
+    (100, 30)
+    """
+    model = Parameters.checked(a, (c, c2, c3), sigma2, tau2, x0)
     return checked_counts(Scenario(model, noise, rho, observation), replicates, n, seed)
 
 
 def checked_counts(scenario: Scenario, replicates: int, years: int, seed: Seed) -> Floats:
-    """Check what a user asked for, and run it."""
+    """Check a user's arguments, and simulate counts with a row for each replicate."""
     checks.choice("noise", scenario.noise, PROCESS_NOISES)
     checks.choice("observation", scenario.observation, OBSERVATIONS)
     checks.correlation("rho", scenario.rho)
@@ -185,6 +241,7 @@ def checked_counts(scenario: Scenario, replicates: int, years: int, seed: Seed) 
     replicates, years = checks.whole("replicates", replicates, 1), checks.whole("n", years, 1)
     checks.memory({"n": years, "replicates": replicates}, each=40)
     true, observed = scenario.run(draw(seed, replicates, years))
+    # The exponential of a number much above 700 overflows.
     extreme = ~(np.abs(true) < 700) | (np.isfinite(observed) & (np.abs(observed) >= 700))
     if extreme.any():
         raise ValueError(
@@ -197,7 +254,7 @@ def checked_counts(scenario: Scenario, replicates: int, years: int, seed: Seed) 
 
 
 def _stationary_paths(model: Parameters, shocks: Floats) -> Floats:
-    """Paths with no burn-in. Like the standardised `shocks`, they have a row a replicate."""
+    """Paths that are stationary from year 0. Like `shocks`, they have a row for each replicate."""
     noise = np.sqrt(model.sigma2) * shocks.T
     return model.mean + autoregression.stationary_paths(np.array(model.coefs), noise).T
 
@@ -206,10 +263,11 @@ def _log_poisson(log_mean: Floats, normal: Floats) -> Floats:
     """Logs of Poisson counts by inversion, so that a count moves smoothly with its mean."""
     from scipy.special import ndtr, pdtr  # slow to import, and only Poisson counts need it
 
-    # Above e**35 the sampling error is lost in rounding.
+    # Above e**35 the Poisson error is under 3e-8 of the mean, so the mean itself is returned.
     mean = np.exp(np.minimum(log_mean, 35.0))
     counts = np.maximum(np.round(mean + np.sqrt(mean) * normal + (normal**2 - 1) / 6), 0)
-    # That Cornish-Fisher guess is as good as exact for large means; mend it for the others.
+    # That Cornish-Fisher approximation is nearly exact for a large mean. For a smaller mean, step
+    # the count up or down until it is the exact quantile.
     small = mean < 1e4
     guess, rate, level = counts[small], mean[small], ndtr(normal[small])
     while (low := pdtr(guess, rate) < level).any():

@@ -1,14 +1,22 @@
 """The likelihood as a surface over a few angles, with the mean and the scale solved for.
 
-Given the autoregression and the split of the noise between process and observation, the best
-mean (eq. 42) and overall variance have closed forms, for ML and for REML. What is left is an
-angle for each lag and one for the split:
+The filter in `textbook` takes four parameters, but two of them need no search.
+
+- The mean, a / (1 - c), enters eq. 11 only through a quadratic, so its best value has a formula
+  (eq. 42).
+- Multiplying sigma2 and tau2 by one factor, the scale, multiplies every `v2` by that factor and
+  changes no prediction. So the best scale is the mean of the squared standardised errors.
+
+The same holds for REML. What is left to search is an angle for each lag, and one angle for the
+split of the noise between process and observation:
 
     partial autocorrelation = LIMIT * sin(angle),    gain = sin(angle)**2
 
-At order 1 the gain is the long-run Kalman gain: 0 with no process noise, 1 with no observation
-error. Peaks have much the same width everywhere in these angles, even for c near 1 or -1,
-which lets a coarse grid find them.
+At order 1 the partial autocorrelation is c, and the gain is the value at which the textbook's
+`gain` settles in a long series. It is 0 with no process noise, and 1 with no observation error.
+
+Every angle gives an allowed model, so the optimiser needs no bounds. Peaks also have much the same
+width everywhere in these angles, even for c near 1 or -1, so a coarse grid can find them.
 """
 
 import math
@@ -27,20 +35,27 @@ from .kalman import Sums, System, sums
 METHODS = ("ml", "reml")
 
 #: The search keeps each partial autocorrelation (c itself, at order 1) within this of zero.
+#: At 1 or -1 the stationary variance would be infinite.
 LIMIT = 0.999
 #: The index of the series, in a surface that has just one.
 ONLY = np.zeros(1, np.intp)
 
 
 class Standardised(NamedTuple):
-    """Log counts with mean 0 and variance 1, a column a series, and 0 in missing years."""
+    """Log counts with mean 0 and variance 1. Each series is a column, with 0 in its gaps."""
 
     values: Floats
-    #: 1 for a census and 0 for a gap: shaped like `values`, or a list if all series agree.
+    #: 1 for a count and 0 for a gap. It is one list if all the series have the same gaps.
     seen: Floats | list[float]
     nobs: Floats
+    #: Each series' original mean and standard deviation.
     centre: Floats
     spread: Floats
+
+    def columns(self, series: Indices) -> tuple[Floats, Floats | list[float]]:
+        """The `values` and `seen` of the chosen series."""
+        seen = self.seen if isinstance(self.seen, list) else self.seen.take(series, axis=1)
+        return self.values.take(series, axis=1), seen
 
 
 def standardise(logs: Floats) -> Standardised:
@@ -63,10 +78,11 @@ def unfold(angles: Floats) -> tuple[list[Batch], Batch]:
 
 
 def split_gain(partials: Sequence[Batch], angle: Batch) -> Batch:
-    """The gain at the last angle.
+    """Turn the last angle into the gain.
 
-    Above order 1 its odds shrink as a delayed term nears its limit. That straightens the
-    ridges of nearly noiseless cycles, along which a climb would otherwise crawl.
+    Above order 1, the odds of the gain are reduced as a later partial autocorrelation nears its
+    limit. A cycle with almost no noise makes a curved ridge in the likelihood, along which the
+    optimiser would take many small steps. The reduction makes that ridge straighter.
     """
     split = np.sin(angle) ** 2
     if len(partials) == 1:
@@ -76,7 +92,11 @@ def split_gain(partials: Sequence[Batch], angle: Batch) -> Batch:
 
 
 def unit_system(partials: Sequence[Batch], gain: Batch) -> System:
-    """The model with this shape, scaled so that a one-year forecast has variance near 1."""
+    """The model with these partial autocorrelations and this gain, scaled so that `v2` is near 1.
+
+    At order 1, put v2 = 1 on both sides of eq. 7. Then tau2 is 1 - gain, and solving for sigma2
+    gives the formula below, with `share` equal to 1 - c**2. Higher orders use the same formula.
+    """
     coefs, acf = from_partials(partials)
     share = unexplained(partials)
     sigma2 = gain * (gain + share * (1 - gain))
@@ -112,7 +132,7 @@ def degrees_of_freedom(nobs: Batch, method: str) -> Batch:
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """The likelihood of standardised series; calling it is an `Objective` over the angles."""
+    """The likelihood of standardised series. Call it with angles, as an `optimise.Objective`."""
 
     data: Standardised = field(repr=False)
     method: str
@@ -123,18 +143,19 @@ class Surface:
         return self.height(*unfold(angles), series)
 
     def height(self, partials: Sequence[Batch], gain: Floats, series: Indices) -> Floats:
-        """The log-likelihood of the model with this shape, at its best mean and scale."""
+        """The log-likelihood of the `unit_system`, at its best mean and scale."""
         _, total = self.quick_sums(partials, gain, series)
         nobs = self.data.nobs[series].astype(gain.dtype)
         return log_likelihood(total, residual_squares(total), nobs, self.method)
 
     def precise(self, angles: Floats, series: Indices) -> Floats:
-        """The same heights, never by `spectral`, which rounds more beside a repeated unit root."""
+        """The heights without `spectral`, whose rounding is worse beside a repeated unit root."""
         total = self._precise_sums(unit_system(*unfold(angles)), series)
         return log_likelihood(total, residual_squares(total), self.data.nobs[series], self.method)
 
     @cached_property
-    def waves(self) -> Floats:
+    def transformed(self) -> Floats:
+        """The cosine transform of each series."""
         return spectral.transform(self.data.values)
 
     @cached_property
@@ -145,37 +166,35 @@ class Surface:
     def quick_sums(
         self, partials: Sequence[Batch], gain: Batch, series: Indices
     ) -> tuple[System, Sums]:
-        """The model with this shape, and its sums by the fastest way that these series allow."""
+        """The `unit_system`, and its sums by the fastest form that suits these series."""
         system = unit_system(partials, gain)
         if len(partials) == 1 or not self.complete:
             return system, self.sums(system, series)
-        if few := self._banded_sums(system, series, banded.BEATS_SPECTRAL):
-            return system, few
-        total = spectral.sums(system, partials, self.waves.take(series, axis=1))
-        if self.careful and (doubtful := spectral.loses_precision(partials, system.sigma2)).any():
-            doubtful, *parts = np.broadcast_arrays(doubtful, *partials, gain, series)
-            *shape, own_gain, owners = (part[doubtful] for part in parts)
+        if total := self._banded_sums(system, series, banded.BEATS_SPECTRAL):
+            return system, total
+        total = spectral.sums(system, partials, self.transformed.take(series, axis=1))
+        if self.careful and (imprecise := spectral.loses_precision(partials, system.sigma2)).any():
+            imprecise, *parts = np.broadcast_arrays(imprecise, *partials, gain, series)
+            *shape, own_gain, owners = (part[imprecise] for part in parts)
             exact = self._precise_sums(unit_system(shape, own_gain), owners)
             for whole, part in zip(total, exact, strict=True):
-                whole[doubtful] = part
+                whole[imprecise] = part
         return system, total
 
     def _precise_sums(self, system: System, series: Indices) -> Sums:
         return self._banded_sums(system, series, banded.BEATS_FILTER) or self.sums(system, series)
 
     def _banded_sums(self, system: System, series: Indices, most: int) -> Sums | None:
-        """The sums by `banded`; None if it does not suit the series, or for over `most` models."""
+        """The sums by `banded`; None if the series do not suit it or the models exceed `most`."""
         suits = self.complete and len(self.data.values) <= banded.LONGEST
         if suits and 0 < np.broadcast(system.tau2, series).size <= most:
             return banded.sums(system, self.data.values[:, series])
         return None
 
     def sums(self, system: System, series: Indices) -> Sums:
-        """Filter the chosen series, in the precision of `system`."""
-        values, seen = self.data.values, self.data.seen
-        if not isinstance(seen, list):
-            seen = seen.take(series, axis=1)
-        return sums(system, values.take(series, axis=1).astype(system.tau2.dtype, copy=False), seen)
+        """Filter the chosen series, in single or double precision to match `system`."""
+        values, seen = self.data.columns(series)
+        return sums(system, values.astype(system.tau2.dtype, copy=False), seen)
 
     def offset(self, series: Indices) -> Floats:
         """What to add to a height to make it the log-likelihood of the original log counts."""

@@ -14,13 +14,14 @@ from .surface import LIMIT, METHODS
 
 Start: TypeAlias = Literal["estimate"] | float | None
 
-#: A first log count this near a known x0 (2 %) is taken to be that very number, rounded.
+#: If the first log count is this near a known x0, about 2 % in abundance, we assume that x0 was
+#: taken from that count and rounded.
 _SAME = 0.02
 
 
 @dataclass(frozen=True)
 class Variant:
-    """A model and its estimator. All but the plain one are of order 1."""
+    """A model and its estimator. Only a variant that `is_plain` may have an order above 1."""
 
     method: str = "ml"
     order: int = 1
@@ -29,8 +30,8 @@ class Variant:
     stationary: bool = True
     #: Parameters that are not estimated.
     held: Mapping[str, float] = field(default_factory=dict)
-    #: Whether the likelihood is that of the later counts, given the first. Without a stationary
-    #: start, all that is then known of the first X is that count, with its error.
+    #: Whether the likelihood is that of the later counts, given the first. If the start is not
+    #: stationary, the first X then has that log count as its mean, and tau2 as its variance.
     given_first: bool = False
 
     @classmethod
@@ -62,7 +63,7 @@ class Variant:
         variant = cls(method, order, rule, stationary, held)
         variant._check()
         if stationary and held.get("sigma2") == 0:
-            held.setdefault("c", 0.0)  # it drops out of the likelihood
+            held.setdefault("c", 0.0)  # with no process noise, c drops out of the likelihood
         exact = held.get("tau2") == 0 and "x0" not in held
         return replace(variant, given_first=not stationary and (exact or method == "reml"))
 
@@ -101,12 +102,12 @@ class Variant:
     @property
     def names(self) -> list[str]:
         """The parameters, as every table lists them."""
-        return parameter_names(self.order) + ["x0"] * (not self.stationary)
+        return parameter_names(self.order) + ([] if self.stationary else ["x0"])
 
     @property
     def free(self) -> list[str]:
-        """The parameters that are estimated. Given the first count, x0 is not one."""
-        known = {*self.held, *["x0"] * self.given_first}
+        """The parameters that are estimated. With `given_first`, x0 is not among them."""
+        known = {*self.held, "x0"} if self.given_first else self.held
         return [name for name in self.names if name not in known]
 
     @property
@@ -119,16 +120,18 @@ class Variant:
         return replace(self, held={**self.held, "tau2": 0.0}, given_first=True)
 
     def fewest_counts(self) -> int:
+        """The shortest series that may be fitted: the parameters plus two, or plus one at c = 1."""
         return len(self.names) + 2 - (self.held.get("c") == 1)
 
     def repeats_x0(self, logs: Floats) -> Mask:
-        """Which rows open with the known x0 itself, which is then no noisy count of it."""
+        """Find the rows whose first log count is the known x0, and so is not an observation."""
         return np.abs(logs[:, 0] - self.held.get("x0", np.inf)) < _SAME
 
     def prepare(self, logs: Floats) -> Floats:
-        """Rows of logs as this variant's likelihood takes them.
+        """Put rows of log counts into the form that this variant's likelihood needs.
 
-        Unless x0 is known or plays no part, each row is shifted to begin with its first count.
+        A first count that repeats a known x0 is removed. If x0 is estimated, or the first count is
+        given, each row is shifted to begin with its first count.
         """
         if "x0" in self.held:
             logs = logs.copy()
@@ -146,8 +149,9 @@ class Variant:
         return logs
 
     def describe(self) -> str:
-        """What sets this variant apart, as in ", tau2 = 0, x0 estimated"; empty if nothing."""
+        """Describe how this differs from the plain model, as in ", tau2 = 0, x0 estimated"."""
         parts = [f"{name} = {value:g}" for name, value in self.held.items()]
         if self.stationary and self.held.get("sigma2") == 0:
             parts = [part for part in parts if part != "c = 0"]
-        return "".join(f", {part}" for part in parts + ["x0 estimated"] * ("x0" in self.free))
+        start = ", x0 estimated" if "x0" in self.free else ""
+        return "".join(f", {part}" for part in parts) + start

@@ -46,7 +46,7 @@ def test_the_cosine_and_banded_forms_give_the_dense_likelihood(lags, split, year
     wanted = dense.loglik(logs[0], a, coefs, sigma2, tau2, method)
     system = unit_system(partials, gain)
     for sums in (
-        spectral.sums(system, partials, surface.waves),
+        spectral.sums(system, partials, surface.transformed),
         banded.sums(system, surface.data.values),
     ):
         assert (height_of(surface, sums) + surface.offset(ONLY))[0] == pytest.approx(wanted)
