@@ -1,4 +1,4 @@
-"""The frame of an explorer: settings as traits, one redraw a change, streaming, reset and save."""
+"""The base of every explorer. It holds the settings, and redraws once for each change."""
 
 from collections.abc import Callable, Sequence
 from threading import RLock
@@ -15,17 +15,22 @@ from .controls import button
 from .form import Form
 from .panel import Panel
 from .saving import SaveMenu
+from .signature import publish_settings
 from .staging import Limits, Names, Staging
 from .streaming import Job, Stream
 
 Settings = dict[str, Any]
 
-_PAUSE = 0.1  # seconds of quiet before long work starts
-_SETTLE = 1.0  # and before the axes take up their slack
+_PAUSE = 0.1  # seconds without a change before long work starts
+_SETTLE = 1.0  # seconds without a change before the axes shrink to fit the data
 
 
 class BaseExplorer(widgets.Box):  # type: ignore[misc]
     """A subclass declares `Setting` traits and provides the four methods marked "to provide"."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        publish_settings(cls)
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(layout=parts.shared(widgets.Layout))
@@ -53,8 +58,8 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
         side = parts.box([*controls, buttons], "pw-controls")
         grid = parts.box([panel.box for panel in self._panels], "pw-panels")
         style = parts.html(f"<style>{theme.CSS}</style>", "pw-style")
-        # The browser extension types a clicked link of the lesson's text into this unseen box.
-        # It reads `_bookmark` from the box's placeholder.
+        # The browser extension types a clicked link of the lesson's text into this hidden box.
+        # The extension also reads `_bookmark` from the box's placeholder.
         links = self._links = parts.make(widgets.Text, "pw-links", "pw-style", placeholder="")
         links.observe(lambda change: self._follow(change.new), "value")
         self._body = parts.box([side, grid], "pw-body")
@@ -68,7 +73,23 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
         self.observe(self._on_shown, "_view_count")
 
     def update(self, **settings: Any) -> None:
-        """Change several settings with one redraw. If any is refused, none is changed."""
+        """Change several settings, and redraw once.
+
+        If any value is refused, a ValueError says why, and no setting changes.
+
+        Parameters
+        ----------
+        **settings
+            New values for any of the settings that the explorer's documentation lists.
+
+        Examples
+        --------
+        >>> import popwidgets as pw
+        >>> explorer = pw.GrowthExplorer()
+        >>> explorer.update(model="ricker", a=0.4)
+        >>> explorer.model
+        'ricker'
+        """
         self._apply(settings, self._values())
         self._redraw(reframe=True)
 
@@ -90,22 +111,23 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
     ) -> Self:
         """Show only these panels and controls, with a "Show everything" button for the rest.
 
-        A wrong name raises a ValueError that lists the right ones.
+        A wrong name raises a ValueError that lists the right names.
 
         Parameters
         ----------
         panels : str or list of str
-            Named as in `tables`.
+            The names of the panels to show, as in `tables`.
         controls : str or list of str
             The names of settings, and of buttons such as "draw" for New draw.
         hide : str or list of str
-            Layers to leave out of the panels and their captions, such as "fit".
+            Parts to leave out of the panels and their captions, such as "fit".
         still : bool
             Hold the axes still. An axis then changes only to take in data that would leave it.
         ghost : bool
             After a change, keep the previous curves as faint lines.
         xlim, ylim : pair of numbers, or dict, optional
-            A range that the first panel's axis always shows; or such ranges by panel name.
+            A range that the first panel's axis always shows. For other panels, give a dict of
+            ranges by panel name.
 
         Returns
         -------
@@ -125,7 +147,22 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
         return self
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The settings and the numbers of each panel on show, by name. Waits for slow panels."""
+        """Return the settings, and the numbers behind each panel that is shown.
+
+        This waits for any simulations to finish, which can take some seconds.
+
+        Returns
+        -------
+        dict of DataFrame
+            The key "settings" comes first, and the other keys are the panels' names. A panel that
+            has nothing to draw may be left out.
+
+        Examples
+        --------
+        >>> import popwidgets as pw
+        >>> list(pw.CountsExplorer().tables())
+        ['settings', 'counts', 'growth']
+        """
         with self._drawing:
             self._work.cancel()
             self._unstarted = None
@@ -134,10 +171,21 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
             return self._tables_so_far()
 
     def link(self) -> str:
-        """An address, relative to the lessons in Voila, that reopens these settings and this draw.
+        """Return an address that reopens this explorer with the same settings and random draws.
 
-        `open_link` opens it in a notebook. Counts of your own are written into it; if they are too
-        many, it raises ValueError.
+        Counts of your own are written into the address. If there are too many to fit, this raises
+        a ValueError.
+
+        Returns
+        -------
+        str
+            The address, relative to the lessons in Voila. In a notebook, pass it to `open_link`.
+
+        Examples
+        --------
+        >>> import popwidgets as pw
+        >>> pw.LagExplorer(b1=-0.5).link()
+        'explore.ipynb?v=1&explorer=LagExplorer&...b1=-0.5...'
         """
         if not type(self).__module__.startswith("popwidgets."):
             raise ValueError("Only the explorers that come with popwidgets have links.")
@@ -162,9 +210,9 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
         raise NotImplementedError
 
     def _resolve(self, before: Settings, asked: Settings) -> Settings:
-        """To provide: all the settings after `asked`, with whatever follows from it.
+        """To provide: return all the settings, with the changes `asked` and any that they imply.
 
-        Raises ValueError if they do not go together.
+        Raises ValueError if the settings do not go together.
         """
         raise NotImplementedError
 
@@ -176,9 +224,10 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
         return {name: getattr(self, name) for name in self._setting_traits}
 
     def _setter(self, name: str) -> Callable[[Any], None]:
-        """What a control calls. If its value is refused, it goes back and the reason is shown.
+        """Return the function that a control calls to change this setting.
 
-        In place of a value it may be given a function that fetches one.
+        If the value is refused, the control goes back and a panel shows the reason. The control may
+        pass a function that fetches the value, in place of the value itself.
         """
 
         def set_value(value: Any) -> None:
@@ -215,7 +264,7 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
         return [panel for panel in self._panels if panel.on_show]
 
     def _start_over(self) -> None:
-        """Redraw with no ghosts, and with the axes as they were at first."""
+        """Redraw without the pale copies of earlier curves, and with the axes as they opened."""
         self._drawn = self._values()
         if self._staging:
             self._staging.restart()
@@ -275,12 +324,13 @@ class BaseExplorer(widgets.Box):  # type: ignore[misc]
             self._settling.start(iter([self._settle]))
             if self._work.start(job):
                 return
-            # In a script: draw as far as the first Monte Carlo step. `tables` does the rest.
+            # A script has no event loop, so draw until every panel has some numbers. `tables`
+            # finishes the simulations.
             while not all(panel.table for panel in self._on_show()) and (draw := next(job, None)):
                 draw()
 
     def _on_shown(self, change: traitlets.Bunch) -> None:
-        """A page that is loading drops messages, and a panel may have filled in meanwhile."""
+        """Send the panels again, because a page that is still loading may have missed messages."""
         if change.new > change.old:
             with self._drawing:
                 for panel in self._on_show():

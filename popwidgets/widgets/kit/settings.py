@@ -1,4 +1,4 @@
-"""Traits that refuse a bad value as the core does: with a ValueError that says what would do."""
+"""An explorer's settings, as traits. A bad value raises a ValueError that says what is allowed."""
 
 from collections.abc import Callable, Collection
 from typing import Any, TypeAlias
@@ -66,6 +66,11 @@ def counts(_: str, value: Any) -> pd.Series:
 def zero_rule(_: str, value: Any) -> str | float:
     check_zeros(value)
     return value if isinstance(value, str) else float(value)
+
+
+def from_data(setting: Setting) -> Setting:
+    """Mark a setting whose opening value is worked out from the counts, so that `help` says so."""
+    return setting.tag(from_data=True)
 
 
 def dragged(default: Any, check: Check, help: str) -> Setting:
