@@ -19,7 +19,20 @@ def catalogue() -> dict[str, dict[str, Any]]:
 
 
 def datasets() -> pd.DataFrame:
-    """The bundled series, a row each: years, populations, units, source, citation and licence."""
+    """List the series that come with popwidgets, with their sources and licences.
+
+    Returns
+    -------
+    DataFrame indexed by the name that `load` takes
+        The columns are `title`, the `first` and `last` years, the number of `populations`,
+        `species`, `units`, a short `credit`, `source`, `citation` and `licence`.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> pw.datasets().loc["lynx", ["first", "last"]].tolist()
+    [1821, 1934]
+    """
     rows = {}
     for name in catalogue():
         table = pd.DataFrame(load(name))
@@ -29,15 +42,25 @@ def datasets() -> pd.DataFrame:
 
 
 def load(name: str) -> Any:
-    """Bundled counts, indexed by year: a Series, or a DataFrame if there are several populations.
+    """Load real counts that come with popwidgets. This needs no network.
 
-    Its `attrs` hold its units and credit.
+    Parameters
+    ----------
+    name : {"redstart", "lynx", "pelts", "portal_plots", "portal_species"}
+        Which counts to load. `datasets` describes each of them.
+
+    Returns
+    -------
+    Series or DataFrame indexed by year
+        One population is a Series, and several are a DataFrame with a column for each. The
+        `attrs` of either hold the units, the source, the citation and the licence.
 
     Examples
     --------
-    >>> load("redstart").loc[1966]
-    np.float64(18.0)
-    >>> list(load("pelts"))
+    >>> import popwidgets as pw
+    >>> print(pw.load("redstart").loc[1966])
+    18.0
+    >>> list(pw.load("pelts"))
     ['hare', 'lynx']
     """
     if not isinstance(name, str) or name not in catalogue():
@@ -70,7 +93,7 @@ def populations() -> dict[str, pd.Series]:
 
 
 def recognise(counts: pd.Series) -> str | None:
-    """The name in `populations` of these very counts, such as a column of a bundled table."""
+    """Return the name in `populations` of the series that equals these counts, if there is one."""
     return next((name for name, known in populations().items() if known.equals(counts)), None)
 
 

@@ -81,7 +81,10 @@ def _require_readable(path: Path) -> None:
 
 
 def _download(url: str, draft: Any, store: Any, **_: Any) -> None:
-    """Pooch makes a draft that only its owner can read. A new file follows the user's umask."""
+    """Download to a new file, because Pooch's own temporary file is private to its owner.
+
+    The new file gets the permissions of the user's umask, so that accounts can share a cache.
+    """
     import pooch
 
     Path(draft).unlink()

@@ -9,8 +9,8 @@ def to_csv(table: pd.DataFrame) -> str:
     """CSV in which no text, in a cell or a heading, can be taken for a formula by a spreadsheet."""
 
     def harmless(cell: object) -> object:
-        risky = isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell)
-        return f"'{cell}" if risky else cell
+        formula = isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell)
+        return f"'{cell}" if formula else cell
 
     flat = table.reset_index(allow_duplicates=True).map(harmless)
     flat.columns = pd.Index(map(harmless, flat.columns))

@@ -33,24 +33,38 @@ def search_gpdd(
 ) -> pd.DataFrame:
     """Find yearly, public-domain series in the Global Population Dynamics Database.
 
-    The first call downloads the database, about 0.5 MB, and raises ConnectionError if it cannot.
+    The first call downloads the database, which is about 0.5 MB. If the download fails, the call
+    raises a ConnectionError. A search for text ignores letter case, and matches the start of any
+    word. The spellings are the database's own, so it has "USA", and both "UK" and "United Kingdom".
 
     Parameters
     ----------
-    species, place, taxon_class : str
-        The start of a word or phrase, in any letter case: in the common or scientific name; in
-        the site, country or continent; and in the class, such as "Aves" (or "birds"). The names
-        are the database's own, so it has "USA", and both "UK" and "United Kingdom".
+    species : str
+        Text to find in the common name or the scientific name.
+    place : str
+        Text to find in the name of the site, the country or the continent.
+    taxon_class : str
+        Text to find in the class, such as "Aves". "birds", "mammals", "insects" and "fish" also
+        work, and "fish" means the bony fish.
     min_years, max_years : int
-        Limits on the number of counts.
+        The fewest and the most counts that a series may have.
     usable : bool
-        Keep only the series fit for a survey of density dependence: animals, with known years, no
-        zeros, 7 or more pairs of successive counts, 5 or more different values, and no
-        copy of another series.
+        Keep only the series that suit a survey of density dependence like that of Hooten (1995).
+        Such a series is of animals, has known years and no zeros, and is not a copy of another. It
+        has at least 7 pairs of successive counts, and at least 5 different values.
 
     Returns
     -------
     DataFrame indexed by the database's ID, which `load_gpdd` takes
+        Each row gives a series' names, class and place, its `first` and `last` years, the number
+        of `years` counted, its number of `zeros`, its `units`, and whether it is `usable`.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> found = pw.search_gpdd("Lynx canadensis", min_years=150)  # doctest: +SKIP
+    >>> found["years"].to_dict()  # doctest: +SKIP
+    {9704: 157}
     """
     texts = {"species": species, "place": place, "taxon_class": taxon_class}
     for name, text in texts.items():
@@ -73,12 +87,31 @@ def search_gpdd(
 
 
 def load_gpdd(series: int | str | Iterable[int | str] | pd.DataFrame) -> Any:
-    """Counts from the Global Population Dynamics Database, indexed by year.
+    """Load counts from the Global Population Dynamics Database.
 
-    `series` is an ID from `search_gpdd`, or the name of one of the papers' series, such as
-    "nebria", "coyote" or "heron": the result is a Series, with its units and citation in `attrs`.
-    For several IDs, a search's result, or "regional_lynx", "blue_tits" or "ducks", it is a
-    DataFrame with a column an ID. Zeros are kept.
+    The first call downloads the database, which is about 0.5 MB. If the download fails, the call
+    raises a ConnectionError. The database has many of the series of Zeng et al. (1998) and Lande
+    et al. (2002), though not always in the versions that those papers analysed.
+
+    Parameters
+    ----------
+    series : int, str, list or DataFrame
+        For one series, give an ID from `search_gpdd`, or a name such as "nebria", "coyote" or
+        "heron". A wrong name raises a ValueError that lists all the names. For several series,
+        give a list, the result of a search, or one of "regional_lynx", "blue_tits" and "ducks".
+
+    Returns
+    -------
+    Series or DataFrame indexed by year
+        One series is a Series, with its units and citation in `attrs`. Several are a DataFrame
+        with a column for each ID. A year with no count is NaN, and zero counts are kept.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> heron = pw.load_gpdd("heron")  # doctest: +SKIP
+    >>> heron.attrs["title"], heron.index[0], heron.index[-1]  # doctest: +SKIP
+    ('Grey heron', 1928, 1998)
     """
     if isinstance(series, str):
         if series not in NAMED | GROUPS:

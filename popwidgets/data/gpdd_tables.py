@@ -43,7 +43,7 @@ def database() -> Database:
 
 @cache
 def _read(_: Path) -> Database:
-    """The argument makes a change of cache folder take effect."""
+    """The cache is keyed by the folder, so that the files are read again if the folder changes."""
     tables = {name: _table(path) for name, path in download.fetch().items()}
     data = tables["gpdd_data.rda"]
     dated = data["SampleYear"] > 0

@@ -74,7 +74,23 @@ VOILA = {
 def configure(config: Any) -> None:
     """Set up a Jupyter server, as on Binder or JupyterHub, to show the lessons in Voila too.
 
-    Call it in ``jupyter_server_config.py``, with ``get_config()``.
+    Call it in the server's ``jupyter_server_config.py``. It also sets environment variables in the
+    server's process, so that the server and its kernels find this copy of popwidgets.
+
+    Parameters
+    ----------
+    config : traitlets Config
+        The server's configuration, which ``get_config()`` returns in that file.
+
+    Returns
+    -------
+    None
+        `config` is changed in place.
+
+    Examples
+    --------
+    >>> from popwidgets.hosting import configure
+    >>> configure(get_config())  # doctest: +SKIP
     """
     use_this_package()
     share_settings(config)

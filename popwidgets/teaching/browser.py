@@ -70,7 +70,7 @@ class Page:
             progress.clear()
         progress.forgotten = max(when, progress.forgotten or 0)
         if self._stored is not None:
-            if progress.name in (self._name, ""):  # it is not being typed on this page
+            if progress.name in (self._name, ""):  # the name is not being edited on this page
                 progress.rename(theirs.name)
             self._name = theirs.name
             progress.add(theirs)

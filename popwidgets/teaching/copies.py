@@ -14,7 +14,7 @@ class Copied(NamedTuple):
     """Names of files."""
 
     written: list[str]
-    #: Already there, and different: a student's own, or another release's.
+    #: Files that were left alone because they differ: a student's work, or an older release.
     kept: list[str]
 
 
@@ -48,7 +48,7 @@ def _write_new(target: Path, content: bytes) -> bool:
 
 
 def _solved(source: Path) -> bytes:
-    """With nothing covered, each answer filled in or below its question, and teacher's notes."""
+    """Return a notebook's solution copy. It has the answers and the teacher's notes, uncovered."""
     notebook, cells = nbformat.read(source, 4), []
     name = re.search(r'pw\.Lesson\("(.*?)"', "".join(cell.source for cell in notebook.cells))
     questions = read_questions(source.parent / "questions" / f"{name[1]}.toml") if name else {}

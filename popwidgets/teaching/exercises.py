@@ -24,7 +24,7 @@ def source_of(function: Function) -> str:
 
 
 def is_untouched(function: Function) -> bool:
-    """Whether the blank is still there."""
+    """Whether the function still has the ``...`` that the learner should replace."""
     return any(
         value is ... for value in getattr(getattr(function, "__code__", None), "co_consts", ())
     )
@@ -75,7 +75,7 @@ def _build(question: Question, option: Option) -> Function:
 
 
 def _call(function: Function, case: str) -> Any:
-    """A learner may write for lists or for arrays, so what refuses one is given the other."""
+    """Call the function on one case. If it fails on lists, try again with arrays."""
 
     def with_arrays(*values: Any, **named: Any) -> Any:
         return function(*(np.array(v) if isinstance(v, list) else v for v in values), **named)
@@ -90,7 +90,7 @@ def _call(function: Function, case: str) -> Any:
 
 
 def _fault(result: Any, expected: Any) -> str:
-    """How `result` differs from `expected`, to follow the call in a sentence; empty if not."""
+    """Say how `result` differs from `expected`, as the end of a sentence. Empty if they agree."""
     if result is None:
         return "returned nothing. Does the function end with `return`?"
     wanted = np.asarray(expected, float)

@@ -20,7 +20,7 @@ _OPEN = '<i class="pw-open"></i>'
 
 
 class PredictionCard(Card):
-    """Takes a prediction, or a choice to skip it, and gives nothing away."""
+    """Takes a prediction, or a choice to skip it. It does not reveal the answer."""
 
     def __init__(self, question: Question, progress: Progress, lesson: str, key: str) -> None:
         self._skipped = False

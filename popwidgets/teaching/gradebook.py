@@ -33,7 +33,7 @@ def gradebook(folder: Path) -> pd.DataFrame:
         except (ValueError, OSError) as error:
             keys, row["problem"] = [], str(error)
         for lesson in {lesson for lesson, _ in keys}:
-            # For an instructor's own lesson, the file is all that there is to go by.
+            # The questions of a lecturer's own lesson are known only from the progress file.
             known = lessons.get(lesson)
             asked = list(known or (key for each, key in keys if each == lesson))
             marked = [key for key in asked if not known or known[key].kind != "predict"]

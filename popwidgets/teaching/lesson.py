@@ -20,19 +20,27 @@ from .progress_card import ProgressCard
 from .questions import Question, read_questions
 from .tables import Table
 
-# One for the kernel, so that running a notebook's cells again loses no answer.
+# Every `Lesson` in a kernel shares this record, so running a cell again loses no answer.
 _PROGRESS = Progress()
 
 
 class Lesson:
-    """The questions of a bundled lesson, by its name, or of your own, by a TOML file's path.
+    """The questions and exercises of one lesson, for its notebook to show.
 
-    The manual's page "Writing a lesson or an explorer" describes the file. All the parts of a
-    lesson share one file, so a saved answer belongs to the lesson and not to a page.
+    Each method that shows something should be called last in a cell of its own. All the pages of a
+    lesson share one file of questions, so a saved answer belongs to the lesson and not to a page.
+
+    Parameters
+    ----------
+    name : str or path
+        The name of a bundled lesson, such as "01-density-dependence", or the path of your own TOML
+        file. The manual's page "Writing a lesson or an explorer" describes that file.
 
     Examples
     --------
-    >>> Lesson("01-density-dependence").ask("growth-rate")
+    >>> import popwidgets as pw
+    >>> lesson = pw.Lesson("01-density-dependence")
+    >>> lesson.ask("growth-rate")
     <Card: a live widget, for JupyterLab or Voila>
     """
 
@@ -49,29 +57,72 @@ class Lesson:
         browser.serve(self._progress)
 
     def ask(self, key: str) -> Card:
-        """Show a question. A coding exercise is shown as a choice among lines of code."""
+        """Show a question. A coding exercise is shown as a choice among lines of code.
+
+        Parameters
+        ----------
+        key : str
+            The question's key in the lesson's file. Printing the lesson lists the keys.
+
+        Returns
+        -------
+        A widget that takes the answer and gives feedback.
+        """
         question = self._questions[checks.choice("The question", key, self._questions)]
         return Card(question, self._progress, self._name, key)
 
     def predict(self, key: str) -> PredictionCard:
-        """Ask for a prediction. The rest of the page stays covered until it is made or skipped."""
+        """Ask for a prediction. The rest of the page is covered until it is made or skipped.
+
+        Parameters
+        ----------
+        key : str
+            The key of a question whose kind is "predict".
+
+        Returns
+        -------
+        A widget that takes the prediction. It does not say whether the prediction is right.
+        """
         return PredictionCard(self._prediction(key), self._progress, self._name, key)
 
     def explain(self, key: str) -> ExplanationCard:
-        """Cover the explanation below until the learner asks for it; then show their prediction."""
+        """Show a button that uncovers the explanation below it.
+
+        Parameters
+        ----------
+        key : str
+            The key that was given to `predict` earlier in the step.
+
+        Returns
+        -------
+        A widget. Once its button is pressed, it compares the learner's prediction with the answer.
+        """
         return ExplanationCard(self._prediction(key), self._progress, self._name, key)
 
     def table(self, table: pd.DataFrame | pd.Series, caption: str, digits: int = 3) -> Table:
-        """Show a table with its headings in words, and its numbers to `digits` significant digits.
+        """Show a table with its headings in words, and its numbers rounded.
 
         Names from popwidgets' results, such as "sigma2" and "loglik", are spelled out. A missing
-        value is a dash. Row numbers are left out.
+        value is shown as a dash. Row numbers are left out.
+
+        Parameters
+        ----------
+        table : DataFrame or Series
+            The numbers to show.
+        caption : str
+            The table's title.
+        digits : int
+            How many significant digits to show. Digits before the decimal point are kept.
+
+        Returns
+        -------
+        A table that is displayed as HTML in a notebook, and as text elsewhere.
 
         Examples
         --------
         >>> import popwidgets as pw
         >>> fit = pw.fit_gss(pw.load("redstart"))
-        >>> Lesson("00-tour").table(fit.params.rename("ml"), "The Redstarts", digits=2)
+        >>> pw.Lesson("00-tour").table(fit.params.rename("ml"), "The Redstarts", digits=2)
         The Redstarts
                                      ML
         a, intercept               0.39
@@ -82,10 +133,22 @@ class Lesson:
         return Table(table, caption, digits)
 
     def counts(self, name: str, otherwise: pd.Series) -> pd.Series:
-        """One of the papers' series, if the database is on this computer; or else a stand-in.
+        """Return one of the papers' series, or a simulated series if the real one is not at hand.
 
-        `name` is as in `load_gpdd`, and `otherwise` is a simulated series. Explorers label the
-        stand-in as simulated. Nothing is downloaded, so the lesson also opens with no network.
+        The real series are in the Global Population Dynamics Database. This method never downloads
+        that database, so the lesson also opens with no network.
+
+        Parameters
+        ----------
+        name : str
+            The name of one series, as in `load_gpdd`, such as "heron".
+        otherwise : Series
+            Simulated counts, to use if the database is not on this computer. Explorers then label
+            the counts as simulated.
+
+        Returns
+        -------
+        Series indexed by year
         """
         _, title = NAMED[checks.choice("The series", name, NAMED)]
         if is_cached():
@@ -98,7 +161,18 @@ class Lesson:
     def check(self, key: str, function: exercises.Function) -> Card:
         """Check the learner's function for a coding exercise, and show what is wrong with it.
 
-        In Voila, where nobody can edit the function, this is `ask`.
+        In Voila nobody can edit the function, so the exercise is shown as `ask` would show it.
+
+        Parameters
+        ----------
+        key : str
+            The key of a question whose kind is "code".
+        function : callable
+            The learner's function. Pass the function itself, and not the result of calling it.
+
+        Returns
+        -------
+        A widget with the verdict, the hints and a solution.
         """
         coded = [name for name, question in self._questions.items() if question.kind == "code"]
         question = self._questions[checks.choice("The exercise", key, coded)]
@@ -116,7 +190,12 @@ class Lesson:
         return WrittenCard(question, self._progress, self._name, key, verdict)
 
     def progress(self) -> ProgressCard:
-        """Show how far the learner has got, with controls to download, load and forget answers."""
+        """Show how many questions the learner has answered and solved.
+
+        Returns
+        -------
+        A widget, which also has controls to download, load and forget the answers.
+        """
         return ProgressCard(self._questions, self._progress, self._name)
 
     def _prediction(self, key: str) -> Question:

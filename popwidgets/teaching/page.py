@@ -34,5 +34,5 @@ def listing(code: str) -> str:
 
 
 def note(tone: str, lead: str, html: str = "") -> str:
-    """A remark with a bold lead-in. The lead says in words what the tone's colour says."""
+    """Return the HTML of a remark. Its bold `lead` gives the tone in words, not only in colour."""
     return f'<div class="pw-note pw-{tone}"><b>{lead}</b> {html}</div>'

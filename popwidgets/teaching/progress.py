@@ -39,13 +39,13 @@ class Record:
         return self if repeated else replace(self, attempts=(*self.attempts, attempt))
 
     def merged(self, saved: "Record") -> "Record":
-        """Both histories, with this one's last attempt still the last."""
+        """Combine this record with a saved one. An attempt that is new here stays the last."""
         merged = saved
         for attempt in self.attempts:
             if attempt not in saved.attempts or attempt is self.attempts[-1]:
                 merged = merged.attempted(attempt)
         later = iter(saved.attempts)
-        if all(attempt in later for attempt in self.attempts):  # it has all of these, in order
+        if all(attempt in later for attempt in self.attempts):  # `saved` has all these attempts
             merged = saved
         return Record(
             merged.attempts, max(self.hints, saved.hints), self.revealed or saved.revealed
@@ -53,7 +53,7 @@ class Record:
 
 
 class Progress:
-    """Records by lesson and question. Those of lessons that are not open are carried along."""
+    """A record for each lesson and question. Records for lessons that are not open are kept too."""
 
     def __init__(self) -> None:
         self.name = ""

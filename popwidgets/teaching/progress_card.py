@@ -40,7 +40,7 @@ class ProgressCard(Box):
         self._refresh()
 
     def _refresh(self) -> None:
-        # A prediction is there to be wrong, so it is not marked.
+        # Predictions are not marked, because a wrong prediction is part of learning.
         marked = [key for key, question in self._questions.items() if question.kind != "predict"]
         answered, right = self._progress.tally(self._lesson, self._questions, marked)
         self._summary.value = (
@@ -49,7 +49,7 @@ class ProgressCard(Box):
             f"<p>{_KEPT if self._progress.kept else _NOT_KEPT}</p>"
         )
         parts.show_if(self._forget, self._progress.forgotten is not None)
-        # So that a class's files, and one student's lessons, can share a folder.
+        # The file is named after the student and the lesson, so many files can share a folder.
         words = re.findall(r"[^\W_]+", f"{self._progress.name[:40]} {self._lesson[:40]}")
         self._link.value = download(
             "-".join(["popwidgets-progress", *words]) + ".json",

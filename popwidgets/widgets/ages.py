@@ -23,27 +23,46 @@ from .kit.streaming import Filling, Job
 from .kit.topic import Preset, Random, presets
 from .kit.vital_rates import STRENGTH
 
-_MULTIPLES = (4, 5, 7, 10, 14, 20, 30, 40)  # of the lifespan
+_MULTIPLES = (4, 5, 7, 10, 14, 20, 30, 40)  # the lengths of study, in lifespans
 
 
 class AgeExplorer(Random):
-    """The density dependence that each age causes, estimated from simulated counts of yearlings.
+    """Explore how long a study must be to estimate the density dependence of each age.
 
-    Every animal adds equally to the crowding. Breeding starts at a fifth of the lifespan, and
-    fecundity does not change with age after that.
+    Why must a series be far longer than the animal's lifespan? The explorer simulates counts of
+    yearlings from the age-structured model of Lande et al. (2002), as in `AgeStructure`. Every
+    animal adds equally to the crowding. Breeding starts at a fifth of the lifespan, and fecundity
+    does not change with age after that. Lesson 6C uses this explorer.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "ages": each age's true part of D, and its estimate from one simulated study.
+    - "lengths": the range of the estimates of D in many simulated studies, against their length.
 
     Parameters
     ----------
     lifespan : int
-        The oldest age, and so the number of lags.
+        The oldest age, in years. It is also the number of lags in the regression.
     survival : float
-        The chance of surviving each year until then.
+        The chance of surviving each year, until the oldest age.
     D : float
-        Total density dependence.
-    n, replicates, seed
-        The years counted, and how many series are simulated for each correction and length.
-    preset : {"tit", "long", "swan"}
-        Like the paper's blue tits; the same for 500 years; and like its mute swans.
+        The total density dependence, summed over all ages.
+    n : int
+        The length of the one simulated study, in years.
+    replicates : int
+        How many series are simulated for the correction for bias, and at each length.
+    seed : int
+        The seed of the random draws. The same seed gives the same simulations.
+    preset : {"tit", "long", "swan"}, optional
+        A ready-made case: a population like the paper's blue tits, the same for 500 years, or a
+        population like its mute swans.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> ages = pw.AgeExplorer(lifespan=3, D=0.9, replicates=20).tables()["ages"]
+    >>> ages["true"].round(2).to_dict()
+    {1: 0.52, 2: 0.25, 3: 0.12, 'total': 0.9}
     """
 
     LAYOUT = "pw-tall"
@@ -100,7 +119,7 @@ class AgeExplorer(Random):
 
 
 def _estimated(model: AgeStructure, n: int, replicates: int, seed: int) -> Iterator[pd.DataFrame]:
-    """By age, and then in total. Unless the correction converges, there are raw estimates alone."""
+    """Yield the estimates for each age and in total. If the correction fails, its cells are NaN."""
     b = model.coefficients.to_numpy()
     series = stationary_paths(b, np.random.default_rng(seed).standard_normal((n, 1)))[:, 0]
     raw = least_squares(series, len(b))[1:]

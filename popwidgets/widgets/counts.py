@@ -19,16 +19,34 @@ _SCALES = {"linear": "Ordinary", "log": "Logarithmic"}
 
 
 class CountsExplorer(AtYear):
-    """A series of counts, with no model fitted. A slider picks out one year and its growth rate.
+    """Look at a series of counts and its yearly growth rates, before any model is fitted.
+
+    How did the population change from each year to the next? The tour and most lessons open with
+    this explorer. Its default counts are those that Dennis et al. (2006) analyse.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "counts": the counts, with one year picked out.
+    - "growth": the growth rate in each year, ln(N[t] / N[t-1]).
 
     Parameters
     ----------
-    data, zeros
-        The counts, by default the Redstart's, and what to do with zeros, as in `fit_gss`.
+    data : list, array or Series indexed by year, optional
+        The counts, which are abundances and not logs. The default is the American Redstart.
+    zeros : "missing" or float, optional
+        Treat zero counts as missing, or add this constant to every count. Without it, a zero count
+        is an error.
     year : int
-        The year that is picked out. New data move it to the year of their lowest count.
+        The year that is picked out. By default it is the year of the lowest count.
     scale : {"linear", "log"}
-        Whether the counts themselves are drawn, or their natural logarithms.
+        Whether the counts themselves are drawn, or their natural logs.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> explorer = pw.CountsExplorer(pw.load("lynx"), scale="log")
+    >>> explorer.year
+    1889
     """
 
     scale = Setting("linear", one_of(_SCALES), "The scale on which the counts are drawn")

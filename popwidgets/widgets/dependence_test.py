@@ -21,25 +21,59 @@ from .kit.streaming import Filling, Job, Latest
 from .kit.topic import OnCounts, Preset, Random, presets
 
 _CS = np.array([0, 0.2, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0])
-_NULL = 2000  # simulated series behind the P value
+_NULL = 2000  # how many series are simulated for the P value
 _LONGEST = 300
 _TESTS = FORMS | {"gss": "Gompertz, with error"}
 
 
 class DependenceTestExplorer(Random, OnCounts):
-    """One series tested against its own bootstrap, and how often the test rejects at each c.
+    """Explore the bootstrap test of density dependence, with its power and its false positives.
+
+    Is the evidence in a series stronger than chance would give, and how often does the test detect
+    real regulation? The test is that of Dennis and Taper (1994), as in `density_dependence_test`.
+    Lessons 1C and 2C use this explorer.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "series": the series that is tested, and ten series simulated with no density dependence.
+    - "null": the test statistic G² for 2,000 such simulated series, with the P value.
+    - "power": how often the bootstrap test and the t test find density dependence, at each true c.
 
     Parameters
     ----------
-    data, zeros
-        Real counts to test, as in `fit_gss`. By default the series is simulated.
-    c, sigma2, tau2, n, seed
-        The simulated Gompertz populations, which start at an equilibrium of 100.
+    data : list, array or Series indexed by year, optional
+        Real counts to test. By default the series is simulated from a Gompertz population that
+        starts at its equilibrium of 100.
+    zeros : "missing" or float, optional
+        Treat zero counts as missing, or add this constant to every count. Without it, a zero count
+        is an error.
+    c : float
+        The true carry-over, which is the share of a deviation in log abundance that is left a year
+        later. A value of 1 means no density dependence.
+    sigma2 : float
+        The process variance, which is the variance of the yearly noise in the log abundance.
+    tau2 : float
+        The observation variance, which is the variance of the error in a log count.
+    n : int
+        The length of each simulated series, in years. Real counts set it to their own length, up to
+        300.
     model : {"gompertz", "ricker", "gss"}
-        The test, as in `density_dependence_test`. The power of "gss" is too slow to draw.
+        The density-dependent model in the test. "gss" allows for observation error. Its power takes
+        too long to simulate, so that panel is then empty.
     replicates : int
-        How many populations are tested at each c.
-    preset : {"regulated", "weak", "walk", "miscounted"}
+        How many populations the power panel tests at each value of c.
+    seed : int
+        The seed of the random draws. The same seed gives the same simulations.
+    preset : {"regulated", "weak", "walk", "miscounted"}, optional
+        A ready-made case: clear regulation, weak regulation, a random walk, or a random walk with
+        observation error.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> explorer = pw.DependenceTestExplorer(pw.load("redstart"), replicates=5)
+    >>> print(explorer.tables()["null"].loc["tested series", "G2"].round(1))
+    10.6
     """
 
     SIMULATES = True
@@ -73,7 +107,7 @@ class DependenceTestExplorer(Random, OnCounts):
         self._series, self._null, self._power = _SeriesPanel(), _NullPanel(), _PowerPanel()
         self._hypotheses: Latest[Hypotheses] = Latest()
         self._bootstrap: Filling[Floats] = Filling(self._null)
-        self._study: Filling[Mask] = Filling(self._power, keep=3)  # a lesson compares three
+        self._study: Filling[Mask] = Filling(self._power, keep=3)  # a lesson compares three studies
         return controls, [self._series, self._null, self._power]
 
     def _resolve(self, before: Settings, asked: Settings) -> Settings:

@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
-from itertools import islice
 from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from ..core.shared import LogCounts, checks, growth
-from ..core.time_varying import ranking, simulate
+from ..core.shared import Floats, LogCounts, checks, growth
+from ..core.time_varying import ranking
 from ..core.time_varying.estimate import ModelEstimate
 from ..core.time_varying.ranking import rivals
-from ..core.time_varying.result import presented
+from ..core.time_varying.result import ModelFit, presented
 from ..core.time_varying.structures import MODELS, model_name
 from .kit import charts, theme
 from .kit.base import Settings
@@ -22,12 +22,12 @@ from .kit.controls import Slider, group
 from .kit.model_words import trouble
 from .kit.notation import abundance, model_title, percent
 from .kit.panel import Panel
-from .kit.settings import Setting, dragged, optional, whole
+from .kit.settings import Setting, dragged, from_data, optional, whole
 from .kit.streaming import Filling, Job
 from .kit.topic import OnCounts, Random
 from .kit.units import FACTORS, checked_factor, rescaled
 
-#: By role: the model's name, and its fit.
+#: A model's name and its estimate, for each role in `_LOOKS`.
 Rivals = Mapping[str, tuple[str, ModelEstimate]]
 
 _LOOKS = {
@@ -36,31 +36,56 @@ _LOOKS = {
     "best": theme.ESTIMATES["ml"].solid(2.5),
     "chosen": theme.ESTIMATES["ml"].solid(2.5),
 }
-_PAST = 40  # years of counts on show
+_PAST = 40  # how many years of real counts are drawn
 
 
 class ExtinctionExplorer(Random, OnCounts):
-    """The risk of quasi-extinction under three models that are fitted to the same counts.
+    """Compare the risk of quasi-extinction under three models of the same counts.
 
-    They are the random walk, the better of the Ricker and Gompertz models, and the best of all 50.
-    This is Fig. 2 of Zeng et al. (1998), for any series.
+    How much does the risk depend on the choice of model? The three models are the random walk, the
+    better of the Ricker and Gompertz models, and the best of all 50 models by the BIC. This follows
+    Fig. 2 of Zeng et al. (1998), as `compare_extinction` does. Lesson 4D uses this explorer.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "futures": the recent log counts, and one simulated future from each model.
+    - "curves": the chance of having reached the threshold by each year, under each model.
 
     Parameters
     ----------
-    data, zeros
-        As in `fit_gss`; the counts are by default the lynx's.
-    threshold, years, replicates, seed
-        As in `compare_extinction`. The threshold is by default half the lowest count.
+    data : list, array or Series indexed by year, optional
+        The counts, which are abundances and not logs. The default is the Canada lynx.
+    zeros : "missing" or float, optional
+        Treat zero counts as missing, or add this constant to every count. Without it, a zero count
+        is an error.
+    threshold : float
+        The abundance that counts as quasi-extinction, in the units of the counts. By default it is
+        about half of the lowest count.
+    years : int
+        How many years to look ahead.
     model : str, optional
-        A model to show in place of the best, by a name from `fit_model`.
+        A model to show in place of the best one. Give one of the 50 names, such as "gompertz2" or
+        "CpRcA-G".
     factor : {1, 10, 100, 1000}
-        The counts and the threshold are multiplied by this, as if they were in other units.
+        The counts and the threshold are multiplied by this number, as if they had been given in
+        other units.
+    replicates : int
+        How many futures are simulated from each model.
+    seed : int
+        The seed of the random draws. The same seed gives the same simulations.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> explorer = pw.ExtinctionExplorer(model="gompertz2", years=20, replicates=200)
+    >>> explorer.tables()["curves"].iloc[-1].round(2).to_dict()
+    {'random_walk': 0.18, 'gompertz': 0.02, 'gompertz2': 0.04}
     """
 
     LAYOUT = "pw-tall"
     USUAL = "lynx"
 
-    threshold = dragged(20.0, checks.positive, "Quasi-extinction threshold")
+    threshold = from_data(dragged(20.0, checks.positive, "Quasi-extinction threshold"))
     years = dragged(100, whole(1, 500), "Years ahead")
     replicates = Setting(4000, whole(1, 100_000), "Futures simulated for each model")
     model = Setting(None, optional(lambda _, name: model_name(name)), "Shown in place of the best")
@@ -104,21 +129,21 @@ class ExtinctionExplorer(Random, OnCounts):
             for panel in self._futures, self._curves:
                 panel.explain(trouble(failed[0]))
             return
-        floor = float(np.log(threshold + series.added))
+        results = {name: presented(name, fit) for name, fit in fits.values()}
+        floor = threshold + series.added
         self._futures.retitle(f"{self._title()}: one future from each model")
-        self._futures.show(series, fits, floor, self.years, self.seed, self._source())
+        futures = {name: _future(fit, self.years, self.seed) for name, fit in results.items()}
+        self._futures.show(series, fits, futures, float(np.log(floor)), self._source())
         how = {"paths": self.replicates, "seed": self.seed, "warn": False}
         curves = {
-            name: presented(name, fit)
-            .extinction_risk(threshold, self.years, **how)["risk"]
-            .to_numpy()
-            for name, fit in dict(fits.values()).items()
+            name: fit.extinction_risk(floor, self.years, **how)["risk"].to_numpy()
+            for name, fit in results.items()
         }
         self._curves.show(fits, pd.DataFrame(curves), threshold)
 
 
 class _Threshold(Slider):
-    """It shows as many decimals as its value needs, since an index can be far below 1."""
+    """A slider that shows as many decimals as it needs, since an index can be far below 1."""
 
     def show(self, value: Any, *, visible: bool = True, enabled: bool = True) -> None:
         decimals = -math.floor(math.log10(min(value, self.widget.step)) + 1e-9)
@@ -129,7 +154,14 @@ class _Threshold(Slider):
         return f"threshold {abundance(value)}"
 
 
+def _future(fit: ModelFit, years: int, seed: int) -> Floats:
+    """The log abundance in each year of one simulated future."""
+    return np.log(fit.futures(years, 1, seed=seed)[0].to_numpy())
+
+
 def _fitted(series: LogCounts, chosen: str | None) -> Iterator[Rivals]:
+    """The panels draw logs, so any constant that was added for zeros stays in the abundances."""
+    series = replace(series, added=0.0)
     names = [name for name, each in MODELS.items() if chosen in (None, name) or not each.varies]
     fits = ranking.fit_all(series, names)
     roles = rivals(series, fits)
@@ -145,7 +177,7 @@ class _RivalsPanel(Panel):
         self.lines = {role: self.trace(look, ghosted=ghosted) for role, look in _LOOKS.items()}
 
     def draw(self, fits: Rivals, table: pd.DataFrame) -> None:
-        """A line for each model's column. A model with two roles is drawn once."""
+        """Draw a line for each model's column. If the third model is also another, draw it once."""
         third, unused = ("best", "chosen") if "best" in fits else ("chosen", "best")
         self.lines[unused].clear()
         for role, (name, _) in fits.items():
@@ -162,15 +194,13 @@ class _FuturesPanel(_RivalsPanel):
         self.counts = charts.Counts(self)
 
     def show(
-        self, series: LogCounts, fits: Rivals, floor: float, years: int, seed: int, source: str
+        self, series: LogCounts, fits: Rivals, futures: dict[str, Floats], floor: float, source: str
     ) -> None:
-        paths = {}
-        for name, fit in fits.values():
-            future = simulate.futures(fit, 1, np.random.default_rng(seed))
-            path = np.append(series.logs[-1], list(islice(future, years)))
+        paths = {name: np.append(series.logs[-1], future) for name, future in futures.items()}
+        for path in paths.values():
             path[1:][np.logical_or.accumulate(path <= floor)[:-1]] = np.nan
-            paths[name] = path
-        table = pd.DataFrame(paths, pd.RangeIndex(years + 1, name="year") + int(series.years[-1]))
+        table = pd.DataFrame(paths).rename_axis("year")
+        table.index += int(series.years[-1])
         past, logs = series.years[-_PAST:], series.logs[-_PAST:]
         charts.frame_years(self, np.append(past, table.index))
         seen = table.clip(floor - 2, float(np.nanmax(logs)) + 6).to_numpy().ravel()

@@ -23,19 +23,46 @@ _NOISE = 0.15
 
 
 class FalseLagExplorer(VitalRates):
-    """The two parts of each coefficient of an autoregression: life history and crowding.
+    """Explore why the coefficient of a lag does not measure delayed density dependence.
 
-    It also shows the estimates from a simulated series, and how R² changes with D.
+    Where do the coefficients of an autoregression come from? Lande et al. (2002) show that each is
+    the sum of a part from the life history and a part from crowding. Lessons 6B and 6C use this
+    explorer.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "lags": the two parts of each coefficient, and its estimate from a simulated series.
+    - "scatter": next year's abundance against this year's, in that series.
+    - "explained": the share of the variance that past counts explain (R²), against D.
 
     Parameters
     ----------
-    alpha, mortality, D, acts_on
-        As in `LifeHistoryExplorer`.
-    n, seed
-        The length and the random draws of the simulated series.
-    preset : {"false_lag", "hidden_lag", "no_memory", "weak"}
-        A coefficient at lag 3 with no delayed density dependence; delayed density dependence with
-        no such coefficient; regulation so strong that R² is 0; and weak regulation with a high R².
+    alpha : int
+        The age at first breeding, in years.
+    mortality : float
+        An adult's chance of dying in a year.
+    D : float
+        The total density dependence. It is the percentage by which the population's growth per
+        generation falls when its abundance rises by 1 %.
+    acts_on : {"fecundity", "juvenile", "adult", "heron", "chamois", "mute_swan", "skua"}
+        The vital rate that crowding lowers: fecundity, juvenile survival or adult survival. A
+        species' name shares D among the lags as in the paper's estimates for that species, and also
+        sets `alpha`. Changing `alpha` afterwards brings back "fecundity".
+    n : int
+        The length of the simulated series, in years.
+    seed : int
+        The seed of the random draws. The same seed gives the same simulations.
+    preset : {"false_lag", "hidden_lag", "no_memory", "weak"}, optional
+        A ready-made case. "false_lag" has a coefficient at lag 3, but no delayed density
+        dependence. "hidden_lag" has delayed density dependence, but no such coefficient.
+        "no_memory" has regulation so strong that R² is 0. "weak" has weak regulation and a high R².
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> lags = pw.FalseLagExplorer(preset="hidden_lag").tables()["lags"]
+    >>> lags.loc[3, ["life_history", "density", "b"]].round(2).tolist()
+    [0.5, -0.5, 0.0]
     """
 
     alpha = dragged(3, whole(1, 20), "Age at first breeding")

@@ -37,17 +37,45 @@ _NOISES = {
 
 
 class FitExplorer(OnCounts):
-    """Fit the state-space model or a special case, and check it against the counts.
+    """Fit the state-space model, or a special case of it, and check the fit against the counts.
+
+    Does the fitted model describe the counts well? The first two panels follow Figs. 1 and 2 of
+    Dennis et al. (2006). Lessons 2B and 2C use this explorer, and `fit_gss` makes its fits.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "series": the counts, the filter's estimate of the abundance, and the fit with no noise.
+    - "autocovariance": the autocovariance of the log counts, beside that of the fitted model.
+    - "residuals": the standardised residuals in each year, with tests for a pattern.
+    - "quantiles": a normal quantile plot of the residuals.
 
     Parameters
     ----------
-    data, zeros, method, rule
-        As in `fit_gss`; the counts are by default the Redstart's.
+    data : list, array or Series indexed by year, optional
+        The counts, which are abundances and not logs. The default is the American Redstart.
+    zeros : "missing" or float, optional
+        Treat zero counts as missing, or add this constant to every count. Without it, a zero count
+        is an error.
     dynamics : {"gompertz", "transient", "exponential"}
-        As in `compare_gss`.
+        Whether the population is regulated and starts at equilibrium, is regulated and may start at
+        any abundance, or is not regulated. REML cannot fit the second of these.
     noise : {"both", "process_only", "observation_only", "known"}
+        Which variances are estimated: both, only the process variance, or only the observation
+        variance. With "known", the observation variance is held at `tau2`.
     tau2 : float
-        The observation variance, when it is "known".
+        The variance of the error in a log count, if `noise` is "known".
+    method : {"ml", "reml"}
+        Fit by maximum likelihood, or by restricted maximum likelihood.
+    rule : {"highest", "interior"}
+        Which peak of the likelihood is the estimate: the highest, or the highest at which both
+        variances are positive. If there is no such peak, the highest is taken.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> explorer = pw.FitExplorer(noise="known", tau2=0.1)
+    >>> explorer.tables()["series"].loc[1989].round(1).to_dict()
+    {'observed': 1.0, 'filtered': 1.5}
     """
 
     dynamics = Setting("gompertz", one_of(_DYNAMICS), "Dynamics")
@@ -178,7 +206,7 @@ class _ResidualPanel(Residuals):
         super().__init__("Residuals: log count minus prediction")
 
     def show(self, fit: GSSFit, tests: pd.Series) -> None:
-        self.plot(fit.residuals)
+        self.plot(fit.std_residuals)
         self.say(
             f"{_verdict('autocorrelation', tests['autocorrelation'])} "
             f"{_verdict('a trend', tests['trend'])} "
@@ -193,7 +221,7 @@ class _QuantilePanel(Panel):
         self.points = self.trace(theme.DATA, "Residuals, in order")
 
     def show(self, fit: GSSFit, tests: pd.Series) -> None:
-        ordered = np.sort(fit.residuals.dropna())
+        ordered = np.sort(fit.std_residuals.dropna())
         expected = [NormalDist().inv_cdf((at + 0.5) / len(ordered)) for at in range(len(ordered))]
         self.x.hold("Expected if normal", expected)
         self.y.hold("Standard deviations", [*ordered, -3, 3])

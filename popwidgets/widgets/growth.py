@@ -18,24 +18,50 @@ from .kit.topic import Preset, Random, presets
 
 _MODELS = {"exponential": "Exponential", "ricker": "Ricker", "gompertz": "Gompertz"}
 _YEARS, _POPULATIONS, _SHOWN = 80, 2000, 15
-_LATE = _YEARS * 3 // 4  # from here on, a population that settles should have done so
+_LATE = _YEARS * 3 // 4  # a regulated population should have settled by this year
 
 
 class GrowthExplorer(Random):
-    """Simulated populations under three growth models: their paths, distribution and spread.
+    """Explore how density dependence changes the fate of 2,000 simulated populations.
+
+    Why do regulated populations stay within bounds, while unregulated populations drift apart?
+    Lesson 1A uses this explorer to compare exponential, Ricker and Gompertz growth. With noise, an
+    equilibrium becomes a stationary distribution, as Dennis et al. (2006) describe.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "curve": the average growth rate at each abundance.
+    - "paths": 15 of the populations over 80 years, and a population with no noise.
+    - "distribution": a histogram of the log abundances in one year, and in year 80.
+    - "spread": the variance of the log abundances in each year.
 
     Parameters
     ----------
     model : {"exponential", "ricker", "gompertz"}
+        Whether the growth rate is constant, falls with the abundance N, or falls with ln N.
     a : float
-        The growth rate at an abundance of 1; for Ricker growth, strictly, at 0.
+        The growth rate per year of a very small population. This is the rate at an abundance of 1
+        for Gompertz growth, and at 0 for Ricker growth.
     equilibrium : float
-        The abundance K at which Ricker or Gompertz growth is 0.
-    start, sigma2, seed
-        The first abundance, the process variance and the seed of the draws.
+        The abundance at which the average growth rate is 0. Exponential growth ignores it.
+    start : float
+        The abundance of every population in year 0.
+    sigma2 : float
+        The process variance, which is the variance of the yearly noise in the log abundance.
     year : int
-        The year of the histogram.
-    preset : {"gompertz", "ricker", "walk", "boom", "cycles"}
+        The year of the histogram, from 1 to 80.
+    seed : int
+        The seed of the random draws. The same seed gives the same simulations.
+    preset : {"gompertz", "ricker", "walk", "boom", "cycles"}, optional
+        A ready-made case: a Gompertz or a Ricker population that recovers from a low start, a
+        random walk, exponential growth, or Ricker cycles.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> explorer = pw.GrowthExplorer(model="ricker", a=0.4, equilibrium=200)
+    >>> explorer.tables()["paths"]["ln_skeleton"].round(1).loc[[0, 80]].tolist()
+    [1.6, 5.3]
     """
 
     model = Setting("gompertz", one_of(_MODELS), "Growth model")
@@ -84,7 +110,7 @@ class GrowthExplorer(Random):
         form = self.model if regulated else "gompertz"
         b = -self.a / growth.density(form, np.log(self.equilibrium)) if regulated else 0.0
         noise = np.random.default_rng(self.seed).standard_normal((_POPULATIONS + 1, _YEARS))
-        noise[0] = 0  # the skeleton
+        noise[0] = 0  # the first path has no noise
         paths = growth.project(
             growth.rate(form, self.a, b), np.log(self.start), np.sqrt(self.sigma2) * noise
         )

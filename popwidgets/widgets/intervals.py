@@ -29,23 +29,56 @@ _NAMES = parameter_names(1)
 _KINDS = dict(zip(intervals.INTERVALS, ["Wald", "Profile", "Bootstrap"], strict=True))
 _LEVEL = 0.95
 _INNER = 200  # replicates in each simulated series' own bootstrap
-_DRAWN = 100  # intervals in the coverage panel
+_DRAWN = 100  # the most intervals that the coverage panel draws
 
 
 class IntervalExplorer(Random, OnCounts):
-    """95 % intervals of three kinds for one parameter, and their coverage by simulation.
+    """Compare Wald, profile and bootstrap intervals for a parameter of the state-space model.
+
+    How often does a 95 % interval really contain the true value? That share is called the coverage.
+    To measure it, the explorer takes the fitted model as true, and simulates new series from it.
+    The model and its bootstrap are those of Dennis et al. (2006). Lessons 2B and 2C use this
+    explorer.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "bootstrap": a histogram of the estimates from the simulated series.
+    - "intervals": the three kinds of interval for the real counts.
+    - "coverage": the intervals from many simulated studies, and the coverage of each kind.
 
     Parameters
     ----------
-    data, zeros, method, rule
-        As in `fit_gss`; the counts are by default the Redstart's.
+    data : list, array or Series indexed by year, optional
+        The counts, which are abundances and not logs. The default is the American Redstart.
+    zeros : "missing" or float, optional
+        Treat zero counts as missing, or add this constant to every count. Without it, a zero count
+        is an error.
     parameter : {"a", "c", "sigma2", "tau2"}
-    keep, replicates, seed
-        As in `GSSFit.bootstrap` and its `intervals`.
+        The parameter whose intervals are shown.
+    method : {"ml", "reml"}
+        Fit by maximum likelihood, or by restricted maximum likelihood.
+    rule : {"highest", "interior"}
+        Which peak of the likelihood is the estimate: the highest, or the highest at which both
+        variances are positive. If there is no such peak, the highest is taken.
+    keep : {"all", "interior", "positive"}
+        Which fits to simulated series are kept: all of them, those in which both variances are
+        positive, or those in which c is positive as well.
     kind : {"wald", "profile", "bootstrap"}
-        The intervals that the coverage panel draws.
+        The kind of interval that the coverage panel draws.
+    replicates : int
+        How many series are simulated for the bootstrap interval of the real counts.
     series : int
-        How many series the coverage rests on.
+        How many studies are simulated to measure the coverage. Each has its own bootstrap of 200
+        series.
+    seed : int
+        The seed of the random draws. The same seed gives the same simulations.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> explorer = pw.IntervalExplorer(replicates=20, series=2)
+    >>> explorer.tables()["intervals"].loc["wald"].round(2).to_dict()
+    {'low': 0.19, 'high': 1.4, 'estimate': 0.79}
     """
 
     parameter = Setting("c", one_of(_NAMES), "Parameter on show")
@@ -227,7 +260,7 @@ class _CoveragePanel(Panel):
         if np.isnan(share):
             self.say("This method has no such interval for this parameter.", legend=legend)
             return
-        adjusted = (share * tried + 2) / (tried + 4)  # Agresti and Coull's, which is never 0 or 1
+        adjusted = (share * tried + 2) / (tried + 4)  # for Agresti and Coull's interval
         margin = 1.96 * np.sqrt(adjusted * (1 - adjusted) / (tried + 4))
         least, most = np.clip(100 * (adjusted + np.array([-margin, margin])), 0, 100)
         words = f"The interval contains the true value in {percent(share)} of these studies."

@@ -41,24 +41,58 @@ _ASIDE = {"diagonal": 0.0, "full": -0.04, "shared": 0.04}
 
 
 class JointExplorer(OnTable, Random):
-    """`fit_joint`, `compare_joint` and `joint_test` on the populations that are ticked.
+    """Rank the joint models of several populations, and test for density dependence or correlation.
+
+    Which populations are regulated, and is their noise really correlated? The methods are those of
+    Dennis et al. (1998), as in `fit_joint`, `compare_joint` and `joint_test`. Lesson 5B uses this
+    explorer. If the counts are simulated from one of the paper's examples, and the model is the
+    paper's, the null panel marks the G² that the paper prints.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "series": the log counts of each population.
+    - "correlation": the estimated correlation of the noise, for each pair of populations.
+    - "ranking": the CAIC of every submodel.
+    - "null": the test statistic G² in studies simulated under the null hypothesis, with the P
+      value.
 
     Parameters
     ----------
-    data, zeros
-        A table of counts, as in `fit_joint`; by default the Portal plots'.
+    data : DataFrame indexed by year, optional
+        The counts, with a column for each population. The default is the rodents on the Portal
+        plots.
+    zeros : "missing" or float, optional
+        Treat zero counts as missing, or add this constant to every count. Without it, a zero count
+        is an error.
     estimates : {"grasshoppers", "trout"}, optional
-        In place of `data`, use counts simulated from Table 1 or 2 of Dennis, Kemp and Taper (1998).
-        If the model is the paper's, the test then marks the G² that the paper prints.
+        In place of `data`, use counts that are simulated from the estimates in the paper's Table 1
+        or Table 2.
     columns : list, optional
-        Up to ten of the populations; by default up to four that share many years.
+        The names of the populations to fit, from two to ten of them. By default, up to four are
+        chosen that were counted in many of the same years.
     populations : int, optional
-        How many are ticked. Changing it ticks the next columns, or unticks the last.
+        How many populations are fitted. Raising it adds the next columns of the table, and lowering
+        it drops the last.
     form : {"ricker", "gompertz"}
+        Whether the growth rate depends on the abundance N, or on ln N.
     covariance : {"full", "shared"}
-        Whether each pair has a correlation of its own, or all pairs have the same one.
-    hypothesis, resample, replicates, seed
-        As in `joint_test`.
+        Whether each pair of populations has its own correlation, or all pairs have the same one.
+    hypothesis : {"dependence", "correlation"}
+        Whether the test looks for density dependence, or for correlation in the noise.
+    resample : bool
+        Draw the simulated noise from the residuals. By default it is drawn from a normal
+        distribution.
+    replicates : int
+        How many studies are simulated for the test.
+    seed : int
+        The seed of the random draws. The same seed gives the same simulations.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> explorer = pw.JointExplorer(pw.load("pelts"), replicates=19)
+    >>> print(explorer.tables()["correlation"].loc["hare", "lynx"].round(2))
+    0.35
     """
 
     covariance = Setting("full", one_of(_COVARIANCES), "The form of the correlations")
@@ -169,7 +203,8 @@ class _RankingPanel(Panel):
             lowest = own.groupby("sloped")["score"].min()
             line.draw(lowest.index + _ASIDE[kind], lowest)
             self._points[kind].draw(own["sloped"] + _ASIDE[kind], own["score"])
-        # With two populations the kinds are the same, and with many only one can be fitted.
+        # The wanted kind of covariance may be absent. With two populations "shared" is the same as
+        # "full", and with many populations there may be too few years to fit "full".
         among = every[every["covariance"] == wanted]
         best = (among if len(among) else every).iloc[0]
         self.chosen.draw([best["sloped"] + _ASIDE[best["covariance"]]], [best["score"]])

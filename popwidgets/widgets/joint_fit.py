@@ -38,20 +38,57 @@ def _name(setting: str, value: Any) -> Hashable:
 
 
 class JointFitExplorer(OnTable):
-    """The counts of several populations, their fitted slopes, and plots of their residuals.
+    """Fit several populations together, and check the residuals of each.
+
+    Do the populations share their noise, and does fitting them together make the slopes more
+    precise? The model is that of Dennis et al. (1998), as in `fit_joint`, and the checks follow
+    that paper's Figs. 3 and 4. Lessons 5A, 5B and 5C use this explorer.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "series": the counts of each population.
+    - "pair": the residuals of one population against those of another.
+    - "slopes": each population's slope and standard error, when fitted apart and when fitted
+      together.
+    - "quantiles": a normal quantile plot of one population's residuals.
+    - "autocorrelation": the autocorrelation of those residuals.
 
     Parameters
     ----------
-    data, zeros, estimates, columns, populations, form
-        As in `JointExplorer`.
+    data : DataFrame indexed by year, optional
+        The counts, with a column for each population. The default is the rodents on the Portal
+        plots.
+    zeros : "missing" or float, optional
+        Treat zero counts as missing, or add this constant to every count. Without it, a zero count
+        is an error.
+    estimates : {"grasshoppers", "trout"}, optional
+        In place of `data`, use counts that are simulated from the estimates in the paper's Table 1
+        or Table 2.
+    columns : list, optional
+        The names of the populations to fit, from two to ten of them. By default, up to four are
+        chosen that were counted in many of the same years.
+    populations : int, optional
+        How many populations are fitted. Raising it adds the next columns of the table, and lowering
+        it drops the last.
+    form : {"ricker", "gompertz"}
+        Whether the growth rate depends on the abundance N, or on ln N.
     covariance : {"full", "shared", "diagonal"}
-        As in `fit_joint`. With "diagonal", each population is fitted apart from the others.
+        Whether each pair of populations has its own correlation, all pairs have the same
+        correlation, or there is none. With "diagonal", each population is fitted apart from the
+        others.
     population : column name, optional
-        The population whose residuals are checked; by default the first.
+        The population whose residuals are checked. By default it is the first.
     partner : column name, optional
-        The population whose residuals are plotted against those; by default the second.
+        The other population in the pair panel. By default it is the second.
     year : int, optional
-        The year to mark; by default the one with the highest counts.
+        The year that is marked. By default it is the year with the highest total count.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> explorer = pw.JointFitExplorer(pw.load("pelts"), form="gompertz")
+    >>> explorer.tables()["slopes"]["b_together"].round(2).to_dict()
+    {'hare': -0.45, 'lynx': -0.15}
     """
 
     LAYOUT = "pw-threes"
@@ -71,7 +108,7 @@ class JointFitExplorer(OnTable):
         for key in _PICKED:
             if asked.get(key) not in (None, *settings["columns"]):
                 raise ValueError(f"{key} must be a ticked population, not {asked[key]!r}.")
-        # The two must differ, so the one that was not asked for gives way.
+        # The population and its partner must differ. If they clash, keep the one just asked for.
         free = list(settings["columns"])
         for key in sorted(_PICKED, key=lambda key: key not in asked):
             settings[key] = settings[key] if settings[key] in free else next(iter(free), None)

@@ -35,15 +35,15 @@ _NAMES = {
     "one": "One alone",
 }
 _APART = "_if_independent"
-_DRAWN = 20  # futures
-#: The last row of the table of risks. Those at exactly 1 are in columns of their own.
+_DRAWN = 20  # how many futures are drawn
+#: The highest correlation with a row in the table. The risks at exactly 1 have their own columns.
 _NEARLY_ONE = 0.999
-#: The curves bend sharply near 1, so this point is drawn too. It is not a row of the table.
+#: The curves bend sharply near 1, so this correlation is drawn too. It has no row in the table.
 _BEND = 0.9
 
 
 class _Question(NamedTuple):
-    #: The log of each threshold, less the log of its equilibrium.
+    #: The log of each threshold, minus the log of its equilibrium.
     shift: float
     years: int
     paths: int
@@ -51,17 +51,56 @@ class _Question(NamedTuple):
 
 
 class JointRiskExplorer(Populations):
-    """The chance that simulated populations, or their total, reach a threshold.
+    """Explore how correlated noise changes the risk to several simulated populations.
+
+    How likely is one population, or every population, or their total, to reach a threshold? The
+    populations follow the joint Ricker model of Dennis et al. (1998), and start at their
+    equilibria. Lesson 5C uses this explorer. For real counts, use `JointFit.first_passage`.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "futures": 20 simulated futures of the total abundance.
+    - "total": the chance that the total has reached its threshold by each year.
+    - "members": that chance for the first population, for at least one, and for all of them.
+    - "spread": the chances by the last year, against the correlation.
 
     Parameters
     ----------
-    populations, correlation, a, b, sigma2, estimates, preset, seed
-        As in `SynchronyExplorer`. The populations start at their equilibria.
+    populations : int
+        The number of populations, from 2 to 6.
+    correlation : float
+        The correlation between the noise of any two populations. If it is lower than this many
+        populations can have, the lowest possible value is used, and a caption says so.
+    a : float
+        The growth rate per year of a very small population.
+    b : float
+        The change in the growth rate for each extra individual. The equilibrium is -a / b.
+    sigma2 : float
+        The process variance, which is the variance of the yearly noise in the log abundance.
+    estimates : {"grasshoppers", "trout"}, optional
+        Simulate from the estimates in the paper's Table 1 or Table 2, where each population has its
+        own values. Changing any of the five settings above turns this off.
     event : {"decline", "outbreak"}
+        Whether the thresholds lie below the equilibria or above them.
     factor : float
-        The thresholds are the equilibria divided by this, or for an outbreak multiplied by it.
-    years, replicates
-        As in `JointFit.first_passage`.
+        Each threshold is the equilibrium divided by this number. For an outbreak, it is the
+        equilibrium multiplied by this number.
+    years : int
+        How many years to look ahead.
+    replicates : int
+        How many futures are simulated for each chance.
+    seed : int
+        The seed of the random draws. The same seed gives the same simulations.
+    preset : {"synchronous", "independent", "seesaw", "grasshoppers", "trout"}, optional
+        A ready-made case: a positive correlation, no correlation, two populations with a negative
+        correlation, or one of the paper's two examples.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> explorer = pw.JointRiskExplorer(correlation=0.9, years=20, replicates=200)
+    >>> explorer.tables()["total"].iloc[-1].round(2).to_dict()
+    {'simulated_total_if_independent': 0.0, 'simulated_total': 0.14}
     """
 
     event = Setting("decline", one_of(_EVENTS), "Whether the threshold is below or above")
@@ -86,7 +125,7 @@ class JointRiskExplorer(Populations):
         return [*controls, group("Threshold", question)], panels
 
     def _hidden(self) -> Sequence[str]:
-        return ["b"]  # it sets the equilibrium, and the thresholds move with that
+        return ["b"]  # b moves the equilibria and thresholds together, so no risk changes
 
     def _show(self) -> Job:
         model, upward = self._model(), self.event == "outbreak"
@@ -186,7 +225,7 @@ class _CurvesPanel(Panel):
                 theme.Look(_LOOKS[kind].colour, 1.3, "2 3"), layer="independent"
             )
             for kind in kinds[::-1]
-            if kind != "one"  # whose risk does not depend on the others
+            if kind != "one"  # one population's own risk does not depend on the correlation
         }
         for kind, line in self.lines.items():
             line.label = f"{_NAMES[kind.removesuffix(_APART)]}, if independent"
@@ -202,7 +241,7 @@ class _CurvesPanel(Panel):
         self._last = table.iloc[-1]
 
     def chance(self, kind: str) -> str:
-        """By the last year, in words."""
+        """Return this chance by the last year, in words."""
         if kind + _APART not in self.lines or not self.shows("independent"):
             return _chance(self._last[kind])
         return f"{_chance(self._last[kind])} ({_chance(self._last[kind + _APART])} if independent)"
@@ -220,7 +259,7 @@ class _SpreadPanel(Panel):
     def show(
         self, years: int, rho: float, now: Floats, alike: bool, parts: list[tuple[float, Floats]]
     ) -> None:
-        """`now` holds the chances at `rho`. They lie on the curves if every pair has that rho."""
+        """`now` holds the chances at `rho`. They lie on the curves if all pairs have that rho."""
         if len(parts) < 3:
             return
         kinds = list(passage.GROUP)
@@ -238,7 +277,7 @@ class _SpreadPanel(Panel):
         below = below.assign(**{f"{kind}_at_1": end for kind, end in ends.items()})
         self.table = lambda: below.add_prefix("simulated_").rename_axis("correlation")
         first, last, total = map(_chance, ends.values())
-        # One noise for all makes the populations copies of each other only if they are alike.
+        # At ρ = 1, populations with equal parameters are identical, so the three risks are equal.
         at_one = (
             f"At ρ = 1, all three risks are {total}."
             if first == last == total

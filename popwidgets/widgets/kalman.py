@@ -18,7 +18,7 @@ from .kit.base import Settings
 from .kit.controls import button, group
 from .kit.notation import Z95, label, number, percent
 from .kit.panel import Panel
-from .kit.settings import dragged, within
+from .kit.settings import dragged, from_data, within
 from .kit.streaming import Job
 from .kit.topic import AtYear
 
@@ -26,22 +26,50 @@ _FILTER, _PREDICTION = theme.ESTIMATES["ml"], theme.TRIAL
 
 
 class KalmanExplorer(AtYear):
-    """Step through the counts: each year the filter predicts, sees the count, and updates.
+    """Step through the Kalman filter, one year at a time.
+
+    How can we estimate the true abundance when every count has an error? In each year the filter
+    predicts the log abundance, and then moves that prediction towards the log count. The model is
+    that of Dennis et al. (2006), and lesson 2A uses this explorer. The four parameters start at
+    their maximum likelihood estimates for the counts.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "series": the log counts, and the filter's estimates up to the chosen year.
+    - "update": the chosen year's prediction, log count and estimate, as probability distributions.
+    - "score": each year's contribution to the log-likelihood.
 
     Parameters
     ----------
-    data, zeros
-        The counts, by default the Redstart's, and what to do with zeros, as in `fit_gss`.
+    data : list, array or Series indexed by year, optional
+        The counts, which are abundances and not logs. The default is the American Redstart.
+    zeros : "missing" or float, optional
+        Treat zero counts as missing, or add this constant to every count. Without it, a zero count
+        is an error.
     year : int
-        The year that the filter has reached.
-    a, c, sigma2, tau2 : float
-        The model. New data move these to their ML estimates.
+        The year that the filter has reached. By default it is the seventh year of the series.
+    a : float
+        The intercept, which is the growth rate per year at an abundance of 1.
+    c : float
+        The carry-over, which is the share of a deviation in log abundance that is left a year
+        later.
+    sigma2 : float
+        The process variance, which is the variance of the yearly noise in the log abundance.
+    tau2 : float
+        The observation variance, which is the variance of the error in a log count.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> steps = pw.KalmanExplorer(year=1989).tables()["series"]
+    >>> steps.loc[1989, ["predicted", "observed", "filtered"]].round(2).tolist()
+    [1.66, 0.0, 0.99]
     """
 
-    a = dragged(0.0, within(-1e4, 1e4), "Growth rate at an abundance of 1")
-    c = dragged(0.0, within(-LIMIT, LIMIT), "Carry-over")
-    sigma2 = dragged(0.1, within(0, 1e6, checks.variance), "Process variance")
-    tau2 = dragged(0.1, within(0, 1e6, checks.variance), "Observation variance")
+    a = from_data(dragged(0.0, within(-1e4, 1e4), "Growth rate at an abundance of 1"))
+    c = from_data(dragged(0.0, within(-LIMIT, LIMIT), "Carry-over"))
+    sigma2 = from_data(dragged(0.1, within(0, 1e6, checks.variance), "Process variance"))
+    tau2 = from_data(dragged(0.1, within(0, 1e6, checks.variance), "Observation variance"))
 
     def _build(self) -> tuple[Sequence[widgets.Widget], Sequence[Panel]]:
         form = self._form

@@ -26,7 +26,7 @@ _B1, _B2 = (-3.3, 1.3), (-1.3, 1.3)
 _LEVEL = float(np.log(1000))
 _SOURCES = {"simulated": "Simulated", "lynx": "Real lynx"}
 _LONGEST_LAG = 10
-_GONE = 25.0  # from the level, on the log scale: the series is not followed further
+_GONE = 25.0  # a series ends once its log abundance is this far from the equilibrium
 
 
 @cache
@@ -36,20 +36,46 @@ def _lynx() -> tuple[float, float]:
 
 
 class LagExplorer(Random):
-    """The two-lag Gompertz model, ``growth = a + b1 ln N[t-1] + b2 ln N[t-2] + noise``.
+    """Explore how delayed density dependence makes a population cycle.
+
+    Which pairs of slopes give a stable population, cycles, or swings that grow without limit? The
+    model is the two-lag Gompertz model of Zeng et al. (1998), whose growth rate is
+    ``a + b1 ln N[t-1] + b2 ln N[t-2] + noise``. The intercept a is set to keep the equilibrium at
+    1,000. Lesson 4A uses this explorer.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "plane": the triangle of stable slopes, with a point that you can drag.
+    - "series": the log counts.
+    - "acf" and "pacf": the autocorrelation and the partial autocorrelation of the log counts.
+    - "phase": the growth rate against the log abundance of `lag` years earlier.
 
     Parameters
     ----------
-    b1, b2 : float
-        The direct slope and the delayed slope. The intercept keeps the equilibrium at 1,000.
-    sigma2, n, seed
-        The simulated series' process variance, its length in years, and its random draws.
+    b1 : float
+        The direct slope, which is the change in the growth rate when last year's ln N rises by 1.
+    b2 : float
+        The delayed slope, which is the same for the ln N of two years ago.
+    sigma2 : float
+        The process variance, which is the variance of the yearly noise in the log abundance.
+    n : int
+        The length of the simulated series, in years.
     source : {"simulated", "lynx"}
-        Whether the series on show is simulated from the model, or is the real Canada lynx.
+        Whether the series is simulated from the model, or is the real Canada lynx.
     lag : int
-        The lag, in years, that the panels pick out. The growth rate is plotted against the log
-        abundance of that many years earlier.
-    preset : {"lynx", "direct", "delayed", "alternating", "walk", "explosive"}
+        The lag that the panels pick out, from 1 to 10 years.
+    seed : int
+        The seed of the random draws. The same seed gives the same simulations.
+    preset : {"lynx", "direct", "delayed", "alternating", "walk", "explosive"}, optional
+        A ready-made case: the lynx's estimates, only a direct slope, only a delayed slope, high and
+        low years that alternate, a random walk, or cycles that grow without limit.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> plane = pw.LagExplorer(b1=0, b2=-0.75).tables()["plane"]
+    >>> print(f"The cycle lasts {plane.loc['chosen', 'period']:.1f} years.")
+    The cycle lasts 6.6 years.
     """
 
     LAYOUT = "pw-threes"
@@ -141,7 +167,7 @@ def _settles(coefs: tuple[float, float]) -> bool:
 
 
 def _period(coefs: tuple[float, float]) -> float | None:
-    """Of the cycle, in years, if the roots are complex."""
+    """Return the period of the model's cycle in years, or None if the model has no cycle."""
     c1, c2 = coefs
     return 2 * np.pi / np.arccos(c1 / (2 * np.sqrt(-c2))) if c1**2 + 4 * c2 < 0 else None
 
@@ -214,7 +240,7 @@ class _SeriesPanel(Panel):
         self.counts.draw(years, logs)
         self.moved.label = f"Log counts {_years(lag)} earlier"
         self.moved.draw(years[lag:], logs[:-lag])
-        if lag == 1:  # the copy would only blur the line
+        if lag == 1:  # a copy shifted by one year would only blur the line
             self.moved.clear()
         self.table = lambda: pd.DataFrame({column: logs}, pd.Index(years, name="year"))
         if (lasted := int(np.isfinite(logs).sum())) < len(logs):

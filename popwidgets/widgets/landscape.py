@@ -27,7 +27,7 @@ from .kit.topic import OnCounts
 _SHARE = "Process share of the noise"
 _CS, _SHARES = LIMIT * np.sin(np.linspace(-1, 1, 141) * np.pi / 2), np.linspace(0, 1, 81) ** 1.5
 _STARTS = np.array(np.meshgrid(np.linspace(-0.96, 0.96, 25), np.linspace(0.025, 0.975, 18)))
-_FRAMES, _FRAME = 30, 0.05  # of a climb, and the seconds that each is on show
+_FRAMES, _FRAME = 30, 0.05  # the frames in the animation of a climb, and seconds per frame
 
 #: In the order of KINDS: what to call a peak of that kind, and how to mark the starts of its basin.
 _ENDS = [
@@ -57,14 +57,38 @@ class _Map(NamedTuple):
 
 
 class LandscapeExplorer(OnCounts):
-    """Click a starting point, and watch a hill-climber go up the likelihood from there.
+    """Watch a search climb the likelihood from a starting point that you choose.
+
+    Why can a fit end on the wrong peak? The likelihood of the state-space model often has several
+    peaks, as Dennis et al. (2006) warn. A search that only goes uphill stops on whichever peak it
+    reaches first. Lesson 2B uses this explorer.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "landscape": a map of the likelihood, with the path of the search. Click on it to start there.
+    - "basins": a grid of starting points, each marked with the kind of peak that it leads to.
 
     Parameters
     ----------
-    data, zeros, method
-        As in `fit_gss`; the counts are by default the Redstart's.
-    c, share : float
-        The start: the carry-over, and the process's share of the noise, σ² / (σ² + τ²).
+    data : list, array or Series indexed by year, optional
+        The counts, which are abundances and not logs. The default is the American Redstart.
+    zeros : "missing" or float, optional
+        Treat zero counts as missing, or add this constant to every count. Without it, a zero count
+        is an error.
+    method : {"ml", "reml"}
+        Fit by maximum likelihood, or by restricted maximum likelihood.
+    c : float
+        The carry-over at which the search starts, from -1 to 1.
+    share : float
+        The process's share of the noise at which the search starts, from 0 to 1. This share is
+        sigma2 / (sigma2 + tau2).
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> path = pw.LandscapeExplorer(c=0.6, share=0.4).tables()["landscape"]
+    >>> path[["c", "share"]].iloc[-1].round(2).tolist()
+    [0.79, 0.3]
     """
 
     LAYOUT = "pw-tall"

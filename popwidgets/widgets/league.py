@@ -9,8 +9,9 @@ import pandas as pd
 
 from ..core.shared import LogCounts, growth
 from ..core.shared.criteria import PENALTIES
-from ..core.time_varying import ranking
+from ..core.time_varying import notes, ranking
 from ..core.time_varying.estimate import ModelEstimate
+from ..core.time_varying.result import presented
 from ..core.time_varying.structures import INDEPENDENT, KINDS_OF_A, MODELS, model_name
 from .kit import parts
 from .kit.base import Settings
@@ -31,20 +32,44 @@ _MODELS = {name: model_title(name) if name else "The best model" for name in (No
 
 
 class LeagueExplorer(OnCounts):
-    """The 50 models of ``compare_models(data, "zeng")`` in order, and the fit of any one of them.
+    """Rank 50 models of one series, and look at the fit of any one of them.
+
+    Which model describes the counts best, and does it have density dependence? The models are those
+    of Zeng et al. (1998), ranked as by ``compare_models(data, "zeng")``. Lessons 4B, 4C and 4D use
+    this explorer.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "league": a list of the models, best first. Click on a model to see its fit.
+    - "ranking": how far each model is behind the best, against its number of parameters.
+    - "fit": the log counts, and the chosen model's prediction of each from the years before.
+    - "slope": that model's estimate of its slope or its intercept in each year.
+    - "residuals": that model's standardised residuals, with a test for autocorrelation.
 
     Parameters
     ----------
-    data, zeros
-        As in `fit_gss`; the counts are by default the lynx's.
-    criterion : str
-        As in `compare_models`.
+    data : list, array or Series indexed by year, optional
+        The counts, which are abundances and not logs. The default is the Canada lynx.
+    zeros : "missing" or float, optional
+        Treat zero counts as missing, or add this constant to every count. Without it, a zero count
+        is an error.
+    criterion : {"bic", "aic", "aicc", "caic", "hq", "aicc_hooten"}
+        The information criterion that ranks the models, as in `compare_models`.
     model : str, optional
-        The model on show, by a name from `fit_model`; by default the best.
+        The model whose fit is shown, by its name in the ranking's table, such as "gompertz2" or
+        "CpRcA-G". By default it is the best model.
     factor : {1, 10, 100, 1000}
-        The counts are multiplied by this, as if they had been given in other units.
+        Every count is multiplied by this number, as if the counts had been given in other units.
     plotted : {"b", "a"}
-        The parameter to draw if both vary. Otherwise the one that varies is drawn.
+        The parameter that the slope panel draws, if both vary.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> explorer = pw.LeagueExplorer(pw.load("redstart"), model="gompertz")
+    >>> ranking = explorer.tables()["league"]
+    >>> len(ranking), ranking.index[0]
+    (50, 'gompertz')
     """
 
     LAYOUT = "pw-threes"
@@ -102,15 +127,17 @@ class LeagueExplorer(OnCounts):
                 panel.explain(trouble(fit))
             return
         self._fit.retitle(self._headline() + times)
-        self._residuals.show(fit, model_title(name))
+        result = presented(name, fit)
+        # `diagnostics` has this P value too, but its other tests would delay the redraw.
+        self._residuals.show(result.std_residuals, notes.whiteness(fit).p_value, model_title(name))
         column = plotted_column(fit.structure, self.plotted)
-        drawn = self._slope.plot(series.years, column, fit)
+        drawn = self._slope.plot(series.years, column, result)
         self._fit.show(fit, model_title(name), self._slope.shaded, self._source())
         self._slope.say(_path_words(fit, column, drawn.dropna(subset="estimate")))
 
 
 def _in_stages(series: LogCounts) -> Iterator[Fits]:
-    """The quick, constant models first."""
+    """Yield the fits in groups. The constant models come first, because they are quick to fit."""
     yield ranking.fit_all(series, [name for name, each in MODELS.items() if not each.varies])
     for kind in KINDS_OF_A:
         names = [name for name, each in MODELS.items() if each.varies and each.a == kind]
@@ -120,14 +147,18 @@ def _in_stages(series: LogCounts) -> Iterator[Fits]:
 def _describe(name: str, fit: ModelEstimate) -> str:
     """The model in words, with its estimates."""
     names = PARAMETER_NAMES | ({"b": "b₁ direct slope"} if fit.structure.order == 2 else {})
-    rows = "".join(
-        f"<tr><th>{names[key]}</th><td>{figures(fit.params[key])}</td><td>{figures(error)}</td></tr>"
-        for key, error in ({} if fit.failed else fit.std_errors).items()
-    )
-    head = "<tr><td></td><th>Estimate</th><th>Std error</th></tr>" if rows else ""
+    rows = ""
+    if not fit.failed:
+        result = presented(name, fit)
+        params, errors = result.params, result.std_errors
+        rows = "<tr><td></td><th>Estimate</th><th>Std error</th></tr>" + "".join(
+            f"<tr><th>{names[key]}</th><td>{figures(params[key])}</td>"
+            f"<td>{figures(errors[key])}</td></tr>"
+            for key in fit.structure.estimated
+        )
     return (
         f"<p><b>{escape(model_title(name))}.</b> {story(fit.structure)}</p>"
-        f"<table>{head}{rows}</table><p>{escape(trouble(fit))}</p>"
+        f"<table>{rows}</table><p>{escape(trouble(fit))}</p>"
     )
 
 

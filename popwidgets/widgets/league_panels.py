@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..core.shared import Indices
 from ..core.shared.result import ModelTable
-from ..core.time_varying import notes, ranking
+from ..core.time_varying import ranking
 from ..core.time_varying.estimate import ModelEstimate
 from ..core.time_varying.structures import INDEPENDENT, MODELS
 from .kit import charts, parts, theme
@@ -100,7 +100,7 @@ class RankingPanel(Panel):
 
 
 def _standing(table: ModelTable, chosen: str) -> str:
-    """Who is best, where the chosen model stands, and how density dependence fares."""
+    """Name the best model, and say how far behind the chosen model and the other family are."""
     order, lead = list(table.index), ranking.margin(table)
     words = f"The best model is {model_title(order[0])}."
     other = chosen if chosen != order[0] else order[1]
@@ -135,7 +135,7 @@ class FitPanel(Panel):
         )
         shown = self.shows("predicted")
         self.y.hold(charts.LOG_ABUNDANCE, [*series.logs, *(seen if shown else ())])
-        # A year's slope acts on the growth from the count before, so that step is what is shaded.
+        # A year's slope acts on the growth since the previous year, so shade that interval.
         low, high = self.y.limits
         self.inverse.pieces(
             np.array([[year - 1, low], [year, low], [year, high], [year - 1, high]])
@@ -160,10 +160,10 @@ class ResidualPanel(Residuals):
         super().__init__("Residuals")
         self.box.add_class("pw-keyed")
 
-    def show(self, fit: ModelEstimate, model: str) -> None:
+    def show(self, residuals: pd.Series, chance: float, model: str) -> None:
+        """`chance` is the P value of the test for autocorrelation."""
         self.retitle(f"Residuals of {model}")
-        self.plot(pd.Series(fit.residuals, pd.Index(fit.years, name="year"), name="residual"))
-        chance = notes.whiteness(fit).p_value
+        self.plot(residuals)
         found = "evidence" if chance < 0.05 else "no evidence"
         self.say(
             f"The Ljung–Box test gives {p_text(chance)}, which is {found} that the residuals are "

@@ -36,20 +36,53 @@ def _length(name: str, value: Any) -> int:
 
 
 class LengthExplorer(Random):
-    """The sampling distributions of ML and REML, for simulated series of 30 to 100 years.
+    """Compare the ML and REML estimates from simulated series of 30 to 100 years.
+
+    How much better do the estimates become as a series grows longer? The box plots follow Figs. 4
+    and 5 of Dennis et al. (2006), and lesson 2C uses this explorer. The true parameters are by
+    default the ML estimates for the American Redstart. The mean log abundance always stays at the
+    Redstart's.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "parameters": box plots of each estimate divided by its true value.
+    - "functions": the same for the long-run mean and variances, and the process's shares of
+      variance.
+    - "length": the median and the middle half of one parameter's estimates, at each length.
 
     Parameters
     ----------
-    n : {30, 40, ..., 100}
-        The length shown in the box plots.
-    c, sigma2, tau2, seed
-        The truth; by default the Redstart's ML estimates. The mean stays the Redstart's.
-    rule, keep
-        Which peak of each series, and which fits; as in `GSSFit.bootstrap` and its `intervals`.
+    n : {30, 40, 50, 60, 70, 80, 90, 100}
+        The length of the series in the box plots, in years.
+    c : float
+        The true carry-over, which is the share of a deviation in log abundance that is left a year
+        later.
+    sigma2 : float
+        The process variance, which is the variance of the yearly noise in the log abundance.
+    tau2 : float
+        The observation variance, which is the variance of the error in a log count.
+    rule : {"highest", "interior"}
+        Which peak of the likelihood is the estimate: the highest, or the highest at which both
+        variances are positive. If there is no such peak, the highest is taken.
+    keep : {"all", "interior", "positive"}
+        Which fits to simulated series are kept: all of them, those in which both variances are
+        positive, or those in which c is positive as well.
     parameter : {"a", "c", "sigma2", "tau2"}
-        The parameter that is followed against length.
+        The parameter that the length panel shows.
     replicates : int
-    preset : {"paper", "every_fit", "good_counts"}
+        How many series are simulated at each length.
+    seed : int
+        The seed of the random draws. The same seed gives the same simulations.
+    preset : {"paper", "every_fit", "good_counts"}, optional
+        A ready-made case: the settings that come closest to the paper, the highest peak of every
+        fit, or counts with less error.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> explorer = pw.LengthExplorer(parameter="tau2", replicates=20)
+    >>> print(explorer.tables()["length"].loc[("ml", 100), "median"].round(1))
+    0.2
     """
 
     n = dragged(30, _length, "Years counted")

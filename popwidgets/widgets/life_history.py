@@ -39,27 +39,50 @@ def _like(name: str) -> Preset:
 
 
 class LifeHistoryExplorer(VitalRates):
-    """A simulated population, with the correlogram, spectrum and variance that theory expects.
+    """Explore how a life history shapes the fluctuations of a simulated population.
+
+    Why do long-lived animals fluctuate slowly, and when do they cycle? The model is the
+    stage-structured model of Lande et al. (2002), as in `LifeHistory`, and the panels follow that
+    paper's Fig. 1. Lesson 6B uses this explorer.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "paths": a simulated population, and its approximation by an autoregression.
+    - "correlogram": the autocorrelation that a very long series would have.
+    - "spectrum": the power spectrum, which splits the variance among fast and slow fluctuations.
+    - "variance": the share of the long-run variance that a study of each length sees, on average.
 
     Parameters
     ----------
-    alpha, D
-        The age at first breeding and the total density dependence, as in `LifeHistory.with_d`.
+    alpha : int
+        The age at first breeding, in years.
     mortality : float
         An adult's chance of dying in a year.
-    acts_on : str
-        The rate that crowding lowers: "fecundity", "juvenile" or "adult". Or "heron", "chamois",
-        "mute_swan" or "skua", to share D among the lags as the paper's coefficients for that
-        species do. That also sets `alpha`, and another `alpha` brings back "fecundity".
+    D : float
+        The total density dependence. It is the percentage by which the population's growth per
+        generation falls when its abundance rises by 1 %.
+    acts_on : {"fecundity", "juvenile", "adult", "heron", "chamois", "mute_swan", "skua"}
+        The vital rate that crowding lowers: fecundity, juvenile survival or adult survival. A
+        species' name shares D among the lags as in the paper's estimates for that species, and also
+        sets `alpha`. Changing `alpha` afterwards brings back "fecundity".
+    noise : float
+        The standard deviation of fecundity from year to year, divided by its mean.
     overlay : bool
-        Also draw the curves for D = 1, 2, 4 and 8, as the paper's Fig. 1 does. One with no stable
-        equilibrium is left out.
-    noise, seed
-        As in `LifeHistory.simulate`.
-    preset : str
-        "d1", "d2", "d4" or "d8" for the paper's Fig. 1; or one of its species, with the printed
-        coefficients: "great_tit", "blue_tit", "tufted_duck", "heron", "chamois", "mute_swan" or
-        "skua".
+        Also draw the curves for D = 1, 2, 4 and 8, as Fig. 1 does. A value of D that gives no
+        stable equilibrium is left out.
+    seed : int
+        The seed of the random draws. The same seed gives the same simulations.
+    preset : str, optional
+        A ready-made case. "d1", "d2", "d4" and "d8" are the curves of Fig. 1. "great_tit",
+        "blue_tit", "tufted_duck", "heron", "chamois", "mute_swan" and "skua" have the paper's
+        estimates for those species.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> explorer = pw.LifeHistoryExplorer(preset="chamois")
+    >>> explorer.alpha, explorer.mortality
+    (3, 0.04)
     """
 
     noise = dragged(0.2, within(0.001, 2), "Fecundity's coefficient of variation")
@@ -201,7 +224,10 @@ class _SpectrumPanel(SpectrumPanel):
 
 
 def _slow_share(life: LifeHistory) -> float:
-    """The spectrum's area up to `SLOW`, from the correlogram, as a peak may be too thin to sum."""
+    """Return the share of the variance at frequencies below `SLOW`.
+
+    It is worked out from the correlogram, because a sum over the spectrum can miss a narrow peak.
+    """
     acf = life.correlogram(1000).to_numpy()
     terms = 4 * SLOW * acf * np.sinc(2 * SLOW * np.arange(len(acf)))
     # The last partial sums swing about the limit, with a period of 1 / SLOW lags.

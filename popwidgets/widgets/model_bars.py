@@ -25,7 +25,7 @@ def family_share(shares: pd.Series, name: str) -> float:
 
 
 class ModelBars(Panel):
-    """Its owner calls `plot` and then `say`."""
+    """A panel of bars. Call `plot` to draw them, and then `say` to add the caption."""
 
     def __init__(self, name: str, title: str, axis: str) -> None:
         super().__init__(name, title, left=96)

@@ -30,26 +30,47 @@ _SERIES = 2000
 
 
 class OverfitExplorer(Random):
-    """Each model's in-sample error, its out-of-sample error, and the gap between them.
+    """Explore why an information criterion needs a penalty for each parameter.
 
-    An error is -2 times a log-likelihood. The in-sample error is measured on the series that the
-    model was fitted to. The out-of-sample error is measured on new growth rates, which are drawn
-    from the true model at the same abundances. The gap is called the optimism.
+    How much better does a model fit its own series than it predicts new years? Here an error is -2
+    times a log-likelihood. The in-sample error is measured on the series that the model was fitted
+    to. The out-of-sample error is measured on new growth rates, which are drawn from the true model
+    at the same abundances. The gap between the two errors is called the optimism. The models are
+    those of Hooten (1995), and lesson 3A uses this explorer.
 
-    In `tables`, the "optimism" table holds log-likelihoods, so its `optimism` is half of that in
-    the figures. The "penalty" table holds the errors as they are drawn.
+    The panels have these names in `tables` and `stage`:
+
+    - "curves": one simulated series, with the true growth curve and two fitted curves.
+    - "optimism": the two errors, averaged over 2,000 simulated series. This panel's table holds
+      log-likelihoods, so its `optimism` column is half of the gap that is drawn.
+    - "penalty": the optimism against the number of parameters. Its table holds the errors as drawn.
 
     Parameters
     ----------
     truth : {"gompertz", "ricker", "random_walk"}
-        The model from which the populations are simulated.
-    c, sigma2, n, seed
-        As in `SelectionExplorer`.
-    averages_seed : int, optional
-        A separate seed for the 2,000 series that are averaged. With it, "New draw" changes the
-        single series and leaves the averages as they are.
+        The model from which the series are simulated.
+    c : float
+        The share of a small deviation from the equilibrium of 100 that is left a year later. A
+        random walk ignores it.
+    sigma2 : float
+        The process variance, which is the variance of the yearly noise in the log abundance.
+    n : int
+        The length of each simulated series, in years.
     penalty : float
-        A trial penalty for each parameter, drawn as a line to compare with the optimism.
+        A trial penalty for each parameter, in units of -2 times the log-likelihood. It is drawn as
+        a line, to compare with the optimism.
+    seed : int
+        The seed of the random draws. The same seed gives the same simulations.
+    averages_seed : int, optional
+        A separate seed for the 2,000 series that are averaged. With it, "New draw" changes only the
+        single series.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> errors = pw.OverfitExplorer(n=25).tables()["penalty"]
+    >>> errors.loc[["random_walk", "gompertz"], "optimism"].round(1).to_dict()
+    {'random_walk': 1.8, 'gompertz': 6.9}
     """
 
     truth = Setting("gompertz", one_of(_TRUTHS), "The true model")

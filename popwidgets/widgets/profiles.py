@@ -25,19 +25,41 @@ from .kit.topic import OnCounts
 
 _LOOK = theme.ESTIMATES["ml"]
 _DEPTH = 3.2
-_JOINT_CUT = -np.log(0.05)  # half of chi-square's 95th centile, 2 df
+_JOINT_CUT = -np.log(0.05)  # half of the 95th percentile of chi-square with 2 degrees of freedom
 
 
 class ProfileExplorer(OnCounts):
-    """The ML profile of each parameter, and the joint profiles of (a, c) and (σ², τ²).
+    """Explore the profile likelihood of each parameter of the state-space model.
+
+    Which values of the parameters do the counts rule out? A profile holds a parameter at one value
+    after another, and maximises the likelihood over the other parameters. The panels follow Fig. 3
+    of Dennis et al. (2006), and lesson 2B uses this explorer.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "profile_a", "profile_c", "profile_sigma2" and "profile_tau2": the profile of one parameter,
+      with its 95 % interval.
+    - "joint_a_c" and "joint_sigma2_tau2": the joint profile of two parameters, with its 95 %
+      region.
 
     Parameters
     ----------
-    data, zeros
-        The counts, by default the Redstart's, and what to do with zeros, as in `fit_gss`.
+    data : list, array or Series indexed by year, optional
+        The counts, which are abundances and not logs. The default is the American Redstart.
+    zeros : "missing" or float, optional
+        Treat zero counts as missing, or add this constant to every count. Without it, a zero count
+        is an error.
     known : bool
-        Whether the observation variance is held at `tau2`, and not estimated.
+        Hold the observation variance at `tau2`. By default it is estimated.
     tau2 : float
+        The variance of the error in a log count, if `known` is True.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> explorer = pw.ProfileExplorer().stage("profile_c")
+    >>> print(explorer.tables()["profile_c"]["loglik"].idxmax().round(1))
+    0.8
     """
 
     LAYOUT = "pw-threes"

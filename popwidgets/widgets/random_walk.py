@@ -21,13 +21,40 @@ _WALKS = 2000
 
 
 class RandomWalkExplorer(Random):
-    """Simulated populations with no regulation, and what an ordinary regression makes of them.
+    """Explore why an ordinary regression finds density dependence where there is none.
+
+    How often does the regression's t test call a random walk regulated? Lesson 1B uses this
+    explorer. The bootstrap test of Dennis and Taper (1994), which is `density_dependence_test`,
+    corrects the fault for exact counts.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "series": one simulated population with no density dependence.
+    - "regression": that population's growth rate against its log abundance.
+    - "statistics": the t statistics of 2,000 such populations, beside what the t test assumes.
 
     Parameters
     ----------
-    a, sigma2, tau2, n, seed
-        As in `simulate`, with c = 1.
-    preset : {"walk", "long", "trend", "miscounted"}
+    a : float
+        The average growth rate per year.
+    sigma2 : float
+        The process variance, which is the variance of the yearly noise in the log abundance.
+    tau2 : float
+        The observation variance, which is the variance of the error in a log count.
+    n : int
+        The length of each simulated series, in years.
+    seed : int
+        The seed of the random draws. The same seed gives the same simulations.
+    preset : {"walk", "long", "trend", "miscounted"}, optional
+        A ready-made case: a plain random walk, a study of 200 years, a strong trend, or counts with
+        observation error.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> tests = pw.RandomWalkExplorer(n=50).tables()["statistics"]
+    >>> print(f"{(tests['p_value'] < 0.05).mean():.0%} of the tests are false positives")
+    43% of the tests are false positives
     """
 
     a = dragged(0.0, within(-1, 1), "Average growth rate")

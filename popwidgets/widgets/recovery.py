@@ -20,7 +20,7 @@ from .kit.topic import TopicExplorer
 from .kit.vital_rates import STRENGTH
 
 _EQUILIBRIUM, _DROP = 1000, 100  # adults
-_YEARS, _GENERATIONS = 30, 3  # on the axis
+_YEARS, _GENERATIONS = 30, 3  # the length of the time axis, in each unit
 _FOLLOWED = 800  # years, which is enough for the slowest recovery to pass halfway
 _SOURCES = {"same": "Equal D", "paper": "The paper's estimates"}
 _CLOCKS = {"years": "Years", "generations": "Generations"}
@@ -45,28 +45,36 @@ class _Animal(NamedTuple):
 
 
 class RecoveryExplorer(TopicExplorer):
-    """Two populations of 1,000 adults each lose 100, and recover with no noise.
+    """Compare how a great tit population and a chamois population recover from the same loss.
 
-    One has the great tit's life history, and the other the chamois's. Both follow the
-    autoregression of Lande et al. (2002). A third panel has that paper's D for its seven species.
+    Does a slow recovery mean weak density dependence? Two populations of 1,000 adults each lose
+    100, and then recover with no noise. Both follow the autoregression of Lande et al. (2002).
+    Lesson 6A uses this explorer.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "tit" and "chamois": the number of adults in each year after the loss.
+    - "species": the paper's estimates of D for its seven species.
 
     Parameters
     ----------
     source : {"same", "paper"}
-        Give both animals the same `D`, acting on fecundity; or use the paper's coefficients.
+        Give both animals the same `D`, acting on fecundity, or use the paper's coefficients.
     D : float
-        Total density dependence, if `source` is "same".
+        The total density dependence, if `source` is "same". It is the percentage by which the
+        population's growth per generation falls when its abundance rises by 1 %.
     mortality : float
-        The chamois's adult mortality. With the paper's coefficients, it changes D but not the
-        recovery.
+        An adult chamois's chance of dying in a year. With the paper's coefficients, it changes D
+        and the length of a generation, but not the yearly numbers of adults.
     year : int
-        The year after the drop that is picked out, if `clock` is "years".
+        The year after the loss that is picked out, if `clock` is "years".
     clock : {"years", "generations"}
-        The unit of time.
+        The unit in which time is drawn.
 
     Examples
     --------
-    >>> RecoveryExplorer().tables()["chamois"]["adults"].head(3).round().tolist()
+    >>> import popwidgets as pw
+    >>> pw.RecoveryExplorer().tables()["chamois"]["adults"].head(3).round().tolist()
     [900.0, 904.0, 908.0]
     """
 
@@ -126,7 +134,7 @@ class _RecoveryPanel(Panel):
         self.layers.append("coefficients")
 
     def show(self, animal: _Animal, year: int | None) -> None:
-        """With no `year` to pick out, time is in generations."""
+        """If `year` is None, time is drawn in generations and no year is picked out."""
         gaps, T = animal.gaps(), animal.generation_time
         adults, past = _EQUILIBRIUM - _DROP * gaps, int(np.argmax(gaps <= 0.5))
         half = past - (0.5 - gaps[past]) / (gaps[past - 1] - gaps[past])

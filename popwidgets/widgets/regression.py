@@ -21,18 +21,42 @@ _DEPTH = 10.0
 
 
 class RegressionExplorer(Movable):
-    """The Gompertz model fitted by least squares to counts that can be dragged.
+    """Explore the regression of growth on abundance, with counts that you can drag.
+
+    Which line fits the growth rates best, and how much can one count change that line? Lesson 1B
+    uses this explorer. The regression is the Gompertz model with no observation error, which is a
+    special case of the model of Dennis et al. (2006).
+
+    The panels have these names in `tables` and `stage`:
+
+    - "series": the log counts, which can be dragged up and down.
+    - "regression": the growth rate against the log abundance, with the best line and your own line.
+    - "likelihood": the log-likelihood of each slope.
 
     Parameters
     ----------
-    data, zeros
-        The counts, by default the Redstart's, and what to do with zeros, as in `fit_gss`.
+    data : list, array or Series indexed by year, optional
+        The counts, which are abundances and not logs. The default is the American Redstart.
+    zeros : "missing" or float, optional
+        Treat zero counts as missing, or add this constant to every count. Without it, a zero count
+        is an error.
     b : float
-        A slope to try against the best one.
-    year, log_count
-        The year that is picked out, and its log count. Setting that moves the point.
+        The slope of your own line, which is the change in the growth rate when ln N rises by 1. A
+        slope of 0 means no density dependence.
+    year : int
+        The year whose count is picked out. By default it is the year of the lowest count.
+    log_count : float
+        The natural log of that year's count. Setting it moves the point.
     moved : dict
-        The counts that have been changed, by year. `data` itself is never changed.
+        The counts that have been changed, by year, as in ``{1989: 10}``. The series that you gave
+        as `data` is never changed.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> explorer = pw.RegressionExplorer(moved={1989: 10})
+    >>> explorer.year, round(explorer.log_count, 2)
+    (1989, 2.3)
     """
 
     b = dragged(0.0, within(-3, 3), "A slope to try")

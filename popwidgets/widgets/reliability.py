@@ -31,27 +31,44 @@ _FEW = 50  # series, below which a percentage is called rough
 
 
 class ReliabilityExplorer(Random, OnCounts):
-    """How often a choice among Hooten's six models would be right, for counts like these.
+    """Explore how far a choice among six growth models can be trusted, for counts like yours.
 
-    It fits all six models to the counts, simulates equally many series from each fit, and lets a
-    criterion choose a model for every series. These are the series of `selection_study`.
+    If a model is chosen, how likely is it to be the true model? The explorer fits the six models of
+    Hooten (1995) to the counts, and simulates equally many series from each fit. A criterion then
+    chooses a model for every series, as in `selection_study`. Lesson 3C uses this explorer.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "choices": the models that are chosen when `model` is true.
+    - "truths": the models that are true when `model` is chosen.
 
     Parameters
     ----------
-    data, zeros
-        The counts, by default those of Merriam's kangaroo rat, and what to do with zeros, as in
-        `fit_gss`. The simulated series have the same length and the same missing years.
-    criterion : str
-        As in `compare_models`.
-    model : str
-        The model to look at, by a name from `compare_models`. The first panel shows what is chosen
-        when it is true. The second shows what is true when it is chosen.
+    data : list, array or Series indexed by year, optional
+        The counts, by default those of Merriam's kangaroo rat. The simulated series have the same
+        length and the same missing years.
+    zeros : "missing" or float, optional
+        Treat zero counts as missing, or add this constant to every count. Without it, a zero count
+        is an error.
+    criterion : {"bic", "aic", "aicc", "caic", "hq", "aicc_hooten"}
+        The information criterion that ranks the models, as in `compare_models`.
+    model : {"random_walk", "exponential", "ricker", "gompertz", "iid", "theta_ricker"}
+        The model that both panels are about.
     lead : {"any", "narrow", "clear"}
-        Which choices the second panel counts: all of them, or those in which the best model of the
-        other family was less than 2 points behind, or more than 6.
+        Which choices the truths panel counts. The lead is the chosen model's advantage over the
+        best model that gives the opposite verdict on density dependence. A narrow lead is under 2
+        points of the criterion, and a clear lead is over 6.
     replicates : int
-        The number of series that are simulated from each fit.
+        How many series are simulated from each fit.
     seed : int
+        The seed of the random draws. The same seed gives the same simulations.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> explorer = pw.ReliabilityExplorer(model="random_walk", replicates=50)
+    >>> explorer.tables()["choices"]["share"].idxmax()
+    'random_walk'
     """
 
     USUAL = "portal_species.merriami"

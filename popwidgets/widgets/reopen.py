@@ -15,14 +15,24 @@ _REFUSALS = (ValueError, TypeError, ConnectionError, OverflowError)
 
 
 def open_link(link: str | None = None) -> BaseExplorer:
-    """The explorer that a link describes, on the same settings and draw.
+    """Open the explorer that a link describes, with the same settings and random draws.
 
-    A link comes from an explorer's **Save** menu, or its `link` method. By default it is the
-    address of the Voila page. A bad value in it is ignored, with a notice above the explorer.
+    A bad value in the link is ignored, and a notice above the explorer says so.
+
+    Parameters
+    ----------
+    link : str, optional
+        An address from an explorer's **Save** menu, or from its `link` method. By default it is the
+        address of the Voila page that is being shown.
+
+    Returns
+    -------
+    The explorer that the link names, or `Explorer` if the link names none.
 
     Examples
     --------
-    >>> open_link("explore.ipynb?v=1&explorer=LagExplorer&b1=-0.5&seed=3").b1
+    >>> import popwidgets as pw
+    >>> pw.open_link("explore.ipynb?v=1&explorer=LagExplorer&b1=-0.5&seed=3").b1
     -0.5
     """
     values = address.read(os.environ.get("QUERY_STRING", "") if link is None else link)
@@ -46,7 +56,7 @@ def open_link(link: str | None = None) -> BaseExplorer:
 
 
 def _valid(kind: Any, settings: dict[str, Any], notices: list[str]) -> dict[str, Any]:
-    """The settings that are possible, each by itself."""
+    """Return the settings that pass their own checks. Add a notice for each of the others."""
     traits, valid = kind.class_traits(setting=True), {}
     for key, value in settings.items():
         try:
@@ -61,7 +71,7 @@ def _valid(kind: Any, settings: dict[str, Any], notices: list[str]) -> dict[str,
 
 
 def _opened(kind: Any, settings: dict[str, Any], notices: list[str]) -> BaseExplorer:
-    """With all the settings if they go together; otherwise with as many as do, the data first."""
+    """Open the explorer. If the settings clash, add them one by one and skip those refused."""
     with suppress(*_REFUSALS):
         return kind(**settings)
     explorer, kept = kind(), dict[str, Any]()

@@ -11,8 +11,7 @@ import pandas as pd
 from ..core.shared import Floats, LogCounts, checks
 from ..core.state_space import forecast
 from ..core.state_space.estimate import GSSEstimate
-from ..core.state_space.fit import presented, require_noise
-from ..core.state_space.notes import forecast_doubts
+from ..core.state_space.fit import presented
 from ..core.state_space.surface import METHODS
 from ..core.state_space.variant import Variant
 from .kit import charts, theme
@@ -20,7 +19,7 @@ from .kit.base import Settings
 from .kit.controls import group
 from .kit.notation import abundance, between, number, percent
 from .kit.panel import Panel
-from .kit.settings import Setting, dragged, one_of, whole
+from .kit.settings import Setting, dragged, from_data, one_of, whole
 from .kit.streaming import Filling, Job, Latest
 from .kit.topic import OnCounts, Random
 
@@ -30,30 +29,62 @@ _WHEN = {"with_error": "if we allow for observation error", "no_error": "if we i
 _RISK = "Risk (%)"
 _SHOWN = {"both": "Both", **_NAMES}
 _LEVEL = 0.95
-_FUTURES = 20  # that are drawn one by one
+_FUTURES = 20  # how many single futures are drawn
 
 Fits = Mapping[str, GSSEstimate]
 Curves = dict[str, Floats]
 
 
 class RiskExplorer(Random, OnCounts):
-    """Two fits of the same counts, with and without observation error, and what each foresees.
+    """Explore how observation error changes a forecast, and the risk of quasi-extinction.
+
+    How likely is the population to fall to a threshold? The explorer fits the model of Dennis
+    et al. (2006) twice: once allowing for observation error, and once ignoring it. The first fit
+    takes a peak at which both variances are positive, if there is one. Lesson 2D uses this
+    explorer.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "forecast": the log counts, each fit's forecast, and 20 simulated futures.
+    - "risk": the chance of having reached the threshold by each year, if the estimates are true.
+    - "uncertainty": how that chance varies among bootstrap refits of the model.
 
     Parameters
     ----------
-    data, zeros, method
-        As in `fit_gss`; the counts are by default the Redstart's. Interior peaks are preferred.
+    data : list, array or Series indexed by year, optional
+        The counts, which are abundances and not logs. The default is the American Redstart.
+    zeros : "missing" or float, optional
+        Treat zero counts as missing, or add this constant to every count. Without it, a zero count
+        is an error.
     dynamics : {"gompertz", "exponential"}
+        Whether the fitted population is regulated or not.
+    method : {"ml", "reml"}
+        Fit by maximum likelihood, or by restricted maximum likelihood.
     fit : {"both", "with_error", "no_error"}
-        Which fits are drawn. The sample futures allow for error, unless this is "no_error".
-    threshold, years, replicates, seed
-        As in `GSSFit.extinction_risk`. New data move the threshold to a third of their average.
+        Which fits are drawn. The 20 futures come from the fit that allows for error, unless this is
+        "no_error".
+    threshold : float
+        The abundance that counts as quasi-extinction, in the units of the counts. By default it is
+        about a third of the geometric mean of the counts.
+    years : int
+        How many years to look ahead.
+    replicates : int
+        How many bootstrap refits the uncertainty panel uses.
+    seed : int
+        The seed of the random draws. The same seed gives the same simulations.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> explorer = pw.RiskExplorer(threshold=2, years=10, replicates=10)
+    >>> explorer.tables()["risk"].iloc[-1].round(2).to_dict()
+    {'with_error': 0.04, 'no_error': 0.33}
     """
 
     dynamics = Setting("gompertz", one_of(_DYNAMICS), "Dynamics")
     method = Setting("ml", one_of(METHODS), "Likelihood")
     fit = Setting("both", one_of(_SHOWN), "Which fits are drawn")
-    threshold = dragged(2.0, checks.positive, "Quasi-extinction threshold")
+    threshold = from_data(dragged(2.0, checks.positive, "Quasi-extinction threshold"))
     years = dragged(30, whole(1, 200), "Years ahead")
     replicates = Setting(500, whole(1, 10_000), "Bootstrap refits")
 
@@ -74,7 +105,7 @@ class RiskExplorer(Random, OnCounts):
             group("Quasi-extinction", question),
         ]
         self._forecast, self._risk, self._doubt = _ForecastPanel(), _RiskPanel(), _DoubtPanel()
-        self._fits: Latest[tuple[Fits, list[str]]] = Latest()
+        self._fits: Latest[tuple[Fits, Sequence[str]]] = Latest()
         self._at_estimates: Filling[Curves] = Filling(self._risk)
         self._at_refits: Filling[Curves] = Filling(self._doubt)
         return controls, [self._forecast, self._risk, self._doubt]
@@ -86,8 +117,9 @@ class RiskExplorer(Random, OnCounts):
         self._form.controls["threshold"].span_to(np.exp(np.nanmean(self._counts().logs)))
         return super()._draw()
 
-    def _fit(self, logs: Floats) -> tuple[Fits, list[str]]:
-        """Both fits, and the doubts about the first. No slider changes them, so they are kept."""
+    def _fit(self, series: LogCounts) -> tuple[Fits, Sequence[str]]:
+        """Both fits, and the first one's `forecast_notes`. They are kept while the sliders move."""
+        logs = series.logs
         key = logs.tobytes(), self.dynamics, self.method
         if known := self._fits.get(key):
             return known
@@ -96,17 +128,15 @@ class RiskExplorer(Random, OnCounts):
             name: GSSEstimate.of(logs, Variant.checked(self.method, 1, "interior", c, tau2=tau2))
             for name, tau2 in zip(_NAMES, (None, 0), strict=True)
         }
-        for fit in fits.values():
-            require_noise(fit.peaks, fit.logs[None])
-        return self._fits.put(key, (fits, forecast_doubts(fits["with_error"])))
+        results = {name: presented(series, fit) for name, fit in fits.items()}
+        return self._fits.put(key, (fits, results["with_error"].forecast_notes))
 
     def _show(self) -> Job:
         series = self._counts()
-        fits, doubts = self._fit(series.logs)
+        fits, doubts = self._fit(series)
         looks = {"with_error": theme.ESTIMATES[self.method], "no_error": theme.ESTIMATES["ls"]}
-        if (
-            self.fit != "both"
-        ):  # alone, it needs no colour of its own, and blue sets off the futures
+        if self.fit != "both":
+            # A single fit takes the first colour, which contrasts with the orange futures.
             looks = {self.fit: looks["with_error"]}
         question = float(np.log(self.threshold + series.added)), self.years
         self._forecast.retitle(f"{self._title()}: counts, and simulated futures")
@@ -148,7 +178,7 @@ class _PairPanel(Panel):
     """A line and a band for each fit on show. The first band is shaded, and a second outlined."""
 
     def __init__(self, name: str, title: str, wide: bool = False, layer: str = "") -> None:
-        """Lines with a `layer` are not the main thing in their panel, and leave no ghost."""
+        """If a `layer` is named, the lines can be hidden, and no pale copies of them are kept."""
         super().__init__(name, title, wide=wide)
         self.bands = {name: self.trace(theme.GUIDE.shaded()) for name in reversed(_NAMES)}
         self.lines = {
@@ -157,7 +187,7 @@ class _PairPanel(Panel):
         }
 
     def restyle(self, looks: Mapping[str, theme.Look], line: str, band: str = "") -> None:
-        """Start afresh. A fit that is alone has `line` and `band` in the legend, not its name."""
+        """Clear the panel. With only one fit, the legend says `line` and `band`, not its name."""
         for trace in *self.bands.values(), *self.lines.values():
             trace.clear()
         alone = len(looks) == 1
@@ -180,6 +210,7 @@ class _ForecastPanel(_PairPanel):
         years: int, seed: int, source: str, doubts: Sequence[str],
     ) -> None:  # fmt: skip
         ahead = pd.Index(series.years[-1] + 1 + np.arange(years), name="year")
+        # `Fit.forecast` gives abundances, cut off at 0. This panel needs the logs themselves.
         tables = {
             name: pd.DataFrame(forecast.forecast(fit, fit.params[None], years, _LEVEL), ahead)
             for name, fit in fits.items()

@@ -25,7 +25,7 @@ from .kit.topic import Random
 from .model_bars import PHRASES, family
 
 _SIMULATING = ("truth", "c", "sigma2", "n")
-_REACH = 24.0  # of the ranking's axis; a bar beyond it is hopeless anyway
+_REACH = 24.0  # the least length of the ranking's axis; a longer bar may run off its end
 _CAUTIONS = {
     "rises": "But its growth rate rises with abundance.",
     "ties": "Repeated values in the counts favour this model.",
@@ -34,24 +34,56 @@ _CAUTIONS = {
 
 
 class SelectionExplorer(Random, Movable):
-    """The six models of Hooten (1995), fitted to counts that can be dragged, and then ranked.
+    """Fit six growth models to counts that you can drag, and see how a criterion ranks them.
+
+    Which model is best, once its fit is weighed against its number of parameters? The models are
+    those of Hooten (1995): "random_walk", "exponential", "ricker", "gompertz", "iid" and
+    "theta_ricker". Lessons 3A and 3C use this explorer.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "series": the log counts, which can be dragged up and down.
+    - "curves": the growth rates, with two of the fitted curves. Its table has all six curves.
+    - "ranking": each model's score, split into its in-sample error and its penalty.
 
     Parameters
     ----------
-    data, zeros
-        Real counts, as in `fit_gss`. By default the series is simulated.
-    criterion : str
-        As in `compare_models`.
+    data : list, array or Series indexed by year, optional
+        Real counts. By default the series is simulated, with the settings `truth`, `c`, `sigma2`,
+        `n` and `seed`.
+    zeros : "missing" or float, optional
+        Treat zero counts as missing, or add this constant to every count. Without it, a zero count
+        is an error.
+    criterion : {"bic", "aic", "aicc", "caic", "hq", "aicc_hooten"}
+        The information criterion that ranks the models, as in `compare_models`.
     model : str
-        The model whose growth curve is drawn beside that of the first-ranked model, by a name from
-        `compare_models`. `tables` has all six curves.
+        The model whose curve is drawn beside that of the best model. Give one of the six names
+        above.
     truth : str
-        The model from which the series is simulated, if there are no real counts.
-    c, sigma2, n, seed
-        The simulated population's carry-over near its equilibrium of 100, its process variance,
-        the years counted, and the seed of its random draws.
-    year, log_count, moved
-        As in `RegressionExplorer`.
+        The model from which the series is simulated. Give one of the six names above.
+    c : float
+        The share of a small deviation from the equilibrium of 100 that is left a year later, in the
+        Ricker, Gompertz and theta-Ricker models.
+    sigma2 : float
+        The process variance, which is the variance of the yearly noise in the log abundance.
+    n : int
+        The length of the simulated series, in years.
+    seed : int
+        The seed of the random draws. The same seed gives the same simulations.
+    year : int
+        The year whose count is picked out. By default it is the year of the lowest count.
+    log_count : float
+        The natural log of that year's count. Setting it moves the point.
+    moved : dict
+        The counts that have been changed, by year, as in ``{1989: 10}``. The series that you gave
+        as `data` is never changed.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> explorer = pw.SelectionExplorer(pw.load("redstart"), criterion="aicc")
+    >>> explorer.tables()["ranking"].index[0]
+    'gompertz'
     """
 
     SIMULATES = True

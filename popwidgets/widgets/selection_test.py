@@ -34,20 +34,40 @@ _VERDICTS = ("Independent", "Undecided", "Dependent")
 
 
 class SelectionTestExplorer(Random, OnCounts):
-    """`selection_test` as a picture: the same ranking, repeated on series with no regulation.
+    """Explore how often a ranking of many models finds density dependence where there is none.
 
-    The lead is the number of BIC points by which the best density-dependent model is ahead of the
-    best density-independent one.
+    Is a density-dependent model further ahead than chance would put it? The lead is the number of
+    BIC points by which the best density-dependent model beats the best density-independent model.
+    As in `selection_test`, the ranking is repeated on series that are simulated with no density
+    dependence. The models are those of Zeng et al. (1998), and lesson 4D uses this explorer.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "series": the log counts, and ten of the simulated series.
+    - "verdicts": the share of the simulated series that get each verdict.
+    - "null": the leads in the simulated series, with the real lead and its P value.
 
     Parameters
     ----------
-    data, zeros
-        As in `fit_gss`; the counts are by default the white-throated woodrat's.
+    data : list, array or Series indexed by year, optional
+        The counts, which are abundances and not logs. The default is the white-throated woodrat.
+    zeros : "missing" or float, optional
+        Treat zero counts as missing, or add this constant to every count. Without it, a zero count
+        is an error.
     candidates : {"two", "seven", "fifty"}
         The models that are ranked. The two are the random walk and the Gompertz model. The seven
-        are the six with constant parameters, and CpRcA-G.
-    replicates, seed
-        How many series are simulated, and their random draws.
+        are the six models with constant parameters, and CpRcA-G. Ranking all fifty is slow.
+    replicates : int
+        How many series are simulated.
+    seed : int
+        The seed of the random draws. The same seed gives the same simulations.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> explorer = pw.SelectionTestExplorer(candidates="two", replicates=99)
+    >>> explorer.tables()["verdicts"]["share"].round(2).to_dict()
+    {'Independent': 0.75, 'Undecided': 0.14, 'Dependent': 0.11}
     """
 
     USUAL = "portal_species.albigula"

@@ -30,21 +30,50 @@ _RAW, _CORRECTED = theme.ESTIMATES["ls"], theme.ESTIMATES["ml"]
 
 
 class StrengthExplorer(Random, OnCounts):
-    """Total density dependence in a series of counts, as `fit_life_history` estimates it.
+    """Estimate the total density dependence, D, from a series of counts.
 
-    It also shows how the correction for bias works, and what a wrong `alpha` would do.
+    How strong is the regulation, once the bias of least squares is corrected? The method is that of
+    Lande et al. (2002), as in `fit_life_history`. The counts give an estimate of mu D, where mu is
+    the adult mortality per year. Lesson 6C uses this explorer.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "series": the counts.
+    - "trial": the least-squares estimates from series that are simulated with a known mu D.
+    - "estimate": the least-squares and corrected estimates from the counts, with a 95 % interval.
+    - "correlogram" and "spectrum": the counts' autocorrelation and power spectrum, beside the
+      model's.
+    - "ages": the estimate that each age at first breeding would give.
 
     Parameters
     ----------
-    data, zeros
-        As in `fit_gss`; the counts are by default those of Merriam's kangaroo rat.
-    alpha, survival, log, replicates, seed
-        As in `fit_life_history`. The paper's populations bring their own `alpha` and `survival`.
-        Any other starts with an `alpha` of 1 and a `survival` of 0, which stands for "not known":
-        only mu D is then shown, and the row for D in `tables` repeats it.
+    data : list, array or Series indexed by year, optional
+        The counts, by default those of Merriam's kangaroo rat. The paper's series from `load_gpdd`
+        also set `alpha` and `survival` to the paper's values. Other counts set them to 1 and 0.
+    zeros : "missing" or float, optional
+        Treat zero counts as missing, or add this constant to every count. Without it, a zero count
+        is an error.
+    alpha : int
+        The age at first breeding, from 1 to 8 years. It is also the number of lags in the
+        regression.
+    survival : float
+        An adult's chance of surviving a year. A value of 0 means that it is not known. Only mu D is
+        then drawn, and the row for D in `tables` repeats mu D.
     trial : float
-        A supposed true value of mu D. Series are simulated with it, to see what least squares
-        would make of them.
+        The true mu D of the series that the trial panel simulates.
+    log : bool
+        Use the log counts in the regression, in place of the counts.
+    replicates : int
+        How many series are simulated at each step of the correction for bias.
+    seed : int
+        The seed of the random draws. The same seed gives the same simulations.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> explorer = pw.StrengthExplorer(survival=0.5, replicates=100).stage("estimate")
+    >>> explorer.tables()["estimate"]["raw"].round(2).to_dict()
+    {'mu_d': 0.43, 'D': 0.86}
     """
 
     LAYOUT = "pw-threes"

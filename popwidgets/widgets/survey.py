@@ -46,7 +46,10 @@ class _Survey(NamedTuple):
     source: str
 
     def twins(self, error_share: float, criterion: str, seed: int) -> Mask:
-        """`false_verdicts`, with a row for each copy of the survey; a small one has many."""
+        """Simulate random walks like the real series, and say which are called density dependent.
+
+        Each row is one copy of the survey. A small survey is copied many times, for precision.
+        """
         copies = -(-_FEWEST_TWINS // len(self.logs))
         return false_verdicts(
             np.tile(self.logs, (copies, 1)), error_share, criterion, seed
@@ -54,18 +57,35 @@ class _Survey(NamedTuple):
 
 
 class SurveyExplorer(Random):
-    """How many real series are called density dependent, and how many random walks would be.
+    """Compare how many real series are called density dependent with how many random walks are.
 
-    It surveys the usable series of the Global Population Dynamics Database if that has been
-    downloaded. Until then it surveys the bundled series, and has a button to download it.
+    Could observation error alone explain why so many populations seem to be regulated? The explorer
+    repeats the survey of Hooten (1995), and lesson 3C uses it. It surveys the usable series of the
+    Global Population Dynamics Database, if that has been downloaded. Until then it surveys the
+    bundled series, and has a button to download the database.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "classes": the share of real series that are called density dependent, for each kind of
+      animal.
+    - "lengths": that share by length of series, beside the share for simulated random walks.
+    - "error": the share for the random walks, as their observation error grows.
 
     Parameters
     ----------
-    criterion : str
-        As in `compare_models`.
+    criterion : {"bic", "aic", "aicc", "caic", "hq", "aicc_hooten"}
+        The information criterion that ranks the models, as in `compare_models`.
     error_share : float
-        Observation error's share of the random walks' noise, tau2 / (sigma2 + tau2).
+        The share of the random walks' noise that is observation error, tau2 / (sigma2 + tau2).
     seed : int
+        The seed of the random draws. The same seed gives the same simulations.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> explorer = pw.SurveyExplorer(criterion="aic", error_share=0.4)
+    >>> list(explorer.tables()["error"])
+    ['simulated', 'real']
     """
 
     criterion = Setting("bic", one_of(PENALTIES), "Information criterion")

@@ -29,27 +29,62 @@ from .kit.populations import (
 from .kit.settings import Setting, dragged, one_of, whole
 from .kit.streaming import Job
 
-_LONG = 1500  # years behind the total's variability
-_RUNS, _YEARS, _SETTLING = 40, 120, 20  # behind the correlation of the abundances
-_AVERAGED = 20  # populations, at most
+_LONG = 1500  # years simulated to measure the variability of the total
+#: To measure the correlation of the abundances: the runs, their length, and the years left out.
+_RUNS, _YEARS, _SETTLING = 40, 120, 20
+_AVERAGED = 20  # the most populations in the panel of average noise
 _CIRCLE = 2.4477 * np.exp(2j * np.pi * np.linspace(0, 1, 49))  # holds 95 % of a normal pair
 _PAIRS = {f"{one + 1}-{other + 1}": (one, other) for one, other in combinations(range(MOST), 2)}
 
 
 class SynchronyExplorer(Populations):
-    """Two to six simulated Ricker populations whose noise is correlated.
+    """Explore what happens when several simulated populations share their good and bad years.
+
+    How does correlated noise make populations rise and fall together, and what does that do to
+    their total? The populations follow the joint Ricker model of Dennis et al. (1998), and start at
+    their equilibria. Lesson 5A uses this explorer.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "series": the log abundance of each population.
+    - "total": the total abundance, beside what it would be if the noise were independent.
+    - "clouds": the residuals of one population against those of another.
+    - "moran": the correlation of the log abundances against that of the noise (the Moran effect).
+    - "average": the variance of the populations' average noise, against their number.
 
     Parameters
     ----------
-    populations, correlation, a, b, sigma2, n, seed
-        As in `simulate_joint`, with one value for all the populations. If the correlation is lower
-        than so many populations can have, the lowest possible is used, and a caption says so.
+    populations : int
+        The number of populations, from 2 to 6.
+    correlation : float
+        The correlation between the noise of any two populations. If it is lower than this many
+        populations can have, the lowest possible value is used, and a caption says so.
+    a : float
+        The growth rate per year of a very small population.
+    b : float
+        The change in the growth rate for each extra individual. The equilibrium is -a / b.
+    sigma2 : float
+        The process variance, which is the variance of the yearly noise in the log abundance.
     estimates : {"grasshoppers", "trout"}, optional
-        Simulate instead from Table 1 or 2 of Dennis, Kemp and Taper (1998), until one of the
-        first five settings is changed.
+        Simulate from the estimates in the paper's Table 1 or Table 2, where each population has its
+        own values. Changing any of the five settings above turns this off.
+    n : int
+        The length of each simulated series, in years.
     pair : str
-        The two populations whose residuals are plotted, as in "1-2".
-    preset : {"synchronous", "independent", "seesaw", "grasshoppers", "trout"}
+        The two populations in the clouds panel, by number and with the lower number first, as in
+        "1-2".
+    seed : int
+        The seed of the random draws. The same seed gives the same simulations.
+    preset : {"synchronous", "independent", "seesaw", "grasshoppers", "trout"}, optional
+        A ready-made case: a positive correlation, no correlation, two populations with a negative
+        correlation, or one of the paper's two examples.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> explorer = pw.SynchronyExplorer(populations=3, correlation=0.5)
+    >>> explorer.tables()["average"]["share_of_one_variance"].loc[[1, 2, 4]].round(3).tolist()
+    [1.0, 0.75, 0.625]
     """
 
     LAYOUT = "pw-threes"
@@ -191,7 +226,7 @@ class _AveragePanel(Panel):
         self.y.fix("Variance (% of one population's)", -3, 103)
 
     def show(self, model: Model) -> None:
-        """For populations that are alike, and have the model's average correlation."""
+        """Draw the curve for identical populations that have the model's average correlation."""
         size, rho = len(model.a), mean_correlation(model.sigma)
         sizes = pd.RangeIndex(1, _AVERAGED + 1, name="populations")
         shares = pd.Series(rho + (1 - rho) / sizes, sizes, name="share_of_one_variance")

@@ -30,32 +30,61 @@ _FINISHED: Latest[SelectionStudy] = Latest(keep=8)
 
 
 class TallyExplorer(Random):
-    """Simulate series from each of six models, let each criterion choose, and count the choices.
+    """Count how often each information criterion chooses the model that is really true.
+
+    How often is a choice of model right? As in the simulation study of Hooten (1995), series are
+    simulated from each of six models, and each criterion chooses a model for every series.
+    Lesson 3B uses this explorer, and `selection_study` runs such a study for your own counts.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "tally": a table of the true models against the chosen models.
+    - "measures": Hooten's measures of success, for five criteria.
+    - "lengths": one measure against the length of the series, with Hooten's results if he gives
+      them.
+    - "choices": the models that are chosen when one particular model is true.
 
     Parameters
     ----------
     populations : {"invented", "portal"}
         Where the true models' parameters come from. The invented populations follow `c` and
-        `sigma2`. The others are fits to the 13 bundled series of Portal rodents, taken in turn.
-    c, sigma2
-        The carry-over of the invented density-dependent populations near their equilibrium of 100,
-        and the process variance. The exponential population has a growth rate of 0.02 a year, and
-        the theta-Ricker has a theta of 3.
-    n, tau2, seed
-        The years counted, the variance of the observation error, and the seed of the draws.
-    criterion : str
-        The criterion whose choices are shown, as in `compare_models`.
-    truth : str
-        The true model whose row of the tally is drawn as bars.
+        `sigma2`. Among them, exponential growth has a rate of 0.02 per year, and the theta-Ricker
+        model has a theta of 3. "portal" uses fits to the 13 bundled series of Portal rodents, in
+        turn.
+    n : int
+        The length of each simulated series, in years.
+    c : float
+        The share of a small deviation from the equilibrium of 100 that is left a year later, in the
+        invented Ricker, Gompertz and theta-Ricker populations.
+    sigma2 : float
+        The process variance, which is the variance of the yearly noise in the log abundance.
+    tau2 : float
+        The observation variance, which is the variance of the error in a log count.
+    criterion : {"bic", "aic", "aicc", "caic", "hq", "aicc_hooten"}
+        The criterion whose choices the tally and choices panels show.
+    truth : {"random_walk", "exponential", "ricker", "gompertz", "iid", "theta_ricker"}
+        The true model in the choices panel.
     measure : str
-        What is drawn against the length of the series. It is a name from `tally_measures`; or
-        "false_positive", the share of density-independent series that are called density
-        dependent; or "missed", the share of density-dependent series that are not.
+        What the lengths panel draws. "selection", "rejection", "identification", "concordance",
+        "family", "order_selection" and "order_bias" are as in `tally_measures`. "false_positive" is
+        the share of density-independent series that are called density dependent. "missed" is the
+        share of density-dependent series that are called density independent.
     compared : {"two", "three", "five"}
-        Whether that panel has only the AIC and the BIC, the CAIC too, or all five criteria.
+        Whether the lengths panel has only the AIC and the BIC, the CAIC too, or all five criteria.
     replicates : int
-        The number of series for each true model and length.
-    preset : {"thesis", "short", "weak", "miscounted"}
+        How many series are simulated for each true model and length.
+    seed : int
+        The seed of the random draws. The same seed gives the same simulations.
+    preset : {"thesis", "short", "weak", "miscounted"}, optional
+        A ready-made case: 35 years of exact counts, only 8 years, weak regulation, or counts with
+        observation error.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> explorer = pw.TallyExplorer(n=20, replicates=10)
+    >>> explorer.tables()["tally"].loc["random_walk", ["random_walk", "gompertz"]].tolist()
+    [6, 3]
     """
 
     populations = Setting("invented", one_of(_POPULATIONS), "Where the parameters come from")
@@ -156,7 +185,7 @@ class _Plan(NamedTuple):
 
 
 def _studies(plan: _Plan) -> Iterator[SelectionStudy]:
-    """The study so far, each time that every model and length has had another chunk."""
+    """Yield the study so far, whenever every model and length has had another chunk of series."""
     if study := _FINISHED.get(plan):
         yield study
         return

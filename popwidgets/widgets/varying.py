@@ -12,6 +12,7 @@ from ..core.shared import Floats, LogCounts
 from ..core.shared.replicates import chunks
 from ..core.time_varying import detection, simulate
 from ..core.time_varying.estimate import ModelEstimate, attempt
+from ..core.time_varying.result import presented
 from ..core.time_varying.structures import KINDS, KINDS_OF_A, Structure
 from .kit import charts, theme
 from .kit.controls import group
@@ -24,27 +25,61 @@ from .kit.streaming import Filling, Job
 from .kit.topic import Preset, Random, presets
 
 _LENGTHS = (15, 25, 40, 60, 100)
-_FEWEST = 12  # years that are worth fitting
+_FEWEST = 12  # the fewest years that are worth fitting
 _OPTIONAL = ("phi_a", "phi_b", "sigma2_a", "sigma2_b")
 
 
 class VaryingExplorer(Random):
-    """A simulated population whose intercept or slope varies, and what a fit makes of it.
+    """Simulate a population whose parameters vary in time, and see how well a fit recovers them.
+
+    Can counts show that the strength of density dependence changes from year to year? In the models
+    of Zeng et al. (1998), the growth rate is ``a[t] + b[t] f(N) + noise``. Lesson 4B uses this
+    explorer. A setting is ignored if the chosen model has no such parameter.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "series": the simulated log counts. Years with a positive slope are shaded.
+    - "slope": the true and the estimated values of the parameter that varies.
+    - "detection": how often the BIC detects the variation, in studies of 15 to 100 years.
 
     Parameters
     ----------
     kind_a : {"Cp", "Ar", "Rw"}
+        Whether the intercept a is constant, is autocorrelated, or drifts as a random walk.
     kind_b : {"Cp", "Rc", "Ar", "Rw"}
+        The same for the slope b. With "Rc", the slope takes an independent value in each year.
     form : {"gompertz", "ricker"}
-        How a and b vary, and the form, as in `fit_model`. There is process noise unless `sigma2`
-        is 0.
-    a, b, phi_a, phi_b, sigma2_a, sigma2_b, sigma2, n, seed
-        As in `simulate_model`. Those that the model lacks are ignored.
+        Whether f(N) is ln N, or the abundance N itself.
+    a : float
+        The mean intercept, as a growth rate per year. A random walk starts at this value.
+    b : float
+        The mean slope, which is the change in the growth rate when f(N) rises by 1. A random walk
+        starts at this value.
+    phi_a, phi_b : float
+        The correlation of an autocorrelated intercept, or slope, from one year to the next.
+    sigma2_a, sigma2_b : float
+        The variance of the yearly noise in the intercept, and in the slope.
+    sigma2 : float
+        The variance of the process noise in the log abundance. At 0, the fitted model has no
+        process noise either.
+    n : int
+        The length of the simulated series, in years.
     plotted : {"b", "a"}
-        The parameter to draw if both vary. Otherwise the one that varies is drawn.
+        The parameter that the slope panel draws, if both vary.
     replicates : int
-        How many series are simulated to see how often the variation is detected.
-    preset : {"spells", "random", "faint", "drifting", "constant", "ricker"}
+        How many studies the detection panel simulates at each length.
+    seed : int
+        The seed of the random draws. The same seed gives the same simulations.
+    preset : {"spells", "random", "faint", "drifting", "constant", "ricker"}, optional
+        A ready-made case: an autocorrelated slope, a new slope each year, a slope that varies only
+        a little, a drifting intercept, no variation, or an autocorrelated slope in a Ricker model.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> explorer = pw.VaryingExplorer(preset="random", n=40, replicates=2)
+    >>> list(explorer.tables()["series"])
+    ['ln_simulated', 'true_b']
     """
 
     kind_a = Setting("Cp", one_of(KINDS_OF_A), "How a varies")
@@ -152,7 +187,8 @@ class VaryingExplorer(Random):
         if fit.failed:
             self._slope.explain(trouble(fit))
             return
-        drawn = self._slope.plot(np.arange(len(paths["b"])), column, fit, paths).dropna()
+        years, result = np.arange(len(paths["b"])), presented(fit.structure.code, fit)
+        drawn = self._slope.plot(years, column, result, paths).dropna()
         self._slope.say(_fit_words(column, drawn))
 
 

@@ -1,4 +1,4 @@
-"""From rows of counts to a table with a row a year and a column a population."""
+"""Arrange the counts in a table with a row for each year and a column for each population."""
 
 from collections import Counter
 

@@ -62,7 +62,10 @@ def roles(
 
 
 def _kind(table: Table, at: int) -> str:
-    """One of "empty", "blank" but for its heading, "row names", "time", "text" and "numbers"."""
+    """Classify a column as "empty", "blank", "row names", "time", "text" or "numbers".
+
+    A blank column has a heading, but no values.
+    """
     name, cells = table.names[at], [cell for cell in table.cells(at) if not words.is_missing(cell)]
     if not cells:
         return "empty" if not name else "blank"
@@ -105,7 +108,7 @@ def _sites(table: Table, kinds: dict[int, str], wanted: bool) -> list[int]:
         and (kind == "text" or (kind == "numbers" and repeated and _has_few_values(table, at)))
     ]
     numbers = [at for at, kind in kinds.items() if kind == "numbers" and at not in named]
-    if not (repeated or wanted):  # one site, or each in years of its own
+    if not (repeated or wanted):  # there is one site, or no two sites share a year
         return named[:1] if len(named) == len(numbers) == 1 else []
 
     def clashes(columns: list[int]) -> int:

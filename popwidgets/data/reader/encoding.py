@@ -59,7 +59,7 @@ def _unicode(data: bytes) -> str | None:
 
 
 def _code_page(data: bytes) -> str:
-    """A table has too few words for the detector alone, so Western readings are tried first."""
+    """Guess the encoding. Try the Western ones first, as a table has few words to guess from."""
     from charset_normalizer import from_bytes
 
     # A match starts only where a word does, or a long word would be searched from each letter.

@@ -1,4 +1,4 @@
-"""What the reader's parts share: a grid of cells, the limits, and ways to speak up."""
+"""What the reader's parts share: a grid of cells, the size limits, and errors and remarks."""
 
 import unicodedata
 from collections.abc import Iterable, Mapping
@@ -14,7 +14,7 @@ MOST_CELLS = 1_000_000
 MOST_YEARS = 2_000  # from the first to the last
 MOST_POPULATIONS = 500
 
-_JOINERS = "\u200c\u200d"  # unseen, but part of the spelling in some scripts
+_JOINERS = "\u200c\u200d"  # invisible, but part of the spelling in some alphabets
 _FULL_WIDTH = {ord(c) + 0xFEE0: c for c in "0123456789.,-/"}
 
 #: Text is stripped, and an empty cell is "". Numbers and dates come from a workbook or DataFrame.
@@ -35,7 +35,7 @@ class NoTable(ReadError):
 
 @dataclass
 class Remarks:
-    """`notes` say what was done. `doubts` need the user's eye."""
+    """`notes` say what the reader did. `doubts` are things that the user should check."""
 
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
@@ -43,11 +43,11 @@ class Remarks:
 
 @dataclass
 class Grid:
-    """Rows of equal length, each with the number that the user's own program gives it."""
+    """Rows of equal length. `numbers` holds each row's number in the user's own file."""
 
     rows: list[list[Cell]]
     numbers: list[int]
-    #: Between the cells, if they came from text.
+    #: The character between the cells, if they came from text.
     separator: str | None = None
     #: How many cells each row had, if they came from text.
     lengths: list[int] | None = None

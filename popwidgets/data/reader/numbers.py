@@ -66,11 +66,11 @@ def _likelier(
     separator: str | None,
     remarks: Remarks,
 ) -> str:
-    """For a table in which every mark has three digits after it, as in 1,234."""
+    """Guess the decimal mark when every point or comma has three digits after it, as in 1,234."""
     text, place = either[0]
     seen, other = (".", ",") if "." in text else (",", ".")
     usual = {".": {",": ".", "\t": ".", " ": ".", "|": "."}, ",": {",": ".", ";": ","}}
-    # Whole numbers beside them tell the scale: 987 goes with 1,234 as a thousand and more.
+    # Whole numbers in the same column show the scale. Beside 987, "1,234" is probably 1234.
     ratios = []
     for column in columns:
         marked = [value for each, _ in column if seen in each and (value := number(each, seen))]

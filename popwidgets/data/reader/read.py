@@ -68,25 +68,28 @@ def read_counts(
     repeats: str | None = None,
     scale: str | None = None,
 ) -> pd.DataFrame:
-    """Read yearly counts from a text file or an Excel workbook, however it was saved.
+    """Read yearly counts from a text file or an Excel workbook.
 
-    The arguments are seldom needed. If the file is ambiguous or wrong, a ValueError names the
-    place, and the argument that settles it. Columns and sheets go by name, or by number from 1.
+    The reader works out the layout of the file, so you will seldom need any argument but the first.
+    If the file is ambiguous or wrong, a ValueError says where, and which argument would help. You
+    can give a column or a sheet by its name, or by its number, counting from 1.
 
     Parameters
     ----------
     source : path, bytes, file object or DataFrame
-        For text that is already in a string, pass ``io.StringIO(text)``.
+        The table to read. For text that is already in a string, pass ``io.StringIO(text)``.
     sheet : str or int, optional
-        Needed if several sheets hold counts.
+        The sheet of a workbook. It is needed only if several sheets hold counts.
     encoding, separator, decimal : str, optional
-        Such as "cp1252", ";" and ",". A separator of " " is any run of spaces.
+        A text file's encoding, the character between its cells, and its decimal mark: for example
+        "cp1252", ";" and ",". A separator of " " means any run of spaces.
     layout : {"wide", "long", "across"}, optional
-        A column a population; a row for each site and year; or the years across the top.
+        Whether the table has a column for each population, a row for each site and year, or the
+        years across the top.
     year, site : str or int, optional
-        The column of years, and in long form the column that names the populations.
+        The column of years, and in a long table the column that names the populations.
     first_year : int, optional
-        For a table with no years, whose rows are successive years.
+        The year of the first row, if the table has no column of years and each row is one year.
     columns : list, optional
         The columns that hold counts.
     missing : list, optional
@@ -99,13 +102,16 @@ def read_counts(
     Returns
     -------
     DataFrame
-        It has a row for every year from the first to the last, and a column a population.
-        ``attrs["notes"]`` says what was done. Whatever needs checking, such as zeros, is also
-        given as a warning.
+        It has a row for every year from the first to the last, and a column for each population.
+        ``attrs["notes"]`` says what the reader did. Anything that you should check, such as a zero
+        count, is also given as a warning.
 
     Examples
     --------
-    >>> read_counts(b"Jahr;Anzahl\\n1994/95;12,5\\n1996/97;1.204,0")["Anzahl"].to_dict()
+    This text has German headings, seasons in place of years, and decimal commas.
+
+    >>> import popwidgets as pw
+    >>> pw.read_counts(b"Jahr;Anzahl\\n1994/95;12,5\\n1996/97;1.204,0")["Anzahl"].to_dict()
     {1994: 12.5, 1995: nan, 1996: 1204.0}
     """
     how = sheet, encoding, separator, decimal, layout, year, first_year, site, columns

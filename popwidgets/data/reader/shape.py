@@ -63,7 +63,7 @@ def counts_rows(cells: list[Cell]) -> bool:
 
 
 def under_its_names(grid: Grid) -> Grid:
-    """R's `write.table` puts no heading over the row names, so the rest are one too far left."""
+    """Move the headings one column right if, as in R's `write.table`, row names have no heading."""
     if not grid.lengths or len(grid.rows) < 2 or any(map(when, grid.rows[0])):
         return grid
     (head, *rest), names, second = grid.lengths, grid.rows[0], grid.rows[1]

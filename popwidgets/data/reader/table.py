@@ -156,7 +156,7 @@ def _no_year(grid: Grid, row: int, column: int) -> ReadError:
 
 
 def _header(grid: Grid, first: int, column: int) -> int | None:
-    """The fullest of the rows just above the data; a line of units may come between."""
+    """Find the header: the fuller of the two rows above the data, as the other may hold units."""
     filled = {
         at: sum(cell != "" for cell in grid.rows[at])
         for at in range(max(first - 2, 0), first)
@@ -219,7 +219,7 @@ def _names(grid: Grid, header: int | None, first: int) -> list[str]:
 
 
 def _require_even_rows(grid: Grid, rows: list[int], header: int | None) -> None:
-    """A separator within a number makes a row too long. With spaces, a blank makes one short."""
+    """Refuse a row whose cells were split wrongly, so that it is longer or shorter than others."""
     if not grid.lengths or not grid.separator:
         return
     usual = grid.lengths[header] if header is not None else mode(grid.lengths[at] for at in rows)

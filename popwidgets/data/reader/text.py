@@ -52,7 +52,7 @@ def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _separator(text: str) -> str:
-    """The one that leaves the most digits in cells which are numbers or years."""
+    """Choose the separator that puts the most digits into cells which read as numbers or years."""
     start = text[:200_000]
 
     def digits(separator: str) -> int:

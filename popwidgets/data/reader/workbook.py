@@ -14,7 +14,7 @@ from .grid import MOST_CELLS, MOST_UNPACKED, Grid, ReadError, require_small, too
 _ZIP, _OLD = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SHEET = re.compile(r"/worksheets/[^/]+$")
 _UNWORKED = re.compile(rb"</f>\s*(?:(?:<v\s*/>|<v></v>)\s*)?</c>")  # a formula with no result
-_MOST_SEEN = 3 * MOST_CELLS  # with the empty cells, which may be there for their looks
+_MOST_SEEN = 3 * MOST_CELLS  # this limit also counts empty cells that only have formatting
 
 
 def is_workbook(data: bytes) -> bool:
@@ -86,7 +86,7 @@ def _least_size(xml: bytes) -> tuple[int, int]:
 
 
 def _rows(sheet: Any) -> Iterator[Any]:
-    sheet.reset_dimensions()  # the declared size may be wrong, either way
+    sheet.reset_dimensions()  # the declared size may be too large or too small
     seen = 0
     for row in sheet.iter_rows(values_only=True):
         seen += len(row) + 1

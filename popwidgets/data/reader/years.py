@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from . import words
 from .grid import Cell
 
-FIRST, LAST = 1000, 2200  # of the numbers that can be told for years without a heading
+FIRST, LAST = 1000, 2200  # without a heading, only numbers in this range are taken as years
 
 _YEAR = r"(1\d{3}|2[01]\d\d)"
 _CLOCK = r"(?:[ T]\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[AP]M|Z|UTC|[+-]\d\d:?\d\d)?)?"
@@ -34,7 +34,7 @@ class When(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def when(cell: Cell, headed: bool = False) -> When | None:
-    """In a column that is `headed` as years, any whole number is one, and so is 1994.5."""
+    """Read a cell's year. If the column is `headed` as years, numbers such as 7 or 1994.5 count."""
     if isinstance(cell, date):
         return When(cell.year, "date")
     if isinstance(cell, str):
@@ -73,7 +73,7 @@ def lacks_century(cell: Cell) -> bool:
 
 
 def run_length(years: list[int]) -> int:
-    """How many different years there are, if they are as close together as years of a study."""
+    """Count the different years, if they are close enough together to be a study's. Otherwise 0."""
     distinct = sorted(set(years))
     steps = sorted(later - earlier for earlier, later in pairwise(distinct))
     return len(distinct) if steps and steps[len(steps) // 2] <= 5 else 0

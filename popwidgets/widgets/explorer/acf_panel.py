@@ -64,7 +64,7 @@ class AcfPanel(Panel):
         elif self.shows("nugget") or true_curve is None:
             self.say(_describe(scene, truth, model, curves["sample"]))
         else:
-            # In the counts' colour, or it would be taken for the true population's curve.
+            # Use the counts' colour, or this curve would be mistaken for the true population's.
             self.true.restyle(theme.DATA.solid(2), "In a very long series")
             self.sample.label = "In this series"
             self.say(_describe_plainly(curves["sample"], true_curve))
@@ -75,7 +75,7 @@ class AcfPanel(Panel):
 
 
 def _true_counts(scene: Scene) -> Parameters | None:
-    """The model whose autocorrelation the counts really have, if they have one."""
+    """Return the model that gives the counts' true autocorrelation, or None if there is none."""
     scenario = scene.study.scenario
     tau2 = 0.0 if scenario.observation == "poisson" else scenario.model.tau2
     if scenario.model.stability != "stationary" or not (scenario.model.sigma2 or tau2):

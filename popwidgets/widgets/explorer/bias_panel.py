@@ -69,7 +69,7 @@ class BiasPanel(Panel):
 
         self.table = table
         results = performance(estimates, names.index(name), truth)
-        with_ml = self.shows("ml") and not self.shows("reml")  # then there is room for both
+        with_ml = self.shows("ml") and not self.shows("reml")  # the caption has room for ML too
         self.retitle(_TITLE if self.shows("reml") else "Estimates from many simulated series")
         corner = ""
         if np.isfinite(truth):

@@ -61,7 +61,8 @@ class Controls:
         hint = " (1 = no regulation)" if order == 1 else ""
         controls["c"].widget.description = label("c") + hint
 
-        # Entries that come and go are last, so that a click already on its way keeps its meaning.
+        # The browser reports a choice by its position. Optional entries go last, so that adding or
+        # removing one does not change the meaning of a click that is on its way.
         parameters = parameter_names(1) + list(COEFFICIENTS[1 : settings["fit_order"] or order])
         constants = [0.5, 1.0, *([zeros] if isinstance(zeros, float) else [])]
         offers: dict[str, dict[Any, str]] = {

@@ -41,8 +41,8 @@ from .scene import Fitted, Profiled, Scene, fit, profile
 from .series_panel import SeriesPanel
 
 _LONGEST = 1000  # years that can be simulated
-#: Years, by order, up to which a fit and its profile take under a fifth of a second. These are made
-#: at once, and longer ones are streamed.
+#: For each order, the longest series whose fit and profile take under a fifth of a second. Such a
+#: series is fitted at once. A longer series is fitted in the background.
 _QUICK = {1: 300, 2: 150, 3: 40}
 
 #: A change to one of these refits real data, and moves the sliders to the new estimates.
@@ -54,35 +54,83 @@ def _dragged(name: str, check: Any, help: str) -> Setting:
 
 
 class Explorer(Random):
-    """The Gompertz state-space model, live: series, autocorrelation, profile and estimator bias.
+    """Explore how well density dependence can be estimated from counts that have errors.
 
-    Every control is a trait: pass it as a keyword, set it, observe it or link it.
+    The model is the Gompertz state-space model of Dennis et al. (2006), which the tour and
+    lesson 2A introduce. The true log abundance is ``X[t] = a + c X[t-1] + noise``, and each log
+    count is X[t] plus an observation error. The explorer simulates a series, or takes real counts,
+    and fits the model.
+
+    The panels have these names in `tables` and `stage`:
+
+    - "series": the true population, the counts, and the fit's estimate of the population.
+    - "autocorrelation": the autocorrelation of the log counts, beside the true and fitted curves.
+    - "profile": the profile likelihood of one parameter, with its peaks.
+    - "bias": the estimates that least squares, ML and REML give for many simulated series.
 
     Parameters
     ----------
-    a, c, c2, c3, sigma2, tau2, n, noise, rho, observation, seed
-        The simulated population and its counts, as in `simulate`.
+    a : float
+        The intercept, which is the growth rate per year at an abundance of 1.
+    c : float
+        The carry-over, which is the share of a deviation in log abundance that is left a year
+        later. At order 1, c = 1 means no density dependence.
+    c2, c3 : float
+        The coefficients of the log abundances two and three years earlier. They count only if
+        `order` is high enough. If you open the explorer with one of them, and give no `order` or
+        `preset`, the order is raised to match.
+    sigma2 : float
+        The process variance, which is the variance of the yearly noise in the log abundance.
+    tau2 : float
+        The observation variance, which is the variance of the error in a log count.
+    n : int
+        The length of each simulated series, in years.
     equilibrium : float, optional
-        An abundance to keep the population around: `a` then follows the carry-overs. Setting `a`,
-        a preset or data turns this off.
+        An abundance to keep the population around. `a` is then worked out from this abundance and
+        the coefficients. Setting `a`, `preset` or `data` turns this off.
     order : {1, 2, 3}
-        The true lag order; `c2` and `c3` count only up to it.
-    fit_order : {None, 1, 2, 3}
-        The fitted lag order. None follows `order`.
-    method, rule, zeros
-        As in `fit_gss`. Simulated Poisson zeros are treated as missing unless `zeros` is a number.
-    data : counts, optional
-        A real series to show instead. It is fitted, and the sliders move to the estimates.
-    preset : str, optional
-        "redstart", "random_walk", "strong", "rival_peaks", "lynx", "missed_lag", "red_noise" or
-        "rare". It reads None once the settings are no preset's.
+        How many past years the true growth rate depends on.
+    noise : {"normal", "autocorrelated", "heavy_tailed"}
+        The kind of process noise, as in `simulate`.
+    rho : float
+        The correlation of the process noise from one year to the next, if `noise` is
+        "autocorrelated".
+    observation : {"lognormal", "poisson"}
+        How the population is counted. Poisson counts ignore `tau2`, and can be zero.
+    seed : int
+        The seed of the random draws. The same seed gives the same simulations.
+    data : list, array or Series indexed by year, optional
+        Real counts to show in place of a simulated series. They are fitted, and the sliders move to
+        the estimates.
+    zeros : "missing" or float, optional
+        Treat zero counts as missing, or add this constant to every count. By default a simulated
+        zero is treated as missing, and a zero in `data` is an error.
+    fit_order : {1, 2, 3}, optional
+        The order of the fitted model. By default it is the same as `order`.
+    method : {"ml", "reml"}
+        Fit by maximum likelihood, or by restricted maximum likelihood.
+    rule : {"highest", "interior"}
+        Which peak of the likelihood is the estimate: the highest, or the highest at which both
+        variances are positive. If there is no such peak, the highest is taken.
     scale : {"log", "count"}
+        Whether the series panel draws the log abundances or the abundances themselves.
     partial : bool
-        Show the partial autocorrelation.
-    parameter : str
-        The parameter of the profile and bias panels.
+        Draw the partial autocorrelation in place of the ordinary autocorrelation.
+    parameter : {"a", "c", "c2", "c3", "sigma2", "tau2"}
+        The parameter that the profile and bias panels show.
     replicates : int
         How many series the bias panel simulates, up to 2,000.
+    preset : str, optional
+        A ready-made case: "redstart", "random_walk", "strong", "rival_peaks", "lynx", "missed_lag",
+        "red_noise" or "rare". It is None while the settings match none of them.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> explorer = pw.Explorer(c=0.5, tau2=0.1, replicates=20)
+    >>> explorer.tau2 = 0.3  # as if its slider had been moved
+    >>> list(explorer.tables())
+    ['settings', 'series', 'autocorrelation', 'profile', 'bias']
     """
 
     LAYOUT = "pw-main"
@@ -114,7 +162,7 @@ class Explorer(Random):
     def __init__(self, **settings: Any) -> None:
         self._fits: Latest[Fitted] = Latest()
         self._profiles: Latest[Profiled] = Latest()
-        self._estimates: Latest[Estimates] = Latest(keep=2)  # a lesson compares two
+        self._estimates: Latest[Estimates] = Latest(keep=2)  # a lesson compares two studies
         delays = [lag for lag, name in enumerate(COEFFICIENTS, 1) if settings.get(name)]
         if max(delays, default=1) > 1 and "preset" not in settings:
             settings.setdefault("order", max(delays))
@@ -180,7 +228,7 @@ class Explorer(Random):
         scene = Scene.of(self._values())
         show_if(self._refit, scene.is_real)
 
-        # A stage may leave out every sign of the fit, and then none is made.
+        # If a staged explorer shows nothing that needs the fit, the model is not fitted.
         wants_profile = self._profile.on_show and not scene.obstacle
         draws_fit = any(each.on_show and each.shows("fit") for each in (self._series, self._acf))
         wants_fit = wants_profile or (draws_fit and not scene.obstacle)

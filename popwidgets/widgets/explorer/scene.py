@@ -19,11 +19,11 @@ from ...core.state_space.simulate import Draws, Scenario, draw, draw_chunk
 from ...core.state_space.variant import Variant
 from ...data.bundled import headline_of, title_of
 
-#: Beyond this a log abundance has too few decimals left for its noise.
+#: Above this log abundance, rounding error would spoil the simulated noise.
 _LARGEST_LOG = 1e8
 
-#: By order. The chunks above order 1 are too small to fit efficiently one at a time, and changing
-#: their sizes would change the draws. The first step then has 200 series.
+#: How many chunks of replicates are fitted in one step, for each order. Above order 1, a chunk is
+#: too small to fit efficiently, but changing its size would change the random draws.
 _CHUNKS_A_STEP = {1: 1, 2: 3, 3: 4}
 
 _EXPLOSIVE = (
@@ -34,7 +34,7 @@ _EXPLOSIVE = (
 
 @dataclass(frozen=True)
 class Study:
-    """All that decides the simulated series, and so the bias panel. Equal studies share results."""
+    """The settings that decide the bias panel's series. Equal studies share their results."""
 
     scenario: Scenario
     years: int
@@ -167,7 +167,7 @@ class Scene:
 
     @cached_property
     def sliders_fit(self) -> tuple[States, float] | None:
-        """For real data, the states and log-likelihood under the sliders, if these have them."""
+        """The states and log-likelihood of real counts at the sliders' values, or None if none."""
         model = self.study.scenario.model
         if not self.is_real or model.stability != "stationary" or not (model.sigma2 or model.tau2):
             return None
@@ -180,7 +180,7 @@ class Fitted(NamedTuple):
 
 
 class Profiled(NamedTuple):
-    """A profile; its method differs from the scene's for a, which REML leaves out."""
+    """One parameter's profile. The profile of a is always by ML, because REML leaves a out."""
 
     name: str
     method: str

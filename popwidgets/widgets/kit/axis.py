@@ -8,10 +8,10 @@ import bqplot as bq
 import numpy as np
 from numpy.typing import ArrayLike
 
-_HEADROOM = 0.5  # of the span: the room made when the data leave the frame
-_MARGIN = 0.1  # of the span: the room left around data that are framed afresh
-_LOOSE = 0.5  # a frame that the data fill less than this is tightened by `settle`
-_LOST = 0.02  # and less than this, as after an explosion, at once
+_HEADROOM = 0.5  # the room added when the data leave the frame, as a share of their range
+_MARGIN = 0.1  # the room left around the data in a new frame, as a share of their range
+_LOOSE = 0.5  # `settle` shrinks a frame if the data fill less than this share of it
+_LOST = 0.02  # below this share, as after a population explodes, the frame shrinks at once
 
 
 def round_step(least: float) -> float:
@@ -23,9 +23,10 @@ def round_step(least: float) -> float:
 class SteadyAxis:
     """A bqplot scale and axis with round ticks.
 
-    `fix` sets the limits outright. `hold` keeps them unless the data would leave the frame,
-    and `settle`, called when the dragging is over, takes up the slack. After `keep_still`, the
-    frame grows only when it would hide some of the data, and `settle` takes it back once they fit.
+    `fix` sets the limits exactly. `hold` keeps the limits unless the data would leave the frame.
+    `settle` is called after a drag, and shrinks a frame that has become too large. After
+    `keep_still`, the frame grows only when it would hide some data, and `settle` restores the
+    usual frame once the data fit in it again.
     """
 
     def __init__(self, side: Literal["bottom", "left"]) -> None:
@@ -48,7 +49,7 @@ class SteadyAxis:
 
     @property
     def overscan(self) -> tuple[float, float]:
-        """Ends for a line across the frame. Far longer dashed lines take seconds to paint."""
+        """Limits a little beyond the frame. A far longer dashed line takes seconds to paint."""
         low, high = self.limits
         return low - (high - low) / 2, high + (high - low) / 2
 
@@ -70,7 +71,7 @@ class SteadyAxis:
         self.axis.tick_labels = dict(enumerate(names))
 
     def hold(self, label: str, values: ArrayLike, from_zero: bool = False) -> None:
-        """Keep `values` in view, and zero too if `from_zero`. A new label frames afresh."""
+        """Keep `values` in view, and zero too if `from_zero`. A new label resets the frame."""
         finite = np.asarray(values, float)
         finite = finite[np.isfinite(finite)]
         low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
@@ -96,7 +97,7 @@ class SteadyAxis:
             self._show_held(label, start, start + span)
 
     def settle(self) -> None:
-        """Tighten the frame if the data now fill little of it; a still one, to its usual range."""
+        """Shrink a frame that the data hardly fill. A still axis goes back to its usual range."""
         if self._needed is None:
             return
         (low, high), (old_low, old_high) = self._needed, self.limits
@@ -108,11 +109,11 @@ class SteadyAxis:
             self._frame(self.axis.label, low, high)
 
     def release(self) -> None:
-        """Let the next `hold` frame afresh."""
+        """Let the next `hold` choose new limits."""
         self._needed = None
 
     def _kept_frame(self, label: str) -> tuple[float, float] | None:
-        """The frame that must stay in view. It belongs to the first label drawn with it."""
+        """Return the frame that must stay in view, unless it was set for another axis label."""
         return self._kept if self._kept_for in (None, label) else None
 
     def _frame(self, label: str, low: float, high: float) -> None:
@@ -138,7 +139,7 @@ class SteadyAxis:
         first, last = math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9)
         size = max(abs(low), abs(high))
         thousands = 1e4 <= size < 1e12 and step >= size / 100
-        # The format goes first and alone: sent with the ticks, it is undone by their transition.
+        # Send the format on its own. If it arrives with the ticks, their animation undoes it.
         self.axis.tick_format = "d" if whole else "~s" if thousands else "~g"
         with self.scale.hold_sync():
             self.scale.min, self.scale.max = float(low), float(high)

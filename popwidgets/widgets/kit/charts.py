@@ -21,7 +21,7 @@ def frame_years(panel: Panel, years: Indices) -> None:
 
 
 def shares(values: Floats, edges: Floats) -> Floats:
-    """The percentage of the finite values in each bin; the end bins take those beyond."""
+    """Return the percentage of finite values in each bin. Values outside go in the end bins."""
     finite = np.clip(values[np.isfinite(values)], edges[0], edges[-1])
     return 100 * np.histogram(finite, edges)[0] / max(len(finite), 1)
 
@@ -97,7 +97,7 @@ class Boxes:
         self.medians = panel.trace(look.solid(4))
 
     def draw(self, places: Floats, half_width: float, five: Floats) -> None:
-        """`five` has a row for each of the five numbers, and a column a box."""
+        """`five` has a row for each of the five numbers from `tukey`, and a column for each box."""
         least, low, middle, high, most = five
         left, right = places - half_width, places + half_width
         boxes = np.array([[left, right, right, left, left], [low, low, high, high, low]]).T
@@ -108,7 +108,7 @@ class Boxes:
 
 
 class Contours:
-    """A surface as nested shades, each a further drop below its top. The first is outlined."""
+    """A contour map, shaded at each of the `drops` below its top. The first drop is outlined."""
 
     def __init__(self, panel: Panel, drops: Sequence[float], look: Look, label: str) -> None:
         self._drops = drops

@@ -9,7 +9,7 @@ from .panel import Panel
 
 
 class Correlogram(Panel):
-    """Its owner calls `say` after `plot`."""
+    """A panel of autocorrelations. Call `plot` to draw them, and then `say` to add the caption."""
 
     def __init__(self, name: str, title: str, look: theme.Look, label: str) -> None:
         super().__init__(name, title)
@@ -20,7 +20,7 @@ class Correlogram(Panel):
         self.y.fix("Correlation", -1.05, 1.05)
 
     def plot(self, sample: Floats, model: Floats | None, chance: Batch) -> list[int]:
-        """Draw lags 1 and up, of arrays that start at 0. Return the lags beyond `chance`."""
+        """Draw arrays that start at lag 0, from lag 1 on. Return the lags that exceed `chance`."""
         lags = np.arange(len(sample))
         model = np.full(len(lags), np.nan) if model is None else model
         self.x.fix("Lag (years)", 0, lags[-1] + 0.5, whole=True)

@@ -1,4 +1,4 @@
-"""Faint copies of a figure's curves as they were before the last change, to compare with."""
+"""Ghosts, which are pale copies of a figure's curves as they were before the last change."""
 
 from dataclasses import replace
 
@@ -20,7 +20,7 @@ class Ghosts:
         self.forget()
 
     def remember(self, label: str, axes: object) -> None:
-        """Copy the curves as they are now. `axes` says what they are curves of."""
+        """Copy the curves as they are now. `axes` holds the labels of their axes."""
         self._kept = [(trace.x, trace.y, trace.look) for trace, _ in self._pairs]
         self._label, self._axes = label, axes
 
@@ -40,12 +40,12 @@ class Ghosts:
                 ghost.restyle(replace(look.solid(2), opacity=_OPACITY), "")
                 ghost.draw(x, y)
                 drawn.append(ghost)
-        if drawn:  # one entry in the legend serves them all
+        if drawn:  # the ghosts share one entry in the legend
             drawn[0].label = f"Pale lines: {self._label}" if len(drawn) > 1 else self._label
 
 
 def _is_main(trace: Trace) -> bool:
-    """By default, a line that is neither a guide nor thin, as stems and background paths are."""
+    """Whether a trace gets a ghost. By default, only lines of medium width do, and no guides."""
     look = trace.look
     if trace.ghosted is not None:
         return trace.ghosted

@@ -12,7 +12,7 @@ GROWTH = "Growth rate to the next year"
 
 
 class GrowthPanel(Panel):
-    """Its owner may add traces, and calls `say` after `plot`."""
+    """A panel of growth against abundance. Call `plot`, and then `say` to add the caption."""
 
     def __init__(self) -> None:
         super().__init__("regression", "Growth against abundance")

@@ -51,7 +51,7 @@ class Trace:
         )
 
     def pieces(self, pieces: Iterable[Floats]) -> None:
-        """Draw separate lines or areas, each an array with a row a point."""
+        """Draw separate lines or areas. Each is an array with a row for each point."""
         parts = [part for piece in pieces for part in (piece, np.full((1, 2), np.nan))]
         points = np.concatenate([np.empty((0, 2)), *parts])
         drawable = np.isfinite(points).all(axis=1)

@@ -35,7 +35,7 @@ def figures(value: float, digits: int = 3) -> str:
 
 
 def story(model: Structure) -> str:
-    """What a model assumes."""
+    """Describe in words what a model assumes."""
     if model in INDEPENDENT.values():
         return "The growth rate does not depend on abundance."
     abundance = "N" if model.form == "ricker" else "ln N"

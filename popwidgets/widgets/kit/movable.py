@@ -15,7 +15,7 @@ from .controls import group
 from .notation import abundance
 from .panel import Panel
 from .pointer import Handles
-from .settings import Setting, dragged, whole, within
+from .settings import Setting, dragged, from_data, whole, within
 from .streaming import Job
 from .topic import OnCounts
 
@@ -32,8 +32,8 @@ def _moves(name: str, value: Any) -> dict[int, float]:
 class Movable(OnCounts):
     """A subclass calls `_build_moving` in `_build`, and `_show_moved` in `_show`."""
 
-    year = dragged(0, whole(-(10**15)), "The year picked out")
-    log_count = dragged(0.0, within(-690, 690), "That year's log count")
+    year = from_data(dragged(0, whole(-(10**15)), "The year picked out"))
+    log_count = from_data(dragged(0.0, within(-690, 690), "That year's log count"))
     moved = Setting({}, _moves, "Changed counts, by year").tag(dragged=True)
 
     def _unmoved(self, settings: Settings) -> LogCounts:
@@ -112,7 +112,7 @@ class _SeriesPanel(Panel):
         years = series.years
         changed = np.flatnonzero(np.isfinite(logs) & ~np.isclose(logs, series.logs, 0, 1e-9))
         low, high = _room(series.logs)
-        if not self.shows("dragging"):  # so no room is needed to drag a point into
+        if not self.shows("dragging"):  # the frame needs no spare room for dragging
             low, high = float(np.nanmin(logs)) - 0.2, float(np.nanmax(logs)) + 0.2
         charts.frame_years(self, years)
         self.y.fix(charts.LOG_ABUNDANCE, np.nanmin([low, *logs]), np.nanmax([high, *logs]))

@@ -1,4 +1,4 @@
-"""One notation for all widgets, and numbers as a reader wants them."""
+"""The symbols and names that all widgets use, and the formatting of numbers for a reader."""
 
 import math
 from statistics import NormalDist

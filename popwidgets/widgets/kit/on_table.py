@@ -19,8 +19,8 @@ from .settings import Setting, one_of, optional, whole, zero_rule
 from .streaming import Job
 from .topic import TopicExplorer
 
-_MOST = 10  # populations at once
-_SEED = 5  # a draw whose correlations are near the printed ones, in both examples
+_MOST = 10  # the most populations that can be fitted together
+_SEED = 5  # this seed gives correlations near the paper's, in both of its examples
 _EXAMPLES = {
     None: "None",
     "grasshoppers": "Grasshoppers (simulated)",
@@ -39,7 +39,7 @@ def _names(_: str, value: Any) -> tuple[Any, ...]:
 
 
 def table_of(settings: Settings) -> pd.DataFrame:
-    """The counts that these settings ask for. Those of a paper's example are always the same."""
+    """Return the counts that these settings ask for. A paper's example has a fixed seed."""
     if not settings["estimates"]:
         data: pd.DataFrame = settings["data"]
         return data
@@ -51,7 +51,7 @@ def table_of(settings: Settings) -> pd.DataFrame:
 
 
 def in_sentence(error: ValueError) -> str:
-    """A fit's refusal, with the explorer's words in place of the function's."""
+    """Reword a fit's error message for a panel, with no names of arguments in it."""
     words = str(error).replace('covariance="shared"', "one correlation for all pairs")
     singular = "The covariance would be singular, and the likelihood unbounded. "
     return words.replace(singular, "").replace("transitions", "growth rates each")
@@ -119,7 +119,7 @@ class OnTable(TopicExplorer):
         return f"{title}: real counts" if "credit" in about else title
 
     def _source(self) -> str:
-        """To end that panel's caption."""
+        """Say where the counts are from, at the end of the caption of the panel that draws them."""
         if self.estimates:
             return "These are not the paper's counts: we simulated them from its estimates."
         credit = self._table.attrs.get("credit")

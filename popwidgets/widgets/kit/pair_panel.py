@@ -9,7 +9,7 @@ from .panel import Panel
 
 
 class PairPanel(Panel):
-    """Its owner sets `table` and calls `say` after `plot`."""
+    """A panel of two populations' residuals. Call `plot`, set `table`, and then call `say`."""
 
     def __init__(self, name: str) -> None:
         super().__init__(name, "The residuals of two populations")
@@ -17,7 +17,7 @@ class PairPanel(Panel):
         self._points = self.trace(theme.DATA.points(7), "One year")
 
     def plot(self, residuals: Floats, first: str, second: str, reach: float = 0.0) -> None:
-        """`residuals` has a row a year and two columns. Both axes show at least ± `reach`."""
+        """`residuals` has two columns and a row for each year. The axes show at least ± `reach`."""
         reach = max(reach, float(np.nanmax(np.abs(residuals))))
         step = round_step(reach / 8)
         edge = step * np.ceil(1.08 * reach / step)

@@ -16,7 +16,7 @@ from .ghosts import Ghosts
 from .marks import Drawing, Trace
 from .theme import Look
 
-#: As in CpRcA-G. A line must not break at its hyphen.
+#: Matches a model's name such as CpRcA-G, so that a caption does not break at the hyphen.
 _MODEL_NAME = re.compile(r"\b(?:Cp|Rc|Ar|Rw){2}[AP]-[GR]\b")
 
 
@@ -40,7 +40,7 @@ class Figure(bq.Figure):  # type: ignore[misc]
 
 
 class Panel:
-    """The frame that every panel shares. Its owner adds traces, draws them and calls `say`."""
+    """The frame that every panel shares. An explorer adds traces, draws them and calls `say`."""
 
     def __init__(
         self,
@@ -57,7 +57,7 @@ class Panel:
         self.caption = ""
         #: Makes the numbers behind the picture, when asked; None while there are none.
         self.table: Callable[[], pd.DataFrame] | None = None
-        #: False while a staged explorer leaves it out. Its owner may then skip its arithmetic.
+        #: False while a staged explorer leaves it out. The explorer can then skip its work.
         self.on_show = True
         #: The parts of its picture and caption that a staged explorer can hide.
         self.layers: list[str] = []
@@ -108,7 +108,7 @@ class Panel:
         self._head.children = [self._heading, *(self._options if with_options else ())]
 
     def keep_ghosts(self, wanted: bool) -> None:
-        """Start or stop keeping ghosts. Either way, drop those that there are."""
+        """Start or stop keeping pale copies of earlier curves. Any present copies are removed."""
         self._ghosting = wanted
         if self._ghosts:
             self._ghosts.forget()
@@ -195,7 +195,7 @@ class Panel:
         self.say(words, legend=legend, stale=True)
 
     def explain(self, reason: str) -> None:
-        """Empty the figure, and say on top of it why there is nothing to draw."""
+        """Empty the figure, and write on it the reason that there is nothing to draw."""
         for trace in self.drawing.traces:
             trace.clear()
         self.table = None

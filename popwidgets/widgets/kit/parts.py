@@ -19,7 +19,7 @@ def in_voila() -> bool:
 
 
 def shared(kind: type) -> Any:
-    """The one layout or style of this class. Never change it."""
+    """Return the layout or style of this class that all widgets share. Never change it."""
     if kind not in _SHARED or _SHARED[kind].comm is None:
         _SHARED[kind] = kind()
     return _SHARED[kind]

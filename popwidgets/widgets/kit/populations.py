@@ -21,7 +21,7 @@ from .topic import Preset, Random, presets
 
 MOST = 6
 _SLIDERS = {"populations", "correlation", "a", "b", "sigma2"}
-_INSIDE = 1e-12  # how far within its limits a correlation must be, for Sigma to be factored
+_INSIDE = 1e-12  # keeps a correlation off its limits, where the covariance matrix is singular
 #: A colour and a line style of its own for each of ten populations.
 _LOOKS = [
     *theme.POPULATIONS,
@@ -60,7 +60,7 @@ def mean_correlation(sigma: Floats) -> float:
 
 
 def _printed(name: str) -> Preset:
-    """The sliders show the averages of the paper's estimates."""
+    """Make the preset for one of the paper's examples. Its sliders show the average estimates."""
     title, names, _, a, b, sigma = JOINT[name]
     means = np.array([a, b, np.diag(sigma)]).mean(axis=1).round(3).tolist()
     settings = dict(zip(("a", "b", "sigma2"), means, strict=True))
@@ -116,7 +116,7 @@ class Populations(Random):
         return [f"Population {at + 1}" for at in range(self.populations)]
 
     def _origin(self) -> str:
-        """To end a caption, if what was simulated is not just what the sliders show."""
+        """Return a sentence for a caption, if the simulation differs from what the sliders show."""
         least = least_correlation(self.populations)
         if self.estimates:
             words = "Each population has its own estimates from the paper."
@@ -131,7 +131,7 @@ class Populations(Random):
 
 
 class PopulationsPanel(Panel):
-    """A line for each of up to ten populations. Its owner calls `say` after `plot`."""
+    """A panel with a line for each of up to ten populations. Call `plot`, and then `say`."""
 
     def __init__(self) -> None:
         super().__init__("series", "Series")

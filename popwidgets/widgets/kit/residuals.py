@@ -8,7 +8,7 @@ from .panel import Panel
 
 
 class Residuals(Panel):
-    """Its owner calls `say` after `plot`."""
+    """A panel of residuals. Call `plot` to draw them, and then `say` to add the caption."""
 
     def __init__(self, title: str) -> None:
         super().__init__("residuals", title)

@@ -17,7 +17,7 @@ _LINE = 17  # pixels, in a saved figure
 
 
 class SaveMenu:
-    """A list of links made on request. They hold the moment's picture, so a move closes it."""
+    """A list of download links. They hold the present picture, so any change closes the list."""
 
     def __init__(self, panels: Sequence[Panel]) -> None:
         self.widget = parts.html("", "pw-save")

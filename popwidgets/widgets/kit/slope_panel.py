@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ...core.shared import Floats, Indices
-from ...core.time_varying.estimate import ModelEstimate
+from ...core.time_varying.result import ModelFit
 from ...core.time_varying.structures import Structure
 from . import charts, theme
-from .notation import Z95
 from .panel import Panel
 
 INVERSE = theme.ESTIMATES["ls"].shaded()
@@ -28,7 +27,7 @@ def both_vary(model: Structure) -> bool:
 
 
 def plotted_column(model: Structure, preferred: str) -> str:
-    """The parameter that varies. With two lags it is the slopes' sum, as they act together."""
+    """Choose the parameter to draw: the one that varies, or the sum of a two-lag model's slopes."""
     if model.order == 2:
         return "b_total"
     if both_vary(model):
@@ -37,7 +36,7 @@ def plotted_column(model: Structure, preferred: str) -> str:
 
 
 class SlopePanel(Panel):
-    """Its owner calls `say` after `plot`."""
+    """A panel of the slope or the intercept. Call `plot`, and then `say` to add the caption."""
 
     def __init__(self) -> None:
         super().__init__("slope", _HEADINGS["b"][0], left=66)
@@ -55,7 +54,7 @@ class SlopePanel(Panel):
         self,
         years: Indices,
         column: str,
-        fit: ModelEstimate | None,
+        fit: ModelFit | None,
         truth: Mapping[str, Floats] | None = None,
     ) -> pd.DataFrame:
         """Draw a `plotted_column`, and return its `estimate`, `low`, `high` and `truth`.
@@ -84,12 +83,13 @@ class SlopePanel(Panel):
         return drawn
 
 
-def _paths(years: Indices, fit: ModelEstimate | None) -> pd.DataFrame:
+def _paths(years: Indices, fit: ModelFit | None) -> pd.DataFrame:
+    """The fit's a and b in each of these years, with their bands. With no fit, all are NaN."""
     columns = ["b", "b_low", "b_high", "a", "a_low", "a_high"]
-    table = pd.DataFrame(np.nan, pd.Index(years, name="year"), columns)
-    if fit is not None:
-        means, sds = (each[:, ::-1, None] for each in fit.path)
-        table.loc[fit.years] = (means + Z95 * sds * [0, -1, 1]).reshape(-1, len(columns))
-        if fit.structure.order == 2:
-            table["b_total"] = table["b"] + fit.model.b2
+    index = pd.Index(years, name="year")
+    if fit is None:
+        return pd.DataFrame(np.nan, index, columns)
+    table = fit.smoothed().reindex(index, columns=columns)
+    if "b2" in fit.params:
+        table["b_total"] = table["b"] + fit.params["b2"]
     return table

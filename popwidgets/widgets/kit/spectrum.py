@@ -9,7 +9,7 @@ from ...core.shared import Floats
 from . import theme
 from .panel import Panel
 
-#: In cycles a year. Fluctuations below this frequency, of more than ten years, are called slow.
+#: Fluctuations below this frequency, in cycles a year, are called slow. They last over ten years.
 SLOW = 0.1
 
 
@@ -18,7 +18,7 @@ def log_power(power: pd.Series) -> Floats:
 
 
 class SpectrumPanel(Panel):
-    """Its owner calls `say` after `plot`."""
+    """A panel of a power spectrum. Call `plot` to draw it, and then `say` to add the caption."""
 
     def __init__(self, look: theme.Look, label: str) -> None:
         super().__init__("spectrum", "Power spectrum")

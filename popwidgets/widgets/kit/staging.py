@@ -116,7 +116,7 @@ class Staging:
                 axis.keep_still(on_stage and (stage.still or name in limits), limits.get(name))
 
     def before_change(self, old: Mapping[str, Any], new: Mapping[str, Any], drag: bool) -> None:
-        """Leave ghosts of the curves. During a drag, those from its start stay."""
+        """Keep pale copies of the curves. During a drag, the copies from its start are kept."""
         if old.get("data") is not new.get("data"):
             self.restart()
             return

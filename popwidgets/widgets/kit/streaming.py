@@ -16,10 +16,10 @@ from .turns import Turns
 #: For an animation, that function returns the seconds to leave its picture on show.
 Job: TypeAlias = Iterator[Callable[[], float | None]]
 
-_BETWEEN_DRAWINGS = 0.2  # seconds, at least, while a study fills in
+_BETWEEN_DRAWINGS = 0.2  # the fewest seconds between two drawings of an unfinished study
 
-# Widgets are only ever touched from a loop of the kernel's, by an asyncio task. The arithmetic
-# goes to one worker, so that a long step does not hold up the sliders, and is abandoned midway.
+# Only an asyncio task on the kernel's event loop changes a widget. The calculations run on one
+# worker thread, so a long step does not hold up the sliders, and can be abandoned part of the way.
 _WORKER = ThreadPoolExecutor(max_workers=1, thread_name_prefix="popwidgets")
 _TURNS = Turns()
 
@@ -27,9 +27,9 @@ T = TypeVar("T")
 
 
 class Latest(Generic[T]):
-    """The last `keep` results and their keys, so that a change of view repeats no work.
+    """A cache of the last `keep` results by key, so that a change of view repeats no work.
 
-    The loop and the worker may both use it: the entries are replaced all together.
+    The event loop and the worker thread can both use it, because `put` replaces the whole list.
     """
 
     def __init__(self, keep: int = 1) -> None:
@@ -46,10 +46,11 @@ class Latest(Generic[T]):
 
 
 class Stream:
-    """Runs one job at a time, after a pause in which a further move can cancel it for free.
+    """Runs one job at a time. A job starts after a pause, so a quick second change wastes no work.
 
-    Drawing happens under `lock`. JupyterLab can deliver a move on another thread than the task's;
-    whoever handles it holds the same lock, so an old result is never drawn over a new one.
+    Drawing happens under `lock`. JupyterLab can deliver a change on a different thread from the
+    task's. The code that handles the change holds the same lock, so an old result is never drawn
+    over a new one.
     """
 
     def __init__(
@@ -74,7 +75,7 @@ class Stream:
         return True
 
     def suspend(self) -> Job | None:
-        """Take back a job that is still in its pause."""
+        """Cancel a job that has not yet started, and return it so that it can be started later."""
         job = self._job
         self.cancel()
         return job

@@ -1,4 +1,4 @@
-"""What the explorers share: presets, real counts, random draws and plain refusals."""
+"""What the explorers share: presets, real counts, random draws, and messages for bad settings."""
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -11,7 +11,7 @@ from ...core.shared.counts import require_usable
 from ...data.bundled import headline_of, populations, title_of
 from .base import BaseExplorer, Settings
 from .controls import Control, button
-from .settings import Setting, counts, dragged, one_of, optional, whole, zero_rule
+from .settings import Setting, counts, dragged, from_data, one_of, optional, whole, zero_rule
 from .streaming import Job
 
 
@@ -21,7 +21,10 @@ class Preset(NamedTuple):
 
 
 def presets(**cases: Preset) -> Setting:
-    """The `preset` setting. What one case sets and another does not, the other resets."""
+    """Make the `preset` setting.
+
+    Choosing a preset also resets every setting that only the other presets change.
+    """
     return Setting(None, optional(one_of(cases)), "The preset on show").tag(cases=cases)
 
 
@@ -93,7 +96,10 @@ class Random(TopicExplorer):
     seed = Setting(1, whole(0), "Seed of the random draws")
 
     def new_draw(self) -> None:
-        """Change the random draws, which otherwise stay fixed while the sliders move."""
+        """Use new random draws, as the "New draw" button does. This adds 1 to `seed`.
+
+        The draws otherwise stay fixed while the sliders move.
+        """
         self.seed += 1
 
     def _actions(self) -> Sequence[widgets.Widget]:
@@ -125,7 +131,7 @@ class OnCounts(TopicExplorer):
         return settings
 
     def _suited_to(self, series: LogCounts) -> Settings:
-        """The settings that new data bring with them."""
+        """Return the values that other settings should take when these counts are chosen."""
         return {}
 
     def _counts(self) -> LogCounts:
@@ -146,7 +152,7 @@ class OnCounts(TopicExplorer):
 class AtYear(OnCounts):
     """For an explorer that looks at one year of real counts. It has a slider called "year"."""
 
-    year = dragged(0, whole(-(10**15)), "The year looked at")
+    year = from_data(dragged(0, whole(-(10**15)), "The year looked at"))
 
     def _resolve(self, before: Settings, asked: Settings) -> Settings:
         settings = super()._resolve(before, asked)

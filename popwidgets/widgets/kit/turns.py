@@ -14,11 +14,12 @@ from filelock import BaseFileLock, FileLock
 
 from ...paths import TURNS
 
-_TURN, _GAP, _POLL = 0.1, 0.005, 0.05  # seconds
+#: In seconds: the length of a turn, the pause after it, and the wait between tries for the next.
+_TURN, _GAP, _POLL = 0.1, 0.005, 0.05
 
 
 class Turns:
-    """For one thread. Unless a server has named a folder for the locks, it never waits."""
+    """One thread's place in the queue. It waits only if a server has named a folder for locks."""
 
     def __init__(self) -> None:
         folder = os.environ.get(TURNS)

@@ -14,7 +14,7 @@ from .topic import Random
 ALPHA = "α age at first breeding"
 STRENGTH = "D density dependence"
 
-#: The paper's species that have several lags, among which their density dependence is shared.
+#: The paper's species whose models have more than one lag.
 SHARED = [name for name, species in SPECIES.items() if species.alpha > 1]
 TARGETS = (*RATES, *SHARED)
 
@@ -23,10 +23,11 @@ _TARGETS |= {name: f"Several, as in the {name.split('_')[-1]}" for name in SHARE
 
 
 def shared_as_in(name: str, survival: float, D: float) -> LifeHistory:
-    """A life history whose `D` is shared among the lags as in one of the paper's species.
+    """Return a life history whose `D` is shared among the lags as in one of the paper's species.
 
-    With that species' own survival and D, it has the printed coefficients. Counts cannot tell
-    adult survival from survival in the last juvenile year, so lag 1's share goes to the juveniles.
+    With that species' own survival and D, the model has the coefficients that the paper prints.
+    Counts cannot separate an effect on adult survival from an effect on survival in the last
+    juvenile year. So the density dependence at lag 1 is all assigned to the juveniles.
     """
     species = SPECIES[name]
     bare = LifeHistory(species.alpha, species.survival).coefficients.to_numpy()
@@ -69,7 +70,7 @@ class VitalRates(Random):
         ]
 
     def _resolve(self, before: Settings, asked: Settings) -> Settings:
-        """A species' shares suit only its own age at first breeding, so one of the two yields."""
+        """A species in `acts_on` needs its own `alpha`. If they clash, change the older setting."""
         settings = super()._resolve(before, asked)
         species = SPECIES.get(settings["acts_on"])
         if species is None or species.alpha == settings["alpha"]:

@@ -21,8 +21,8 @@ from ..kit.controls import button
 from ..kit.data_choice import AnyChoice
 from .options import OptionControls
 
-_FIXES = 8  # buttons that a problem can offer
-_ROWS, _COLUMNS = 7, 8  # of the preview
+_FIXES = 8  # the most buttons that are offered to correct a problem
+_ROWS, _COLUMNS = 7, 8  # the most years and populations in the preview
 
 
 class Intake:
@@ -154,7 +154,7 @@ class Intake:
 
 
 def for_a_page(message: str) -> str:
-    """The reader's advice names arguments. Here there are buttons and controls for them."""
+    """Replace the file reader's advice about arguments, since the page has controls for those."""
     sentences = re.split(r"(?<=[.?]) (?=[A-Z'\"])", message)
     advice = r"\b[Pp]ass (it as |another )?[a-z_]+|\bas in [a-z_]+=|\bzeros=|name .* in columns"
     kept = sentences[:1] + [each for each in sentences[1:] if not re.search(advice, each)]
@@ -178,7 +178,7 @@ def _preview(counts: pd.DataFrame) -> str:
     top = top.rename_axis(columns=None)
     if years > _ROWS:
         top.insert(_ROWS - 2, "…", "…")
-    notes = [each for each in about.get("notes", ()) if each == for_a_page(each)]  # not the doubts
+    notes = [each for each in about.get("notes", ()) if each == for_a_page(each)]  # without advice
     credit = [f"Real counts: {about.get('credit')}."] if "credit" in about else []
     more = f"<p>And {populations - _COLUMNS} more.</p>" if populations > _COLUMNS else ""
     return (

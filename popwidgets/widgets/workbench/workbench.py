@@ -30,16 +30,51 @@ _CSS = (files(__package__) / "style.css").read_text(encoding="utf-8")
 
 
 class Workbench(Random):
-    """Upload, paste or pick counts; see the five papers' answers; and download a report.
+    """Analyse your own counts by the methods of all five papers, and download a report.
 
-    Uploads stay in the kernel's memory, and are never written to disk.
+    Is your population regulated, and how likely is it to fall to a threshold? You can upload a
+    file, paste cells from a spreadsheet, or pick a series from a list. Uploads stay in the kernel's
+    memory, and are never written to disk. The methods are those of Dennis et al. (2006), Hooten
+    (1995), Zeng et al. (1998), Dennis et al. (1998) and Lande et al. (2002). Lesson 7 is a guide,
+    and `analyse` does the same work with no widget.
+
+    The panels have these names in `tables`:
+
+    - "series": the counts of the chosen population, with the threshold.
+    - "risk": each method's chance of having reached the threshold by each year.
+    - "summary": each method's answer, and a conclusion.
 
     Parameters
     ----------
-    data : Series or DataFrame, optional
-        The counts to start with, as from `read_counts`; by default the Portal plots'.
-    population, threshold, years, alpha, survival, zeros, replicates, seed
-        As in `analyse`, but that a `survival` of 0 stands for unknown.
+    data : Series or DataFrame indexed by year, optional
+        The counts to start with, such as a table from `read_counts`. The default is the rodents on
+        the Portal plots.
+    population : column name, optional
+        The population that the answers are about. By default it is the first.
+    threshold : float, optional
+        The abundance that counts as quasi-extinction, in the units of the counts. By default it is
+        about a tenth below the lowest count that is not zero.
+    years : int
+        How many years to look ahead.
+    alpha : int
+        The age at first breeding, in years.
+    survival : float
+        An adult's chance of surviving a year. A value of 0 means that it is not known.
+    zeros : "missing" or float, optional
+        Treat zero counts as missing, or add this constant to every count. If there are zeros, the
+        workbench asks you to choose.
+    replicates : int
+        How many series are simulated for each P value. The life-history method takes ten times as
+        many.
+    seed : int
+        The seed of the random draws. The same seed gives the same simulations.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> workbench = pw.Workbench(pw.load("redstart"), years=10, replicates=39)
+    >>> workbench.threshold
+    0.9
     """
 
     data = Setting(None, optional(lambda _, counts: as_table(counts)), "The counts")
@@ -67,18 +102,30 @@ class Workbench(Random):
         self.add_class("pw-workbench")
 
     def analysis(self) -> Analysis:
-        """The result for the present settings, as from `analyse`. Waits for it if need be."""
+        """Return the result for the present settings, after waiting for every method to finish.
+
+        Returns
+        -------
+        Analysis
+            The same kind of result that `analyse` returns.
+        """
         self.tables()
         return self._analysis
 
     def link(self) -> str:
-        """Raises ValueError: an upload must not end up in an address, or in a server's log."""
+        """Raise a ValueError, because a link could put uploaded counts in a server's log."""
         raise ValueError(
             "The workbench has no link to share. To repeat this analysis, download the notebook."
         )
 
     def stage(self, *_: Any, **__: Any) -> NoReturn:
-        """Raises ValueError: the workbench is always shown whole."""
+        """Raise a ValueError, because the workbench is always shown whole.
+
+        Parameters
+        ----------
+        *_, **__
+            Any arguments are ignored.
+        """
         raise ValueError("The workbench cannot be staged. Only the explorers can.")
 
     def reset(self) -> None:
