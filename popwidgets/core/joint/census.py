@@ -1,6 +1,6 @@
-"""Validated counts of several populations, and whether they can bear a model."""
+"""Check the counts of several populations, and whether a joint model can be fitted to them."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -9,21 +9,26 @@ import numpy as np
 import pandas as pd
 
 from ..shared import Floats, Indices, Mask, Zeros, growth
-from ..shared.counts import dated_log_table, name_years
+from ..shared.counts import added_by, dated_log_table, name_years
 
-#: More populations than this is taken for a table that is the wrong way round.
+#: With more columns than this, we assume that the table has its years in the columns by mistake.
 MOST = 60
+#: The smallest full model, with two populations and two slopes, needs five (see `require_peak`).
 FEWEST_TRANSITIONS = 5
 
 
 @dataclass(frozen=True, eq=False)
 class Census:
-    """`logs` has a row a year, from the first to the last in which every population was counted."""
+    """The checked counts of several populations.
+
+    `logs` has a row for each year and a column for each population. It runs from the first to the
+    last year in which every population was counted.
+    """
 
     names: pd.Index
     years: Indices
     logs: Floats
-    #: The years that end a transition which is left out, though some population has it.
+    #: The second year of each transition that is left out because a count is missing.
     dropped: Indices
     #: The constant that was added to every count.
     added: float = 0.0
@@ -35,21 +40,36 @@ class Census:
 
     @property
     def q(self) -> int:
+        """The number of transitions that are used."""
         return int(self.used.sum())
 
     @property
-    def notes(self) -> list[str]:
-        left = (
-            f"Transitions left out for a missing count: {len(self.dropped)}, ending in "
-            f"{name_years(self.dropped, most=5)}."
-        )
-        added = f"{self.added:g} was added to every count."
-        return [left] * bool(len(self.dropped)) + [added] * bool(self.added)
+    def rates(self) -> Floats:
+        """The growth rates, ln(N[t] / N[t-1]), of the transitions that are used."""
+        return np.diff(self.logs, axis=0)[self.used]
+
+    @property
+    def before(self) -> Floats:
+        """ln N at the start of each transition that is used."""
+        return self.logs[:-1][self.used]
+
+    @property
+    def notes(self) -> Iterator[str]:
+        """Sentences on the missing counts and the zeros."""
+        if count := len(self.dropped):
+            years = name_years(self.dropped, most=5)
+            yield f"Transitions left out for a missing count: {count}, ending in {years}."
+        if self.added:
+            yield f"{self.added:g} was added to every count."
 
     def mask(self, argument: str, names: Any) -> Mask:
-        """Which populations are among `names`."""
-        several = isinstance(names, Iterable) and not isinstance(names, str)
-        wanted = list(names) if several else [names]
+        """Which populations are among `names`, which is one name or a list of names.
+
+        `argument` is the name of the user's argument, for the error message.
+        """
+        is_tuple_name = isinstance(names, tuple) and names in list(self.names)
+        is_one = is_tuple_name or isinstance(names, str) or not isinstance(names, Iterable)
+        wanted = [names] if is_one else list(names)
         for name in wanted:
             if not isinstance(name, Hashable) or name not in self.names:
                 raise ValueError(
@@ -61,7 +81,7 @@ class Census:
         return self.names.isin(wanted)
 
     def each(self, argument: str, values: Any) -> Floats:
-        """A positive number a population, from one for all, a list, or a mapping by name."""
+        """A positive number for each population, from one number, a list or a mapping by name."""
         if isinstance(values, Mapping | pd.Series):
             self.mask(argument, list(values.keys()))
             values = [values.get(name, np.nan) for name in self.names]
@@ -81,7 +101,12 @@ def listed(names: Iterable[Any]) -> str:
 
 
 def overlapping(logs: Floats, first: Sequence[int] = ()) -> list[int]:
-    """Up to four rows, from `first` on, each the one that shares most years with those before."""
+    """Choose up to four rows of `logs` that have many transitions in common, for a default fit.
+
+    The choice begins with the rows in `first`. Each later row is the one that shares the most
+    transitions with those already chosen. A full model of m populations needs 2 m + 1 transitions,
+    and a third or fourth row is added only if that leaves at least one to spare.
+    """
     paired, chosen = np.isfinite(np.diff(logs)), list(first)
     while len(chosen) < min(len(logs), 4):
         shared = (paired & paired[chosen].all(axis=0)).sum(axis=1)
@@ -93,12 +118,14 @@ def overlapping(logs: Floats, first: Sequence[int] = ()) -> list[int]:
 
 
 def census(counts: Any, zeros: Zeros = None) -> Census:
+    """Check a user's table of counts, and take its logs."""
     if not isinstance(counts, pd.DataFrame | Mapping):
         raise ValueError(
             "The counts must be a DataFrame indexed by year, with a column a population. "
             "For one population, use compare_models or fit_gss."
         )
     names, rows, years = dated_log_table(counts, zeros)  # type: ignore[arg-type]
+    names = names.to_flat_index()  # columns with several levels are named by tuples
     if not 2 <= len(names) <= MOST:
         raise ValueError(
             f"A joint model takes 2 to {MOST} populations, a column each; this table has "
@@ -118,17 +145,21 @@ def census(counts: Any, zeros: Zeros = None) -> Census:
         )
     first, *_, last = np.flatnonzero(np.isfinite(rows).all(axis=0))
     inside = (np.arange(len(used)) >= first) & (np.arange(len(used)) < last)
+    # Before `first` and after `last`, a transition is reported only if some population has it.
     dropped = years[1:][~used & (inside | paired.any(axis=0))]
-    added = 0.0 if zeros is None or zeros == "missing" else float(zeros)
     span = slice(first, last + 1)
-    result = Census(names, years[span], rows.T[span], dropped, added)
+    result = Census(names, years[span], rows.T[span], dropped, added_by(zeros))
     _require_distinct(result)
     return result
 
 
 def _require_distinct(counts: Census) -> None:
-    rates = np.diff(counts.logs, axis=0)[counts.used]
-    before = counts.logs[:-1][counts.used]
+    """Refuse a column that is constant, is the total of the others, or duplicates another.
+
+    The tolerances allow only for rounding. The one for a total is wider, since a total is often
+    saved with fewer digits than the computer holds.
+    """
+    rates, before = counts.rates, counts.before
     for name, own, level in zip(counts.names, rates.T, before.T, strict=True):
         if min(np.ptp(own), np.ptp(level)) < 1e-9:
             raise ValueError(
@@ -138,7 +169,7 @@ def _require_distinct(counts: Census) -> None:
     abundances = np.exp(before - before.max())
     for name, own in zip(counts.names, abundances.T, strict=True):
         if len(counts.names) > 2 and np.allclose(2 * own, abundances.sum(axis=1), 1e-6, 0):
-            raise ValueError(f"{name} is the total of the others, and no population. Drop it.")
+            raise ValueError(f"{name} is the total of the others, not a population. Drop it.")
     for one, other in combinations(range(rates.shape[1]), 2):
         if np.ptp(rates[:, one] - rates[:, other]) < 1e-9:
             raise ValueError(
@@ -148,9 +179,12 @@ def _require_distinct(counts: Census) -> None:
 
 
 def require_peak(counts: Census, form: str, dependent: Mask, group: Mask) -> None:
-    """Refuse a `group` with free correlations if some mix of its growth can be fitted exactly.
+    """Refuse a model whose likelihood has no maximum.
 
-    Its covariance could then be made singular, and the likelihood would have no top.
+    `group` marks populations whose correlations with each other are estimated freely. Suppose that
+    some weighted sum of their growth rates can be fitted exactly. That sum then has no noise, so
+    Sigma can become singular and the likelihood can rise without limit. This always happens if
+    there are too few transitions. It also happens if one column was calculated from others.
     """
     size, slopes = int(group.sum()), int((dependent & group).sum())
     if counts.q <= size + slopes:
@@ -160,14 +194,15 @@ def require_peak(counts: Census, form: str, dependent: Mask, group: Mask) -> Non
             "covariance would be singular, and the likelihood unbounded. Use fewer populations, "
             'or covariance="shared".'
         )
-    rates, before = np.diff(counts.logs, axis=0)[counts.used], counts.logs[:-1][counts.used]
-    f = growth.density(form, before - before.max(axis=0))[:, dependent & group]
-    design, rates = np.column_stack([np.ones(counts.q), f]), rates[:, group]
-    left = (rates - design @ np.linalg.lstsq(design, rates)[0]) / rates.std(axis=0)
-    _, sizes, mixes = np.linalg.svd(left, full_matrices=False)
-    if sizes[-1] < 1e-6:
+    f = growth.density(form, counts.before - counts.before.max(axis=0))[:, dependent & group]
+    design, rates = np.column_stack([np.ones(counts.q), f]), counts.rates[:, group]
+    residuals = (rates - design @ np.linalg.lstsq(design, rates)[0]) / rates.std(axis=0)
+    # The last singular vector holds the weights of the sum with the smallest residuals. The limits
+    # of 1e-6 and 1e-3 separate rounding error from real noise, and from a real weight.
+    _, singular_values, weights = np.linalg.svd(residuals, full_matrices=False)
+    if singular_values[-1] < 1e-6:
         raise ValueError(
-            f"The growth of {listed(counts.names[group][np.abs(mixes[-1]) > 1e-3])} follows "
+            f"The growth of {listed(counts.names[group][np.abs(weights[-1]) > 1e-3])} follows "
             "exactly from the table's columns, as when one is worked out from others. The "
             "covariance would be singular. Drop that column."
         )

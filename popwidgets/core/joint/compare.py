@@ -1,8 +1,8 @@
-"""Which populations are regulated, and which covariance: every submodel, ranked (eqs. 25 to 27)."""
+"""Rank every submodel, to find which populations are density dependent (eqs. 25 to 27)."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 from typing import Any
 
@@ -14,11 +14,13 @@ from ..shared.criteria import ranked, require_scored
 from ..shared.result import ModelTable
 from .census import Census, census, listed, require_peak
 from .covariance import Structure, structure
-from .estimate import CRITERIA, Fits, Moments, fit_many, iterate
+from .estimate import CRITERIA, Moments, fit_many, iterate
 
-#: The largest search that is attempted: 12 populations with three kinds of covariance.
+#: The most submodels that are fitted, which is 12 populations with three kinds of covariance. Each
+#: further population would double the number, and more than double the time.
 MOST_SUBMODELS = 12_288
 
+#: The paper's rule of thumb: submodels whose scores differ by less than this are equally good.
 _TIE = 2.0
 
 
@@ -31,28 +33,43 @@ def compare_joint(
     distances: Any = None,
     zeros: Zeros = None,
 ) -> ModelTable:
-    """Rank every choice of which b's are 0, with each kind of covariance, as in lesson 5.
+    """Rank joint models, to find which populations are density dependent.
 
-    With m populations there are 2**m submodels for each kind. Over 12,288 in all are refused.
+    This is the model selection of Dennis et al. (1998), eqs. 25 to 27, as in lesson 5. In a
+    submodel, each population's slope b is either estimated or held at 0. So m populations give
+    2**m submodels for each kind of covariance. A search of more than 12,288 in all is refused.
 
     Parameters
     ----------
-    counts, form, distances, zeros
-        As in `fit_joint`.
+    counts : DataFrame indexed by year
+        Abundances, not logs, with a column for each population.
     covariance : str or list of str
-        The kinds to try, from `fit_joint`.
+        The kinds of covariance to try, as described in `fit_joint`. With two populations "shared"
+        is the same as "full", so it is left out when both are asked for.
     criterion : {"caic", "aic", "bic", "hq"}
-        As in `compare_models`. The sample size is the number of transitions.
+        The information criterion. The paper uses the CAIC. The sample size is the number of
+        transitions, which are the pairs of successive years with every count known.
+    form : {"ricker", "gompertz"}
+        Whether the growth rate is a straight line in N, or in ln N.
+    distances : DataFrame or matrix, optional
+        The distance between each pair of populations. Giving it adds "distance" to the kinds of
+        covariance.
+    zeros : "missing" or float, optional
+        Treat zero counts as missing, or add this constant to every count. By default a zero is an
+        error.
 
     Returns
     -------
-    DataFrame, best first
-        It is indexed by `covariance` and by `slopes`, the paper's code: a 1 for each population
-        whose b is estimated, and a 0 for each other, in the order of the columns. It has `loglik`,
-        `k`, `score`, `delta` and `weight`, and a `verdict` and `notes`.
+    ModelTable
+        A row for each submodel, with the best first. The index has the kind of `covariance`, and
+        the paper's code for the `slopes`. The code has a digit for each population, in the order of
+        the columns: 1 if its b is estimated, and 0 if not. The `verdict` is "density dependent" if
+        the best submodel estimates any b, whatever the sign of that b.
 
     Examples
     --------
+    The best submodel has correlated noise, and a slope for the hare but not for the lynx.
+
     >>> import popwidgets as pw
     >>> pw.compare_joint(pw.load("pelts")).index[0]
     ('full', '10')
@@ -73,9 +90,9 @@ def compare_joint(
 def ranking(
     counts: Census, form: str, structures: Sequence[Structure], criterion: str
 ) -> ModelTable:
-    """`compare_joint`, for checked arguments."""
+    """Do the work of `compare_joint`, with arguments that have already been checked."""
     size, kinds = len(counts.names), [each.kind for each in structures]
-    if size == 2 and {"full", "shared"} <= set(kinds):  # with one pair they are the same
+    if size == 2 and {"full", "shared"} <= set(kinds):  # one pair has only one correlation
         structures = [each for each in structures if each.kind != "shared"]
     if (wanted := len(structures) * 2**size) > MOST_SUBMODELS:
         raise ValueError(
@@ -93,7 +110,7 @@ def ranking(
         except ValueError as error:
             refusals.append(f"The {each.kind} covariance is left out. {error}")
             continue
-        columns = {"loglik": counts.q * _heights(moments, masks, each), "nobs": counts.q}
+        columns = {"loglik": counts.q * _mean_logliks(moments, masks, each), "nobs": counts.q}
         parts[each.kind] = pd.DataFrame(columns, codes).assign(k=size + masks.sum(axis=1) + each.k)
     if not parts:
         raise ValueError(refusals[0])
@@ -105,29 +122,33 @@ def ranking(
     return ModelTable.of(table.drop(columns="nobs"), notes, verdict=verdict)
 
 
-def _heights(moments: Moments, masks: Mask, form: Structure) -> Floats:
-    """Each submodel's peak. One that is below a submodel of its own climbs again from there."""
-    fits, rows = fit_many(moments, masks, form, 1e-11), np.arange(len(masks))
+def _mean_logliks(moments: Moments, masks: Mask, structure: Structure) -> Floats:
+    """Each submodel's maximised log-likelihood, divided by q.
+
+    A model cannot fit worse than the same model with one slope removed. If it seems to, its fit has
+    stopped at a lower peak, so we fit it again from the simpler model's estimates. The margins of
+    1e-8 and 1e-9 are well above the fits' tolerance of 1e-11, so rounding causes no refits.
+    """
+    fits, rows = fit_many(moments, masks, structure, 1e-11), np.arange(len(masks))
+    # A row's number in binary is its code, so clearing one bit gives the row with one slope fewer.
     without_one = rows[:, None] & ~(1 << np.arange(masks.shape[1]))
     while True:
-        heights = np.nan_to_num(fits.height, nan=-np.inf)
-        best = without_one[rows, heights[without_one].argmax(axis=1)]
-        behind = np.flatnonzero((heights[best] > heights + 1e-8) & np.isfinite(heights))
-        again = iterate(moments.take(behind), masks[behind], form, fits.slopes[best[behind]], 1e-11)
-        if not (gained := again.height > heights[behind] + 1e-9).any():
-            return fits.height
-        for field in Fits._fields:
-            getattr(fits, field)[behind[gained]] = getattr(again, field)[gained]
+        logliks = np.nan_to_num(fits.mean_loglik, nan=-np.inf)
+        best = without_one[rows, logliks[without_one].argmax(axis=1)]
+        low = np.flatnonzero((logliks[best] > logliks + 1e-8) & np.isfinite(logliks))
+        again = iterate(moments.take(low), masks[low], structure, fits.slopes[best[low]], 1e-11)
+        if not (gained := again.mean_loglik > logliks[low] + 1e-9).any():
+            return fits.mean_loglik
+        for kept, new in zip(fits, again, strict=True):
+            kept[low[gained]] = new[gained]
 
 
-def _notes(table: pd.DataFrame, counts: Census, regulated: pd.Index) -> list[str]:
+def _notes(table: pd.DataFrame, counts: Census, regulated: pd.Index) -> Iterator[str]:
+    """Describe the best submodel, in which the `regulated` populations have a slope."""
     who = "all" if len(regulated) == len(counts.names) else listed(regulated) or "none"
-    found = [
-        f"The best has the {table.index[0][0]} covariance, and density dependence in {who}.",
-        f"In the codes, the order is {listed(counts.names)}.",
-    ]
+    yield f"The best has the {table.index[0][0]} covariance, and density dependence in {who}."
+    yield f"In the codes, the order is {listed(counts.names)}."
     if close := int((table["delta"] < _TIE).sum()) - 1:
-        found.append(f"Submodels within {_TIE:g} of it, and as good: {close}.")
+        yield f"Other submodels within {_TIE:g} points of the best, and so about as good: {close}."
     if lost := int(table["loglik"].isna().sum()):
-        found.append(f"Submodels with no score, as their covariance became singular: {lost}.")
-    return found
+        yield f"Submodels with no score, as their covariance became singular: {lost}."

@@ -1,7 +1,11 @@
-"""The forms that Sigma may take, each with a step towards its maximum likelihood.
+"""The structures that Sigma may have, and how each is estimated from the residuals.
 
-A step is given a batch of residual covariances and the last estimates. It never lowers the
-likelihood, and keeps Sigma positive definite.
+For a full Sigma the estimate is the residuals' covariance (eq. 17). The paper also suggests zeros
+in Sigma, one shared correlation, and a correlation that falls with distance. Most of these have no
+formula, so each structure has a `step` that improves on the last estimate.
+
+A step takes `sample`, a batch of residual covariance matrices, and `last`, the estimates from the
+previous step (None at first). It never lowers the likelihood, and it keeps Sigma positive definite.
 """
 
 from dataclasses import dataclass
@@ -17,22 +21,30 @@ from .census import Census, listed
 
 KINDS = ("full", "diagonal", "shared", "distance")
 
+#: The search for a correlation that falls with distance writes rho as the squared sine of an angle,
+#: and starts from the best of these. A finer grid is less likely to miss a peak, but is slower.
 _ANGLES = np.linspace(0, np.pi / 2, 13)
-_LIMIT = 1 - 1e-9  # of a correlation's range
+#: The largest rho in that search. At exactly 1 the correlation matrix would have no inverse.
+_LIMIT = 1 - 1e-9
 
 
 def variances(matrices: Floats) -> Floats:
+    """The diagonal of each covariance matrix."""
     return np.diagonal(matrices, axis1=-2, axis2=-1)
 
 
 def correlations(matrices: Floats) -> Floats:
+    """The correlation matrix of each covariance matrix."""
     sds = np.sqrt(variances(matrices))
     return matrices / (sds[..., None] * sds[..., None, :])
 
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
-    """Each covariance is either free or 0. All free is "full", and none is "diagonal"."""
+    """A Sigma in which each covariance is either estimated or held at 0.
+
+    `free` marks the entries that are estimated, which always include the variances.
+    """
 
     free: Mask
 
@@ -44,17 +56,27 @@ class Pattern:
 
     @property
     def k(self) -> int:
+        """How many variances and covariances are estimated."""
         return int(np.triu(self.free).sum())
 
     def groups(self) -> Mask:
-        """The sets of populations that are linked by free covariances, a row each."""
+        """The sets of populations that free covariances link, directly or through others.
+
+        Each row marks the members of one set.
+        """
         return np.unique(np.linalg.matrix_power(self.free, len(self.free)), axis=0)
 
     def step(self, sample: Floats, last: Floats | None) -> Floats:
-        """Zeroing is enough for blocks. Otherwise, a sweep of iterative conditional fitting.
+        """Improve the estimate of Sigma.
 
-        That regresses each population's noise on what is special to each of its partners, with
-        the others' covariances held (Chaudhuri, Drton and Richardson 2007).
+        If the populations form separate blocks, with every covariance free inside a block, the
+        estimate is `sample` with zeros put in. That covers the full and the diagonal Sigma.
+
+        Any other pattern gets one sweep of iterative conditional fitting (Chaudhuri, Drton and
+        Richardson 2007). It takes each population in turn, and holds the covariances among the
+        others. The population's noise is regressed on one pseudo-variable for each population that
+        it is linked to. That is the part of the linked population's noise which the rest of the
+        others do not predict, rescaled so that its slope is the covariance that we want.
         """
         if np.array_equal(self.free @ self.free, self.free):
             return sample * self.free
@@ -63,22 +85,23 @@ class Pattern:
         for one in range(size):
             others = np.delete(np.arange(size), one)
             linked = self.free[one, others]
-            special = np.linalg.inv(sigma[:, others[:, None], others])[:, linked]
-            cross = special @ sample[:, others, one, None]
-            slopes = np.linalg.solve(
-                special @ sample[:, others[:, None], others] @ special.mT, cross
-            )
+            pseudo = np.linalg.inv(sigma[:, others[:, None], others])[:, linked]
+            cross = pseudo @ sample[:, others, one, None]
+            gram = pseudo @ sample[:, others[:, None], others] @ pseudo.mT
+            slopes = np.linalg.solve(gram, cross)
             sigma[:, one, others[linked]] = sigma[:, others[linked], one] = slopes[..., 0]
-            explained = slopes.mT @ (special[..., linked] @ slopes - cross)
+            explained = slopes.mT @ (pseudo[..., linked] @ slopes - cross)
             sigma[:, one, one] = sample[:, one, one] + explained[:, 0, 0]
         return sigma
 
 
 @dataclass(frozen=True, eq=False)
 class OneCorrelation:
-    """Free variances, and a correlation of rho to the power of each pair's distance.
+    """A Sigma with free variances, and correlations that all follow from one number, rho.
 
-    `powers` are the distances over the shortest; for a shared correlation all are 1.
+    Each pair's correlation is rho raised to that pair's entry in `powers`. For a shared correlation
+    every power is 1. Otherwise it is the pair's distance divided by the shortest distance, so that
+    rho is the correlation of the nearest pair. The diagonal of `powers` is 0.
     """
 
     kind: str
@@ -88,33 +111,43 @@ class OneCorrelation:
 
     @property
     def k(self) -> int:
+        """How many parameters are estimated: the variances and rho."""
         return len(self.powers) + 1
 
     def groups(self) -> Mask:
-        """One correlation cannot be bent to make Sigma singular, so each stands alone."""
+        """Put each population in a set of its own, since no pair has a free covariance."""
         return np.eye(len(self.powers), dtype=bool)
 
     def step(self, sample: Floats, last: Floats | None) -> Floats:
-        """The best rho for the last variances, and then the best of each variance in turn."""
+        """Improve the estimate of Sigma: first rho, and then each variance in turn."""
         size, inverse_sds = len(self.powers), variances(sample if last is None else last) ** -0.5
         scaled = sample * inverse_sds[..., None] * inverse_sds[:, None]
-        if self.kind == "shared":
+        if self.kind == "shared":  # the mean covariance divided by the mean variance
             trace = variances(scaled).sum(axis=1)
             rho = (scaled.sum(axis=(1, 2)) / trace - 1) / (size - 1)
         else:
             rho = self._best_rho(scaled, last)
         matrix = rho[:, None, None] ** self.powers
         weights = np.linalg.inv(matrix) * sample
+        # Rescale all the standard deviations by the common factor that fits best.
         squares = np.einsum("ki,kij,kj->k", inverse_sds, weights, inverse_sds)
         inverse_sds = inverse_sds * np.sqrt(size / squares)[:, None]
+        # With the others held, the best u = 1 / sd solves own * u**2 + cross * u = 1.
         for one in range(size):
             own = weights[:, one, one]
-            pull = np.vecdot(weights[:, one], inverse_sds) - own * inverse_sds[:, one]
-            inverse_sds[:, one] = (np.sqrt(pull**2 + 4 * own) - pull) / (2 * own)
+            cross = np.vecdot(weights[:, one], inverse_sds) - own * inverse_sds[:, one]
+            inverse_sds[:, one] = (np.sqrt(cross**2 + 4 * own) - cross) / (2 * own)
         return matrix / (inverse_sds[..., None] * inverse_sds[:, None])
 
     def _best_rho(self, scaled: Floats, last: Floats | None) -> Floats:
-        def height(angles: Floats, problems: Indices) -> Floats:
+        """Find rho by a numerical search, where the correlation falls with distance.
+
+        `scaled` is the residuals' covariance divided by the last standard deviations. `profile` is
+        twice the log-likelihood of one transition, up to a constant, when those standard deviations
+        may all be rescaled by a common factor.
+        """
+
+        def profile(angles: Floats, problems: Indices) -> Floats:
             matrix = (_LIMIT * np.sin(angles[0]) ** 2)[..., None, None] ** self.powers
             squares = (np.linalg.inv(matrix) * scaled[problems]).sum(axis=(-2, -1))
             return -np.linalg.slogdet(matrix)[1] - len(self.powers) * np.log(squares)
@@ -122,12 +155,13 @@ class OneCorrelation:
         problems = np.arange(len(scaled))
         if last is None:
             angles = np.zeros((1, len(scaled)))
-            peaks, owners = grid_peaks(height, [_ANGLES], len(scaled), 1)
+            peaks, owners = grid_peaks(profile, [_ANGLES], len(scaled), 1)
             angles[:, owners] = peaks
         else:
             nearest = correlations(last)[:, self.powers == 1][:, 0]
             angles = np.arcsin(np.sqrt(np.clip(nearest / _LIMIT, 0, 1)))[None]
-        found = climb(height, angles, problems, tolerance=1e-9, radius=0.05, max_steps=8)
+        # A few short steps are enough, because the next iteration carries on from the result.
+        found = climb(profile, angles, problems, tolerance=1e-9, radius=0.05, max_steps=8)
         return _LIMIT * np.sin(found.points[0]) ** 2
 
 
@@ -137,7 +171,7 @@ Structure = Pattern | OneCorrelation
 def structure(
     counts: Census, kind: str, uncorrelated: Any = None, distances: Any = None
 ) -> Structure:
-    """The form of Sigma that a user's arguments ask for."""
+    """Check a user's arguments, and return the structure of Sigma that they ask for."""
     size = len(counts.names)
     checks.choice("covariance", kind, KINDS)
     if uncorrelated is not None and kind != "full":
@@ -161,6 +195,7 @@ def structure(
 
 
 def _distances(counts: Census, distances: Any) -> Floats:
+    """Check a user's distances, and return them as a matrix in the order of the populations."""
     size = len(counts.names)
     if isinstance(distances, pd.DataFrame):
         distances = distances.reindex(index=counts.names, columns=counts.names)
@@ -175,6 +210,8 @@ def _distances(counts: Census, distances: Any) -> Floats:
         )
     if not (np.allclose(matrix, matrix.T) and np.array_equal(np.sign(matrix), 1 - np.eye(size))):
         raise ValueError("distances must be symmetric, 0 on the diagonal and positive elsewhere.")
+    # rho ** distance is positive definite for every rho only if the centred distances have no
+    # positive eigenvalue (Schoenberg's condition). The 1e-6 allows for rounded distances.
     centring = np.eye(size) - 1 / size
     if np.linalg.eigvalsh(centring @ matrix @ centring)[-1] > 1e-6 * matrix.max():
         raise ValueError(

@@ -20,16 +20,93 @@ from .ages import AgeStructure
 from .inference import NUISANCES, Inference, infer
 from .sampling import Sampler, require_windows, windows
 
-_LINEAR_UP_TO = 0.3  # the coefficient of variation for which the paper trusts its linearisation
+#: The largest coefficient of variation at which the paper expects its linear model to be accurate.
+_LINEAR_UP_TO = 0.3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LifeHistoryFit(Fit):
-    """The result of `fit_life_history`. Unless `converged`, whatever is corrected is NaN."""
+    """The total density dependence of one population, estimated as in Lande et al. (2002).
+
+    `fit_life_history` returns one. Its main result is `mu_d`, with its `interval` and `p_value`.
+
+    It holds two sets of coefficients: the raw ones from least squares, and the ones corrected for
+    bias. The members that every `Fit` has use them as follows.
+
+    - `params`, `std_errors`, ``intervals()`` and ``summary()`` describe the corrected coefficients,
+      with a row for each lag. The interval for mu D itself is `interval`.
+    - `loglik`, `residuals`, ``fitted()`` and ``diagnostics()`` describe the least-squares fit.
+    - ``growth_rate()``, ``simulate()``, ``futures()``, ``forecast()`` and ``extinction_risk()`` use
+      the corrected coefficients, with the mean of the series and the noise variance of the
+      least-squares fit. The futures start after the last count.
+
+    Unless the fit used ``log=True``, the model is linear in the counts, so it can predict fewer
+    than 0 animals. Such a value is shown as 0, and a simulated population can recover from it. The
+    growth rate to it is minus infinity. The model is meant for small fluctuations, so do not rely
+    on it near 0.
+
+    If the correction did not converge, every corrected number is NaN, and the methods that simulate
+    raise ValueError. The raw fit, `interval` and `p_value` can still be used.
+
+    The kinds of ``plot()`` are "fit", "growth", "residuals", "forecast", "risk", "correlogram" and
+    "spectrum".
+
+    Attributes
+    ----------
+    mu_d, raw_mu_d : float
+        Adult mortality times the total density dependence (eq. 7), with and without the correction
+        for bias.
+    interval : (float, float)
+        The confidence interval for mu D. It is NaN if every stationary model is rejected.
+    p_value : float
+        The P value of the one-sided test of D = 0 against D > 0.
+    D : float
+        The total density dependence. It needs `survival`.
+    D_interval : (float, float)
+        The confidence interval for D. It needs `survival`, and takes that as exact.
+    coefficients, raw_coefficients : Series indexed by lag
+        The coefficients of the autoregression, with and without the correction for bias.
+    params, std_errors : Series indexed by lag
+        The corrected coefficients, and their bootstrap standard errors.
+    bootstrap : DataFrame
+        The least-squares coefficients of each series simulated from the corrected model.
+    converged : bool
+        Whether the correction for bias found a stationary model.
+    loglik : float
+        The log-likelihood of the least-squares fit. With ``log=True`` it is that of the log counts.
+        Otherwise it is that of the counts divided by their mean, and it cannot be compared with the
+        log-likelihood of any fit to logs.
+    k : int
+        The number of parameters: `alpha` coefficients, the mean and the noise variance.
+    nobs : int
+        How many years are predicted. A year needs its own count and the `alpha` counts before it.
+    residuals, std_residuals : Series indexed by year
+        Both are the least-squares residuals divided by their standard deviation. They are NaN in
+        the years that are not predicted.
+    r_squared : float
+        The share of the variance that the least-squares fit explains.
+    alpha, survival, level
+        The arguments that were given to `fit_life_history`.
+    notes : tuple of str
+        The result, and what to know before trusting it, in sentences.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> rats = pw.load("portal_species")["merriami"]
+    >>> fit = pw.fit_life_history(rats, alpha=1, seed=1)
+    >>> round(fit.mu_d, 2), [round(end, 2) for end in fit.interval]
+    (0.29, [0.0, 0.71])
+    >>> fit.params.round(2).to_dict()
+    {1: 0.71}
+    >>> list(fit.forecast(3, seed=1).index)
+    [2003, 2004, 2005]
+    """
 
     alpha: int
     survival: float | None
     level: float
+    #: The series that was regressed, as `empirical.analysed` returns it.
     _values: pd.Series = field(kw_only=True)
     _log: bool = field(kw_only=True)
     #: The intercept, and then the uncorrected coefficients.
@@ -54,12 +131,12 @@ class LifeHistoryFit(Fit):
 
     @property
     def loglik(self) -> float:
-        """The least-squares fit's, for the logs or for the counts divided by their mean."""
+        """The log-likelihood of the least-squares fit, on the scale that was regressed."""
         return float(normal_loglik(self._noise_sd**2, self.nobs))
 
     @property
     def k(self) -> int:
-        """The coefficients, the mean and the variance of the noise."""
+        """The number of parameters: the coefficients, the mean and the noise variance."""
         return self.alpha + 2
 
     @property
@@ -74,7 +151,7 @@ class LifeHistoryFit(Fit):
 
     @property
     def bootstrap(self) -> pd.DataFrame:
-        """Least-squares coefficients from series simulated at the corrected ones, a row each."""
+        """The least-squares coefficients of each series simulated from the corrected model."""
         return pd.DataFrame(self._inference.bootstrap, columns=self.coefficients.index, dtype=float)
 
     @property
@@ -89,64 +166,116 @@ class LifeHistoryFit(Fit):
 
     @property
     def raw_mu_d(self) -> float:
-        """`mu_d` by least squares."""
+        """The least-squares estimate of mu D, with no correction for bias."""
         return float(1 - self._line[1:].sum())
 
     @property
     def interval(self) -> tuple[float, float]:
-        """The values of `mu_d` that a Monte Carlo test does not reject. It needs no correction."""
+        """The confidence interval for mu D: the values that a Monte Carlo test does not reject.
+
+        It is available even if the correction for bias did not converge.
+        """
         return self._inference.interval
 
     @property
     def p_value(self) -> float:
-        """For the one-sided Monte Carlo test of D = 0 against D > 0."""
+        """The P value of the one-sided Monte Carlo test of D = 0 against D > 0."""
         return self._inference.p_value
 
     @property
     def D(self) -> float:
-        """Total density dependence, `mu_d` over adult mortality. It needs `survival`."""
+        """The total density dependence, `mu_d` divided by adult mortality. It needs `survival`."""
         return self.mu_d / self._mortality
 
     @property
     def D_interval(self) -> tuple[float, float]:
-        """`interval` over adult mortality, which is taken as exact."""
+        """The confidence interval for D. It takes adult `survival` as exact."""
         return self.interval[0] / self._mortality, self.interval[1] / self._mortality
 
     @property
     def std_residuals(self) -> pd.Series:
-        """Of the least-squares fit, in standard deviations."""
+        """The residuals of the least-squares fit, divided by their standard deviation."""
         return (self._errors / self._noise_sd).rename("residual")
 
     @property
     def r_squared(self) -> float:
-        """The share of the variance that least squares explains. It is no measure of regulation."""
+        """The share of the variance that the least-squares fit explains.
+
+        It does not measure density dependence. A random walk has none, but has a high R².
+        """
         errors = self._errors.dropna()
         return float(1 - (errors**2).mean() / self._values[errors.index].to_numpy().var())
 
     def simulate(self, n: int | None = None, *, seed: Seed = None) -> pd.Series:
+        """Simulate a new series of counts from the corrected model.
+
+        The series is stationary from its first year, so it does not start at the first real count.
+
+        Parameters
+        ----------
+        n : int, optional
+            How many years. By default there are as many as in the real series.
+        seed : int or numpy Generator, optional
+            The same seed gives the same result.
+
+        Returns
+        -------
+        Series named "simulated", indexed by year
+            It has no gaps. Any constant that was `added` to the real counts is part of it. Unless
+            the fit used ``log=True``, it can contain zeros.
+        """
         years = self._span(n)
         noise = self._noise_sd * generator(seed).standard_normal((len(years), 1))
         values = self._values.mean() + autoregression.stationary_paths(self._corrected, noise)
         return pd.Series(np.exp(self._as_logs(values[:, 0])), years, name="simulated")
 
     def correlogram(self, lags: int | None = None) -> pd.DataFrame:
-        """`sample_correlogram`, beside the `fitted` model's."""
+        """The sample autocorrelations beside those of the corrected model, as in Fig. 2.
+
+        Parameters
+        ----------
+        lags : int, optional
+            The last lag. The default is half the number of years, up to 40.
+
+        Returns
+        -------
+        DataFrame indexed by lag, from 0
+            `acf` and `limit` are as in `sample_correlogram`, and `fitted` is the model's value.
+        """
         last = empirical.last_lag(lags, len(self._values))
         b = self.coefficients.tolist()
         fitted = autoregression.autocorrelation(b, last) if self.converged else np.nan
         return empirical.correlogram(self._values.to_numpy(), last).assign(fitted=fitted)
 
     def spectrum(self) -> pd.DataFrame:
-        """`sample_spectrum`, beside the `fitted` model's."""
+        """The sample power spectrum beside that of the corrected model, as in Fig. 2.
+
+        Returns
+        -------
+        DataFrame indexed by frequency
+            `power` is as in `sample_spectrum`, and `fitted` is the model's value.
+        """
         fitted = linear.spectrum(self.coefficients.to_numpy()) if self.converged else np.nan
         return empirical.spectrum(self._values.to_numpy()).to_frame().assign(fitted=fitted)
 
     def age_specific(self, maternity: Sequence[float]) -> pd.DataFrame:
-        """Each age's density `dependence` (eq. 10a) and their total, with a `std_error`.
+        """Estimate the density dependence that each age class exerts (eq. 10a).
 
-        This is for counts of yearlings, fitted with `alpha` as the lifespan. `maternity` is as in
-        `AgeStructure`. The total is then `mu_d` itself, not to be divided by mortality.
+        Use this when the counts are of yearlings, and `alpha` was set to the lifespan. The total
+        density dependence is then `mu_d` itself, and must not be divided by mortality (eq. 10b).
+
+        Parameters
+        ----------
+        maternity : list of float
+            The net maternity for each age from 1 to `alpha`, as in `AgeStructure`. It must come
+            from other studies, and is taken as exact.
+
+        Returns
+        -------
+        DataFrame
+            The `dependence` and its `std_error`, with a row for each age and a last row, "total".
         """
+        # Making an AgeStructure checks `maternity`.
         bare = AgeStructure.from_coefficients(maternity, [0.0] * len(np.atleast_1d(maternity)))
         if len(bare.maternity) != self.alpha:
             raise ValueError(f"maternity needs a number for each of this fit's {self.alpha} lags.")
@@ -158,49 +287,48 @@ class LifeHistoryFit(Fit):
     @property
     def notes(self) -> tuple[str, ...]:
         """The result, and what to know before trusting it, in sentences."""
-        return tuple(filter(None, [*self._findings(), *self._cautions()]))
+        return (*self._findings(), *self._cautions())
 
-    def _findings(self) -> list[str]:
+    def _findings(self) -> Iterator[str]:
         (low, high), sure = self.interval, f"{100 * self.level:g} %"
-        found = [
-            f"mu D = {self.mu_d:.3f}, corrected from {self.raw_mu_d:.3f}."
-            if self.converged
-            else "The correction for bias did not converge, so there is no corrected estimate: no "
-            "stationary model was found that gives these coefficients on average. The series may "
-            f"{'swing too strongly' if self.p_value <= 0.05 else 'have a trend or no regulation'}, "
-            "or be too short for its lags.",
-            f"The {sure} interval for mu D is ({low:.3f}, {high:.3f})."
-            if np.isfinite(low)
-            else f"There is no {sure} interval: the test rejects every stationary model.",
-            f"The test of D > 0 gives P = {self.p_value:.3g}.",
-        ]
-        if self.survival is not None and self.converged:
-            found.append(
-                "With adult survival {:g}, D = {:.2f} ({:.2f}, {:.2f}).".format(
-                    self.survival, self.D, *self.D_interval
-                )
+        if self.converged:
+            yield f"mu D = {self.mu_d:.3f}, corrected from {self.raw_mu_d:.3f}."
+        else:
+            why = "swing too strongly" if self.p_value <= 0.05 else "have a trend or no regulation"
+            yield (
+                "The correction for bias did not converge, so there is no corrected estimate: no "
+                "stationary model was found that gives these coefficients on average. The series "
+                f"may {why}, or be too short for its lags."
             )
-        return found
+        if np.isfinite(low):
+            yield f"The {sure} interval for mu D is ({low:.3f}, {high:.3f})."
+        else:
+            yield f"There is no {sure} interval: the test rejects every stationary model."
+        yield f"The test of D > 0 gives P = {self.p_value:.3g}."
+        if self.survival is not None and self.converged:
+            ends = "({:.2f}, {:.2f})".format(*self.D_interval)
+            yield f"With adult survival {self.survival:g}, D = {self.D:.2f} {ends}."
 
-    def _cautions(self) -> list[str]:
-        counted, test = int(self._values.count()), ljung_box(self.residuals.to_numpy(), self.alpha)
-        variation = self._values.std()  # the counts are over their mean
-        return [
-            f"The counts vary by {100 * variation:.0f} %, and the theory is for small "
-            f"fluctuations, up to about {100 * _LINEAR_UP_TO:.0f} %."
-            * bool(variation > _LINEAR_UP_TO + 0.05),
-            "The interval is cut off at the edge of stationarity: the counts set no upper limit."
-            * bool(self._inference.cut_off and np.isfinite(self.interval[1])),
-            "The test and the interval then rest on the raw coefficients, and are rough."
-            * (not self.converged and self.alpha > 1),
-            f"{counted} counts are few for {self.alpha} lags: ten a lag is the least that is "
-            "reliable." * (counted < 10 * self.alpha),
-            f"The residuals are autocorrelated (P = {test.p_value:.2g}), which the method assumes "
-            "away." * (test.p_value < 0.05),
-            "Observation error, which this method takes to be nil, would inflate the estimate."
-            * (self.p_value <= 0.05),
-            self._values.attrs["note"],
-        ]
+    def _cautions(self) -> Iterator[str]:
+        # The standard deviation of either scale is about the coefficient of variation. The margin
+        # of 0.05 avoids a caution for a series that is only just over the paper's rough limit.
+        if (variation := self._values.std()) > _LINEAR_UP_TO + 0.05:
+            yield (
+                f"The counts vary by {100 * variation:.0f} %, and the theory is for small "
+                f"fluctuations, up to about {100 * _LINEAR_UP_TO:.0f} %."
+            )
+        if self._inference.cut_off and np.isfinite(self.interval[1]):
+            yield "The counts set no upper limit, so the interval ends at the edge of stationarity."
+        if not self.converged and self.alpha > 1:
+            yield "The test and the interval then rest on the raw coefficients, and are rough."
+        if (counted := self._values.count()) < 10 * self.alpha:  # a rule of thumb for regressions
+            yield f"There are only {counted} counts, and a reliable fit needs ten for each lag."
+        if (p := ljung_box(self.residuals.to_numpy(), self.alpha).p_value) < 0.05:
+            yield f"The residuals are autocorrelated (P = {p:.2g}), which the model does not allow."
+        if self.p_value <= 0.05:
+            yield "Observation error, which this method ignores, would inflate the estimate."
+        if self._values.attrs["note"]:
+            yield self._values.attrs["note"]
 
     @property
     def _mortality(self) -> float:
@@ -213,6 +341,7 @@ class LifeHistoryFit(Fit):
 
     @property
     def _predicted(self) -> pd.Series:
+        """The least-squares prediction of each year's value from the years before it."""
         lagged = (b * self._values.shift(lag) for lag, b in enumerate(self._line[1:], 1))
         return sum(lagged, self._line[0])
 
@@ -222,6 +351,7 @@ class LifeHistoryFit(Fit):
 
     @property
     def _noise_sd(self) -> float:
+        """The maximum-likelihood estimate of the standard deviation of the noise."""
         return float(np.sqrt((self._errors**2).mean()))
 
     @property
@@ -233,7 +363,7 @@ class LifeHistoryFit(Fit):
         return self._inference.corrected
 
     def _as_logs(self, values: Floats) -> Floats:
-        """Log abundances, from values on the regression's scale. None is below 0 animals."""
+        """Turn values on the scale of the regression into ln N. A negative count becomes ln 0."""
         with np.errstate(divide="ignore"):
             return values if self._log else np.log(values.clip(0) * self._values.attrs["divisor"])
 
@@ -254,7 +384,11 @@ class LifeHistoryFit(Fit):
         return self._as_logs(values - self.mu_d * (values - self._values.mean())) - logs
 
     def _futures(self, years: int, paths: int, seed: int) -> Iterator[Floats]:
-        """The paths start from the last run of counts, and pass through any later counts."""
+        """Simulate onwards from the last year that has all its lags.
+
+        Near the end of a series with gaps, that year may come before the last count. The years in
+        between are simulated if they are missing, and take their real value if they were counted.
+        """
         b, sd, mean, rng = self._corrected, self._noise_sd, self._values.mean(), generator(seed)
         known = self._values.to_numpy() - mean
         last = windows(np.isfinite(known), self.alpha)[-1]
@@ -269,8 +403,9 @@ class LifeHistoryFit(Fit):
 
     def _heading(self) -> str:
         name = f" of {self._values.name}" if self._values.name else ""
+        scale = "log counts" if self._log else "counts"
         return (
-            f"Life-history fit{name}: alpha = {self.alpha}, on {'log ' * self._log}counts, "
+            f"Life-history fit{name}: alpha = {self.alpha}, on {scale}, "
             f"{self.nobs} years predicted, R² = {self.r_squared:.2f}"
         )
 
@@ -290,48 +425,61 @@ def fit_life_history(
     nuisance: str = "refit",
     zeros: Zeros = None,
 ) -> LifeHistoryFit:
-    """Estimate total density dependence as in Appendix A of Lande et al. (2002), and lesson 6.
+    """Estimate the total density dependence of a population that first breeds at age `alpha`.
 
-    The counts are regressed on their last `alpha` values, over the years for which all were
-    counted. Then mu D is 1 less the sum of the coefficients (eq. 7). Simulated series with the
-    same gaps give the correction for bias, the standard errors, the test and the interval.
+    This is the method in Appendix A of Lande et al. (2002), as in lesson 6. Each count is regressed
+    on the `alpha` counts before it. One minus the sum of the coefficients then estimates mu D,
+    which is adult mortality times the total density dependence (eq. 7).
+
+    Least squares overestimates mu D in a short series. So many series are simulated, with the same
+    length and gaps as the real one. They give a correction for that bias, the standard errors, a
+    test of D > 0 and a confidence interval.
 
     Parameters
     ----------
     counts : list, array or Series indexed by year
-        Exact counts of adults, near an equilibrium. NaN or a skipped year is a missing census.
+        Counts of adults, which are taken as exact and should fluctuate about an equilibrium. NaN or
+        a skipped year is a missing census.
     alpha : int
-        The age at first breeding, in years.
+        The age at first breeding, in years. It is the number of lags.
     replicates : int
-        How many series to simulate at each step. The same random numbers serve every step.
-        There must be at least 5 / (1 - level).
+        How many series to simulate for each trial set of coefficients. There must be at least
+        5 / (1 - level), so that about five fall outside the central `level` of them.
     seed : int or numpy Generator, optional
+        The same seed gives the same result.
     survival : float, optional
-        Adult annual survival, from other studies. With it, the fit has `D`.
+        An adult's chance of surviving a year, from other studies. It is needed to estimate D
+        itself.
     log : bool
-        Regress the logs. For small fluctuations that gives the same coefficients.
+        Regress the logs of the counts. For small fluctuations the coefficients are nearly the same.
     level : float
-        Of the interval.
+        The confidence level of the interval for mu D.
     nuisance : {"refit", "ratios"}
-        The test and the interval try values of mu D, which fix only the sum of the coefficients.
-        "refit" estimates them afresh, given that sum. "ratios" scales them, as the paper does; in
-        short series with alpha above 1 that finds density dependence too often.
+        The test and the interval try out values of mu D, but a value fixes only the sum of the
+        coefficients. "refit" estimates the coefficients again, given that sum. "ratios" keeps their
+        ratios, as the paper does, which finds density dependence too often in short series. With
+        ``alpha=1`` the two are the same.
     zeros : "missing" or float, optional
-        As in `fit_gss`. Unless `log`, zeros may also be left as they are.
+        Treat zero counts as missing, or add this constant to every count. By default zeros are
+        kept, which is an error only with `log`.
+
+    Returns
+    -------
+    LifeHistoryFit
 
     Examples
     --------
+    The correction for bias lowers the estimate for Merriam's kangaroo rat.
+
     >>> import popwidgets as pw
-    >>> fit = pw.fit_life_history(pw.load("portal_species")["ordii"], alpha=1, seed=1)
-    >>> fit.mu_d < fit.raw_mu_d
-    True
+    >>> fit = pw.fit_life_history(pw.load("portal_species")["merriami"], alpha=1, seed=1)
+    >>> round(fit.raw_mu_d, 2), round(fit.mu_d, 2)
+    (0.43, 0.29)
     """
     order, level = checks.whole("alpha", alpha, 1, linear.OLDEST), checks.level(level)
     survival = None if survival is None else checks.share("survival", survival)
-    replicates, values = (
-        check_replicates(replicates, fewest=round(5 / (1 - level))),
-        empirical.analysed(counts, log, zeros),
-    )
+    replicates = check_replicates(replicates, fewest=round(5 / (1 - level)))
+    values = empirical.analysed(counts, log, zeros)
     line = least_squares(values.to_numpy(), order)
     sampler = Sampler(values.notna().to_numpy(), order, replicates, whole_seed(seed))
     found = infer(line[1:], sampler, level, checks.choice("nuisance", nuisance, NUISANCES))
@@ -344,9 +492,9 @@ def least_squares(values: Floats, order: int) -> Floats:
     """The intercept and the coefficients. Raises ValueError if the series cannot give them."""
     require_windows(np.isfinite(values), order)
     *line, noise = autoregression.least_squares(values[None], order)[0]
-    if not noise > 1e-12 * np.nanvar(values):
+    if not noise > 1e-12 * np.nanvar(values):  # any less is only rounding error
         raise ValueError(
-            "The series follows from its own past exactly, or is all but constant, so there is no "
+            "The series follows from its own past exactly, or is nearly constant, so there is no "
             "noise to judge a model by. Check that these are the right counts."
         )
     return np.array(line)

@@ -10,40 +10,70 @@ import pandas as pd
 
 from ..shared import Floats, Seed, checks, growth
 from ..shared.replicates import generator
-from ..shared.result import Result
 from . import linear
 from .sampling import is_stationary
 
 RATES = ("fecundity", "juvenile", "adult")
 
-_BURN_IN = 500  # years
+#: Years that are simulated and discarded, so that a series does not begin exactly at equilibrium.
+#: A longer burn-in would suit very weak density dependence better, but would slow the widgets.
+_BURN_IN = 500
 
 
 @dataclass(frozen=True, repr=False)
-class LifeHistory(linear.Linearised, Result):
-    """The stage-structured theory of Lande et al. (2002), as in lesson 6.
+class LifeHistory(linear.Linearised):
+    """A population of juveniles and adults, and the fluctuations in its number of adults.
 
-    Adults exert all the density dependence. Its strength in each vital rate is an elasticity at
-    equilibrium, d ln(rate) / d ln N, which is negative if crowding lowers the rate.
+    This is the stage-structured theory of Lande et al. (2002), eqs. 2 to 7, as in lesson 6. Near
+    the equilibrium, the number of adults follows an autoregression with `alpha` lags. Its
+    coefficients depend on the life history as well as on density dependence.
+
+    Only the adults cause density dependence. Its strength in each vital rate is an elasticity,
+    d ln(rate) / d ln N, at the equilibrium. An elasticity of -2 means that 1 % more adults lower
+    the rate by 2 %. To start from the total density dependence instead, use `with_d`.
+
+    The kinds of ``plot()`` are "correlogram" and "spectrum".
 
     Parameters
     ----------
     alpha : int
         The age at first breeding, in years.
     survival : float
-        An adult's chance of surviving a year at equilibrium, s. Mortality is mu = 1 - s.
+        An adult's chance of surviving a year at equilibrium, s. Adult mortality is mu = 1 - s.
     fecundity : float
         The elasticity of fecundity times first-year survival.
-    juvenile : float or list
-        That of survival from each age, 1 to alpha - 1, to the next: one for all, or one for each.
+    juvenile : float or list of float
+        The elasticity of juvenile survival from one age to the next. Give one value for all ages,
+        or a list with a value for each age from 1 to alpha - 1.
     adult : float
-        That of adult survival.
+        The elasticity of adult survival.
+
+    Attributes
+    ----------
+    coefficients : Series indexed by lag
+        The coefficients of the autoregression (eq. 4).
+    D : float
+        The total density dependence (eq. 3a).
+    mu_d : float
+        Adult mortality times D. This is the quantity that counts alone can estimate (eq. 7).
+    generation_time : float
+        The mean age of mothers, T, in years.
+    return_rate : float
+        D / T, which is roughly the share of a small disturbance that disappears each year.
+    stable : bool
+        Whether small disturbances die away.
+    period : float
+        The length in years of the cycle at the peak of the spectrum. It is infinite if the peak is
+        at zero frequency.
 
     Examples
     --------
-    >>> model = LifeHistory(alpha=4, survival=0.95, fecundity=-2)
-    >>> model.coefficients.round(2).tolist(), round(model.generation_time)
-    ([0.95, 0.0, 0.0, -0.05], 23)
+    >>> import popwidgets as pw
+    >>> model = pw.LifeHistory(alpha=4, survival=0.95, fecundity=-2)
+    >>> model.coefficients.round(2).tolist()
+    [0.95, 0.0, 0.0, -0.05]
+    >>> model.D, round(model.generation_time)
+    (2.0, 23)
     """
 
     alpha: int
@@ -58,8 +88,8 @@ class LifeHistory(linear.Linearised, Result):
         checks.share("survival", self.survival)
         checks.number("fecundity", self.fecundity)
         checks.number("adult", self.adult)
-        checks.length("juvenile", self.juvenile)
-        each = [checks.number("juvenile", value) for value in np.ravel(self.juvenile).tolist()]
+        each = checks.numbers("juvenile", self.juvenile)
+        # A list needs a value for each age. One number, unless it is 0, needs an age to act on.
         if len(each) != ages if np.ndim(self.juvenile) else any(each) and not ages:
             raise ValueError(
                 f"With alpha = {self.alpha} there are {ages} years of juvenile survival, after the "
@@ -71,7 +101,24 @@ class LifeHistory(linear.Linearised, Result):
     def with_d(
         cls, alpha: int, survival: float, D: float, acts_on: str = "fecundity"
     ) -> LifeHistory:
-        """One whose total density dependence `D` is all in "fecundity", "juvenile" or "adult"."""
+        """Make a life history whose density dependence all acts on one vital rate.
+
+        Parameters
+        ----------
+        alpha : int
+            The age at first breeding, in years.
+        survival : float
+            An adult's chance of surviving a year at equilibrium.
+        D : float
+            The total density dependence.
+        acts_on : {"fecundity", "juvenile", "adult"}
+            The vital rate that depends on density. With "juvenile", the juvenile ages share the
+            density dependence equally.
+
+        Returns
+        -------
+        LifeHistory
+        """
         unit = cls(alpha, survival, **{checks.choice("acts_on", acts_on, RATES): -1.0}).D
         if not unit:
             raise ValueError("No adult survives, so density cannot act on adult survival.")
@@ -79,13 +126,16 @@ class LifeHistory(linear.Linearised, Result):
 
     @property
     def D(self) -> float:
-        """Total density dependence: the negative elasticity of growth a generation (eq. 3a)."""
+        """The total density dependence (eq. 3a).
+
+        It is minus the elasticity of the population's growth per generation with respect to N.
+        """
         odds = self.survival / (1 - self.survival)
-        return float(0.0 - self.fecundity - np.sum(self.juvenile) - odds * self.adult)
+        return float(0.0 - self.fecundity - np.sum(self.juvenile) - odds * self.adult)  # never -0.0
 
     @property
     def mu_d(self) -> float:
-        """Adult mortality times D, which is 1 less the sum of the coefficients (eq. 7)."""
+        """Adult mortality times D, which is 1 minus the sum of the coefficients (eq. 7)."""
         return (1 - self.survival) * self.D
 
     @property
@@ -95,18 +145,28 @@ class LifeHistory(linear.Linearised, Result):
 
     @property
     def return_rate(self) -> float:
-        """D / T: about the share of a disturbance that goes in a year, unless there are cycles."""
+        """D / T, which is roughly the share of a small disturbance that disappears each year.
+
+        The approximation is poor if the population cycles.
+        """
         return self.D / self.generation_time
 
     def thresholds(self) -> pd.Series:
-        """The D at which `cycles` appear, and at which `instability` begins.
+        """Find how strong density dependence must be to cause cycles, and to cause instability.
 
-        The elasticities keep their proportions; if D is 0, it acts on fecundity. Cycles appear
-        when the spectrum's peak leaves zero frequency. That is NaN if instability comes first.
+        D is raised from 0 while the elasticities keep their proportions. If this model's D is 0,
+        the density dependence is put in fecundity.
+
+        Returns
+        -------
+        Series
+            `cycles` is the D at which the peak of the spectrum leaves zero frequency. It is NaN if
+            instability comes first. `instability` is the D at which disturbances stop dying away.
         """
-        bare = LifeHistory(self.alpha, self.survival)._b
+        bare = LifeHistory(self.alpha, self.survival)._b  # the coefficients at D = 0
         like = self if self.D else self.with_d(self.alpha, self.survival, 1)
         slope, mu = (like._b - bare) / like.mu_d, 1 - self.survival
+        # Trial values of mu D, 8 % apart, from far too weak for cycles to far beyond instability.
         steps = np.geomspace(1e-4, 1e4, 240)
         unstable = linear.edge(lambda mu_d: is_stationary(bare + mu_d * slope), steps)
         before = np.append(steps[steps < unstable], unstable)
@@ -124,32 +184,41 @@ class LifeHistory(linear.Linearised, Result):
         linear: bool = False,
         seed: Seed = None,
     ) -> pd.Series:
-        """Adults in `n` years of the nonlinear stochastic model (eq. 2), after 500 unseen ones.
-        A population with no stable equilibrium is shown from its start there.
+        """Simulate the number of adults from the nonlinear stochastic model (eq. 2).
 
-        Each vital rate is its value at equilibrium times ``exp(elasticity * (N / K - 1)) + E``,
-        kept at or above 0; adult survival is also kept at or below 1.
+        The paper gives no formula for how a vital rate depends on density. Here each rate is its
+        equilibrium value times ``exp(elasticity * (N / K - 1)) + E``, where K is the equilibrium
+        number of adults and E is normal noise. No rate may go below 0, and adult survival may not
+        go above 1.
+
+        The first 500 years are discarded, so that the series shows typical fluctuations. If the
+        equilibrium is not stable, none are discarded, and the series starts from the equilibrium.
 
         Parameters
         ----------
+        n : int
+            How many years to return.
         noise, juvenile_noise, adult_noise : float
-            The standard deviation of E, which is normal, for fecundity and for each survival.
+            The standard deviation of E in fecundity, in juvenile survival and in adult survival.
         equilibrium : float
-            K, in adults.
+            K, the number of adults at equilibrium.
         linear : bool
-            Follow the linearisation (eq. 4) instead, with the same random numbers. With much
-            noise it can go below 0.
+            Simulate the linear approximation (eq. 4) instead, with the same random numbers. With
+            much noise, the approximation can go below 0.
         seed : int or numpy Generator, optional
+            The same seed gives the same result.
+
+        Returns
+        -------
+        Series named "simulated", indexed by year from 0
         """
         sds = {"noise": noise, "juvenile_noise": juvenile_noise, "adult_noise": adult_noise}
         for name, sd in sds.items():
             if checks.number(name, sd) < 0:
                 raise ValueError(f"{name} is a standard deviation, and cannot be negative.")
-        years, size = (
-            checks.whole("n", n, 1, growth.LONGEST),
-            checks.positive("equilibrium", equilibrium),
-        )
-        # A stream for each rate, so that the draws stay put when alpha or n changes.
+        years = checks.whole("n", n, 1, growth.LONGEST)
+        size = checks.positive("equilibrium", equilibrium)
+        # Each rate has its own random numbers, so its noise stays the same when alpha or n changes.
         first, last, *middle = generator(seed).spawn(self.alpha + 1)
         scales = [noise, *[juvenile_noise] * (self.alpha - 1), adult_noise]
         shocks = np.array([rng.standard_normal(_BURN_IN + years) for rng in (first, *middle, last)])
@@ -157,10 +226,15 @@ class LifeHistory(linear.Linearised, Result):
         return pd.Series(size * relative, pd.RangeIndex(years, name="year"), name="simulated")
 
     def _run(self, shocks: Floats, linear: bool) -> Floats:
-        """N / K. `shocks` has a row for each year that is predicted, and a column a rate."""
+        """Simulate N / K, starting from `alpha` years at equilibrium.
+
+        `shocks` holds E, with a row for each later year. Its columns are fecundity, survival at
+        each juvenile age, and adult survival.
+        """
         alpha, s, b = self.alpha, self.survival, self._b[::-1]
         elasticities = np.array([self.fecundity, *np.ravel(self.juvenile), self.adult])
-        # A cohort meets fecundity alpha years ago, then each later year's juvenile survival.
+        # Which year of `past` acts on each rate (eq. 2b). This year's recruits were born alpha
+        # years ago, and then survived each later year. Adult survival depends on last year.
         when = np.append(np.arange(alpha), alpha - 1)
         adults = np.ones(alpha + len(shocks))
         for year, shock in enumerate(shocks):
@@ -168,18 +242,19 @@ class LifeHistory(linear.Linearised, Result):
             if linear:
                 now = 1 + b @ (past - 1) + (1 - s) * shock[:-1].sum() + s * shock[-1]
             else:
-                pressure = np.minimum(elasticities * (past[when] - 1), 10)
-                rates = np.maximum(np.exp(pressure) + shock, 0)
+                # The cap of 10 matters only far from equilibrium, where it prevents overflow.
+                log_effects = np.minimum(elasticities * (past[when] - 1), 10)
+                rates = np.maximum(np.exp(log_effects) + shock, 0)
                 now = min(s * rates[-1], 1) * past[-1] + (1 - s) * rates[:-1].prod() * past[0]
-            adults[year + alpha] = min(max(now, -1e12), 1e12)
+            adults[year + alpha] = min(max(now, -1e12), 1e12)  # an unstable model stays finite
         return adults
 
     @property
     def _b(self) -> Floats:
-        """Eq. 4."""
+        """The coefficients, by eq. 4. At equilibrium, recruitment equals mortality (eq. 3b)."""
         b = (1 - self.survival) * np.array([*np.ravel(self.juvenile)[::-1], 1 + self.fecundity])
         b[0] += (1 + self.adult) * self.survival
-        return b + 0.0
+        return b + 0.0  # adding 0.0 turns -0.0 into 0.0
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -197,6 +272,7 @@ class LifeHistory(linear.Linearised, Result):
         return f"Life history with alpha = {self.alpha} and adult survival {self.survival:g}"
 
     def _shown(self) -> pd.DataFrame:
+        """Each coefficient, split into the parts due to the life history and to density."""
         bare = LifeHistory(self.alpha, self.survival).coefficients
         columns = {"life_history": bare, "density": self.coefficients - bare}
         return pd.DataFrame(columns).assign(b=self.coefficients)

@@ -15,12 +15,17 @@ Batch: TypeAlias = Any
 
 
 def is_positive_definite(matrices: Floats, least: float) -> Mask:
-    """Whether each symmetric matrix, scaled to a diagonal of 1, has no eigenvalue below `least`."""
+    """Whether each symmetric matrix in a batch is safely positive definite.
+
+    Each matrix is first scaled to have 1 on its diagonal, as a correlation matrix has. It passes if
+    all its eigenvalues are then above `least`.
+    """
     with np.errstate(invalid="ignore", divide="ignore"):
         sds = np.sqrt(np.diagonal(matrices, axis1=-2, axis2=-1))
         scaled = np.nan_to_num(matrices / (sds[..., None] * sds[..., None, :]), posinf=0, neginf=0)
-    # The determinant is under 3 times the least eigenvalue, and is much quicker to find. But a
-    # large matrix can have a tiny determinant and still be sound, so the eigenvalue then decides.
+    # With 1 on the diagonal, the other eigenvalues multiply to less than e = 2.72. So a determinant
+    # above 3 * least proves that the smallest is large enough, and a determinant is much quicker to
+    # find. A large matrix can fail this test and still be sound, so its eigenvalues then decide.
     sound: Mask = np.linalg.det(scaled) > 3 * least
     if not sound.all():
         sound[~sound] = np.linalg.eigvalsh(scaled[~sound])[:, 0] > least

@@ -1,10 +1,15 @@
 """Autoregressions: coefficients, partial autocorrelations, stability and least squares.
 
-Coefficients are sequences with an entry a lag, and each entry may be a batch.
+    x[t] = c1 x[t-1] + ... + cp x[t-p] + noise
+
+The order is p. Coefficients are passed as a sequence with one entry for each lag. An entry may be
+a number, or an array with a number for each of many models.
 """
 
+import math
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
+from operator import add, mul
 from typing import Literal
 
 import numpy as np
@@ -14,23 +19,19 @@ from .arrays import Batch, Floats, is_positive_definite
 
 def dot(left: Sequence[Batch], right: Sequence[Batch]) -> Batch:
     """Sum the products of the entries of `left` and the leading entries of `right`."""
-    if not len(left):
-        return 0.0
-    total = left[0] * right[0]
-    for lag in range(1, len(left)):
-        total = total + left[lag] * right[lag]
-    return total
+    return reduce(add, map(mul, left, right)) if len(left) else 0.0
 
 
 def add_lag(coefs: Sequence[Batch], partial: Batch) -> list[Batch]:
-    """One Durbin-Levinson step: the coefficients of the next order."""
+    """The coefficients of the next order, by one step of the Durbin-Levinson recursion."""
     return [c - partial * back for c, back in zip(coefs, coefs[::-1], strict=True)] + [partial]
 
 
 def from_partials(partials: Sequence[Batch]) -> tuple[list[Batch], list[Batch]]:
-    """The coefficients, and the autocorrelations at lags 0 to the order.
+    """Turn partial autocorrelations into coefficients, and autocorrelations from lag 0 on.
 
-    Partial autocorrelations in (-1, 1) give every stationary autoregression exactly once.
+    Any partial autocorrelations between -1 and 1 give a stationary autoregression, and every
+    stationary autoregression has exactly one such set. That makes them convenient to search over.
     """
     coefs: list[Batch] = []
     acf: list[Batch] = [1.0]
@@ -52,15 +53,12 @@ def to_partials(coefs: Sequence[Batch]) -> list[Batch]:
 
 
 def unexplained(partials: Sequence[Batch]) -> Batch:
-    """The noise variance as a share of the stationary variance: 1 - c**2 at order 1."""
-    share = 1.0
-    for partial in partials:
-        share = share * (1 - partial * partial)
-    return share
+    """The noise variance as a share of the stationary variance. At order 1 it is 1 - c**2."""
+    return math.prod([1 - partial * partial for partial in partials], start=1.0)
 
 
 def stationary_autocovariance(coefs: Sequence[Batch], sigma2: Batch) -> list[Batch]:
-    """The autocovariances at lags 0 to one less than the order, as a Kalman filter starts from."""
+    """The autocovariances at lags 0 to p - 1, which give a Kalman filter its first covariance."""
     partials = to_partials(coefs)
     return [sigma2 / unexplained(partials) * rho for rho in from_partials(partials)[1][:-1]]
 
@@ -73,21 +71,26 @@ def autocorrelation(coefs: Sequence[float], lags: int) -> Floats:
     return np.array(acf[: lags + 1])
 
 
-@lru_cache(maxsize=16)  # a redraw asks this many times over
+@lru_cache(maxsize=16)  # one redraw of a widget asks many times about the same coefficients
 def stability(coefs: tuple[float, ...]) -> Literal["stationary", "unit_root", "explosive"]:
     """Whether a disturbance dies away, persists (as in a random walk) or grows."""
     radius = np.abs(np.roots([1.0, *(-c for c in coefs)])).max()
-    # Rounding moves a double root by about 1e-8.
+    # Rounding error moves a repeated root by about 1e-8, so the tolerance is a little wider.
     if abs(radius - 1) < 1e-7:
         return "unit_root"
     return "stationary" if radius < 1 else "explosive"
 
 
 def stationary_paths(b: Floats, noise: Floats) -> Floats:
-    """Series with mean 0, stationary from the start. `noise` and the result have a row a year."""
+    """Simulate autoregressive series with mean 0, which are stationary from their first year.
+
+    `b` holds the coefficients. `noise` and the result have a row for each year and a column for
+    each series.
+    """
     partials, order = to_partials(b.tolist()), len(b)
     paths, coefs = noise.copy(), list[float]()
-    # The first years are each predicted from the few before, by Durbin and Levinson's recursion.
+    # The first p years have fewer than p years before them. The Durbin-Levinson recursion gives
+    # the coefficients and the larger noise variance that suit each shorter past.
     for year in range(min(order, len(paths))):
         paths[year] *= unexplained(partials[year:]) ** -0.5
         paths[year] += coefs[::-1] @ paths[:year]
@@ -113,10 +116,10 @@ def years_ahead(c: Batch, sigma2: Batch, years: int) -> tuple[Batch, Batch, Batc
 
 
 def least_squares(logs: Floats, order: int) -> Floats:
-    """Regress each row on its own past, over the years whose lags were all counted.
+    """Regress each row of `logs` on its own past, using the years whose lags were all counted.
 
-    Returns a row a series: the intercept, the coefficients and the mean squared residual;
-    NaN where there are too few such years or the regression is singular.
+    The result has a row for each series: the intercept, the coefficients and the mean squared
+    residual. A row is NaN if there are too few such years, or if the lags are collinear.
     """
     centre = np.nanmean(logs, axis=1)
     windows = np.lib.stride_tricks.sliding_window_view(logs - centre[:, None], order + 1, axis=1)
@@ -126,6 +129,7 @@ def least_squares(logs: Floats, order: int) -> Floats:
     design = np.concatenate([complete[..., None], table[..., 1:]], axis=2)
     gram = design.swapaxes(1, 2) @ design
     size = complete.sum(axis=1)
+    # An eigenvalue below 1e-12 would leave only about four reliable digits in the solution.
     solvable = (size > order + 1) & is_positive_definite(gram, 1e-12)
     gram[~solvable] = np.eye(order + 1)
     solution = np.linalg.solve(gram, design.swapaxes(1, 2) @ response)

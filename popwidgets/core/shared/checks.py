@@ -1,7 +1,7 @@
-"""Checks of arguments. Each failure is a ValueError that says what would do."""
+"""Checks of arguments. Each raises a ValueError that tells the user which values are allowed."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from numbers import Integral, Real
 from typing import Any
 
@@ -19,46 +19,46 @@ def number(name: str, value: object) -> float:
     return float(value)
 
 
+def number_that(name: str, value: object, allowed: Callable[[float], bool], rule: str) -> float:
+    """Return `value` as a float if it is `allowed`. `rule` follows the name in the message."""
+    result = number(name, value)
+    if not allowed(result):
+        raise ValueError(f"{name} {rule}, not {result:g}.")
+    return result
+
+
 def variance(name: str, value: object) -> float:
     """Return `value` as a float that can be a variance."""
-    result = number(name, value)
-    if result < 0:
-        raise ValueError(
-            f"{name} is a variance and cannot be negative ({result:g}). Use 0 or more."
-        )
-    return result
+    rule = "is a variance and cannot be negative. Use 0 or more"
+    return number_that(name, value, lambda x: x >= 0, rule)
 
 
 def correlation(name: str, value: object) -> float:
     """Return `value` as a float strictly between -1 and 1."""
-    result = number(name, value)
-    if abs(result) >= 1:
-        raise ValueError(f"{name} is a correlation: use a value between -1 and 1, not {result:g}.")
-    return result
+    rule = "is a correlation: use a value between -1 and 1"
+    return number_that(name, value, lambda x: -1 < x < 1, rule)
 
 
 def positive(name: str, value: object) -> float:
     """Return `value` as a float above 0."""
-    result = number(name, value)
-    if result <= 0:
-        raise ValueError(f"{name} must be above 0, not {result:g}.")
-    return result
+    return number_that(name, value, lambda x: x > 0, "must be above 0")
 
 
 def share(name: str, value: object) -> float:
     """Return `value` as a float from 0 up to, but not including, 1."""
-    result = number(name, value)
-    if not 0 <= result < 1:
-        raise ValueError(f"{name} must be at least 0 and below 1, such as 0.7, not {result:g}.")
-    return result
+    rule = "must be at least 0 and below 1, such as 0.7"
+    return number_that(name, value, lambda x: 0 <= x < 1, rule)
 
 
 def level(value: object) -> float:
-    """Return `value` as the level of an interval."""
-    result = number("level", value)
-    if not 0 < result < 1:
-        raise ValueError(f"level must be between 0 and 1, such as 0.95, not {result:g}.")
-    return result
+    """Return `value` as the confidence level of an interval."""
+    return number_that("level", value, lambda x: 0 < x < 1, "must be between 0 and 1, such as 0.95")
+
+
+def numbers(name: str, values: Any, check: Callable[[str, object], float] = number) -> list[float]:
+    """Return one number or several as a list of floats, each of which has passed `check`."""
+    length(name, values)
+    return [check(name, value) for value in np.ravel(values).tolist()]
 
 
 def whole(name: str, value: object, low: int, high: int | None = None) -> int:
@@ -71,10 +71,10 @@ def whole(name: str, value: object, low: int, high: int | None = None) -> int:
 
 
 def memory(sizes: Mapping[str, int], each: int, *, squared: bool = False) -> None:
-    """Refuse sizes that need more than `MOST_MEMORY`, before any of it is asked for.
+    """Refuse a call that would need more than `MOST_MEMORY`, before it asks for any memory.
 
-    The call needs `each` bytes for each unit of the product of `sizes`, or of that product's
-    square. Take `each` from a measurement of the call's peak, with no margin added.
+    The call needs `each` bytes times the product of `sizes`, or times the square of that product if
+    `squared`. Find `each` by measuring the call's peak memory, and add no margin.
     """
     most = math.isqrt(MOST_MEMORY // each) if squared else MOST_MEMORY // each
     if math.prod(sizes.values()) > most:
@@ -86,7 +86,11 @@ def memory(sizes: Mapping[str, int], each: int, *, squared: bool = False) -> Non
 
 
 def length(name: str, values: Any) -> int:
-    """How many values there are. A range takes no memory until it is listed, so it may be huge."""
+    """Count `values`, and refuse a range that is too long to be turned into a list.
+
+    A range takes no memory until it is listed. Each entry then takes 40 bytes, which is a Python
+    integer and the pointer to it.
+    """
     if not isinstance(values, range):
         return int(np.size(values))
     count = (values[-1] - values[0]) // values.step + 1 if values else 0

@@ -1,4 +1,4 @@
-"""Validated counts: from what a user passes to log abundances on consecutive years."""
+"""Check the counts that a user passes, and turn them into logs on consecutive years."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -14,7 +14,7 @@ from .arrays import Floats, Indices, Mask
 CountsLike: TypeAlias = ArrayLike | pd.Series | pd.DataFrame
 Zeros: TypeAlias = Literal["missing"] | float | None
 
-#: More skipped years than this is taken for a mistyped year, not for a gap.
+#: If more years than this are skipped, we assume that a year was mistyped, as 19950 for 1995.
 MAX_SKIPPED_YEARS = 5_000
 
 
@@ -25,7 +25,7 @@ class LogCounts:
     years: Indices
     logs: Floats
     name: str = ""
-    #: What was done about zeros, in a sentence; empty if nothing was.
+    #: A sentence that says how zeros were treated. It is empty if they needed no treatment.
     note: str = ""
     #: The constant that was added to every count.
     added: float = 0.0
@@ -45,27 +45,27 @@ def log_counts(counts: CountsLike, zeros: Zeros = None) -> LogCounts:
     years, values = _on_consecutive_years(series.to_frame())
     logs = _take_logs(values, years, zeros, labels=None)[0]
     name = "" if series.name is None else str(series.name)
-    added = 0.0 if zeros is None or zeros == "missing" else float(zeros)
-    return LogCounts(years, logs, name, _zeros_note(years[values[0] == 0], zeros), added)
+    return LogCounts(years, logs, name, _zeros_note(years[values[0] == 0], zeros), added_by(zeros))
 
 
 def plain_counts(counts: CountsLike) -> pd.Series:
-    """Validate one series for a method that takes no logs, and so can bear zeros."""
+    """Validate one series for a method that takes no logs, so that zeros are allowed."""
     years, values = _on_consecutive_years(as_series(counts).to_frame())
     _require_abundances(values, years, labels=None)
     return pd.Series(values[0], pd.Index(years, name="year"), name=as_series(counts).name)
 
 
 def log_table(counts: CountsLike, zeros: Zeros = None) -> tuple[pd.Index, Floats]:
-    """Validate many series, and return their labels and logs with a row a series.
+    """Validate many series, and return their labels and their logs, with a row for each series.
 
-    An array has a row a series. A DataFrame is indexed by year, with a column a series.
+    An array must have a row for each series. A DataFrame must be indexed by year, with a column for
+    each series.
     """
     return dated_log_table(counts, zeros)[:2]
 
 
 def dated_log_table(counts: CountsLike, zeros: Zeros = None) -> tuple[pd.Index, Floats, Indices]:
-    """`log_table`, and the year of each column."""
+    """Return what `log_table` returns, and also the year of each column of the logs."""
     labels: pd.Index
     if isinstance(counts, Mapping):
         counts = pd.DataFrame({name: as_series(each) for name, each in counts.items()})
@@ -93,7 +93,7 @@ def dated_log_table(counts: CountsLike, zeros: Zeros = None) -> tuple[pd.Index, 
 
 
 def is_one_series(counts: CountsLike) -> bool:
-    """Whether these are counts for `log_counts`, and not for `log_table`."""
+    """Whether `counts` is one series, for `log_counts`, or several, for `log_table`."""
     if isinstance(counts, pd.DataFrame):
         return counts.shape[1] == 1
     return _as_array(list(counts.values()) if isinstance(counts, Mapping) else counts).ndim < 2
@@ -113,7 +113,10 @@ def trimmed(series: LogCounts) -> LogCounts:
 
 
 def usable(logs: Floats, minimum: int) -> Mask:
-    """Which rows have at least `minimum` counts, not all the same."""
+    """Which rows have at least `minimum` counts that are not all the same.
+
+    Logs within 1e-10 of each other count as the same, since they may differ only by rounding.
+    """
     enough = np.isfinite(logs).sum(axis=1) >= minimum
     high = np.fmax.reduce(logs, axis=1, initial=-np.inf)
     low = np.fmin.reduce(logs, axis=1, initial=np.inf)
@@ -124,7 +127,7 @@ def usable(logs: Floats, minimum: int) -> Mask:
 def require_usable(
     logs: Floats, minimum: int, purpose: str, labels: pd.Index | None = None
 ) -> None:
-    """Refuse rows that are too short or constant for `purpose`, naming the first."""
+    """Refuse rows that are too short or constant for `purpose`. The message names the first."""
     bad = np.flatnonzero(~usable(logs, minimum))
     if not len(bad):
         return
@@ -152,6 +155,11 @@ def check_zeros(zeros: object) -> None:
         )
 
 
+def added_by(zeros: Zeros) -> float:
+    """The constant that this `zeros` argument adds to every count; 0 if it adds none."""
+    return 0.0 if zeros is None or zeros == "missing" else float(zeros)
+
+
 def name_years(years: Iterable[object], most: int = 8) -> str:
     """Name years in a sentence: "year 1970", "years 1970, 1974 and 3 more"."""
     names = [str(year) for year in years]
@@ -171,7 +179,7 @@ def _as_array(counts: Any) -> np.ndarray[Any, Any]:
 
 
 def as_series(counts: CountsLike) -> pd.Series:
-    """One series in any accepted form as a pandas Series; its values are not checked yet."""
+    """Turn one series, in any accepted form, into a pandas Series. Its values are not checked."""
     if isinstance(counts, pd.Series):
         return counts
     if isinstance(counts, Mapping):
@@ -193,6 +201,7 @@ def as_series(counts: CountsLike) -> pd.Series:
 
 
 def _as_years(index: pd.Index) -> Indices:
+    """The index as whole years. Dates and text such as "1970" are accepted."""
     if index.inferred_type in ("date", "datetime"):
         index = pd.DatetimeIndex(index)
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
@@ -200,6 +209,7 @@ def _as_years(index: pd.Index) -> Indices:
     if isinstance(index, pd.MultiIndex):
         raise ValueError("The index has several levels. Index the counts by year alone.")
     years = pd.to_numeric(pd.Series(index), errors="coerce").to_numpy(float, na_value=np.nan)
+    # Whole numbers up to 1e15 are exact as floats. The first test also catches NaN.
     bad = ~(np.abs(years) < 1e15) | (years != np.round(years))
     if bad.any():
         raise ValueError(
@@ -210,7 +220,10 @@ def _as_years(index: pd.Index) -> Indices:
 
 
 def _on_consecutive_years(frame: pd.DataFrame) -> tuple[Indices, Floats]:
-    """Sort by year and put NaN in skipped years. The values have a row a column of `frame`."""
+    """Sort by year and put NaN in the skipped years. Return the years and the values.
+
+    The values have a row for each column of `frame`.
+    """
     years = _as_years(frame.index)
     distinct, times = np.unique(years, return_counts=True)
     if (times > 1).any():
@@ -252,6 +265,7 @@ def _as_floats(table: np.ndarray[Any, Any], years: Indices, labels: pd.Index | N
 
 
 def _where(bad: Mask, years: Indices, labels: pd.Index | None) -> str:
+    """Say where the first series with `bad` counts has them, for an error message."""
     rows = np.flatnonzero(bad.any(axis=1))
     place = name_years(years[bad[rows[0]]])
     if labels is None:

@@ -11,24 +11,25 @@ from .arrays import Floats
 
 @cache
 def stencil(dimensions: int) -> Floats:
-    """Where to evaluate a function, in steps from a point: the axes are coordinate, place and 1.
+    """The points at which finite differences need a function, as steps from a central point.
 
-    The places are the point itself, a step up each coordinate, a step down each, and then a step
-    up each pair of coordinates.
+    The points are the centre, a step up each coordinate, a step down each coordinate, and then a
+    step up each pair of coordinates. The shape is (dimensions, points, 1), where the last axis
+    broadcasts over a batch.
     """
     axes = np.eye(dimensions)
     pairs = [first + second for first, second in combinations(axes, 2)]
     return np.array([np.zeros(dimensions), *axes, *-axes, *pairs]).T[:, :, None]
 
 
-def differences(heights: Floats, dimensions: int) -> tuple[Floats, Floats]:
-    """The gradient and the negative Hessian, in units of a step.
+def differences(values: Floats, dimensions: int) -> tuple[Floats, Floats]:
+    """The gradient and the negative Hessian, with the step as the unit of each coordinate.
 
-    `heights` has a row for each place in the `stencil`, and a column for each of many functions.
+    `values` has a row for each point of the `stencil`, and a column for each of many functions.
     """
-    rise = heights[1:] - heights[0]
+    rise = values[1:] - values[0]
     up, down = rise[:dimensions], rise[dimensions : 2 * dimensions]
-    curvature = np.empty((dimensions, dimensions, heights.shape[1]))
+    curvature = np.empty((dimensions, dimensions, values.shape[1]))
     for axis in range(dimensions):
         curvature[axis, axis] = -(up[axis] + down[axis])
     for corner, (i, j) in enumerate(combinations(range(dimensions), 2), 2 * dimensions):
@@ -37,15 +38,17 @@ def differences(heights: Floats, dimensions: int) -> tuple[Floats, Floats]:
 
 
 def covariance(loglik: Callable[[Floats], Floats], steps: Floats, least: float) -> Floats:
-    """The inverse of the observed information, in units of a step.
+    """The covariance of the estimates, which is the inverse of the observed information.
 
-    `steps` has a column for each estimated parameter. `loglik` takes moves away from the estimates,
-    a column each. The result is all NaN if the curvature in some direction is not above `least`.
+    `steps` has a column for each estimated parameter, and the result takes those steps as its
+    units. `loglik` is given displacements from the estimates, one in each column. If the curvature
+    in some direction is not above `least`, the data do not determine the estimates, and the whole
+    result is NaN.
     """
     size = steps.shape[1]
     moves = steps @ stencil(size)[..., 0]
     # The stencil's mixed derivatives are one-sided. Averaging with its mirror image centres them.
-    heights = loglik(np.hstack([moves, -moves])).reshape(2, -1).T
-    information = differences(heights, size)[1].mean(axis=2)
+    values = loglik(np.hstack([moves, -moves])).reshape(2, -1).T
+    information = differences(values, size)[1].mean(axis=2)
     curved = np.isfinite(information).all() and np.linalg.eigvalsh(information)[0] > least
     return np.linalg.inv(information) if curved else np.full_like(information, np.nan)

@@ -6,7 +6,6 @@ futures. Intervals, summaries, forecasts and risks are worked out here from thos
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator
 from itertools import islice
 from statistics import NormalDist
@@ -22,9 +21,10 @@ from .diagnostics import diagnose
 from .growth import LONGEST
 from .passage import FURTHEST, passage_curve, passage_times
 from .replicates import Seed, check_replicates, whole_seed
-from .result import Result, Table
+from .result import Result, Table, warn_user
 
 _LARGEST_LOG = 709  # the exponential of anything larger overflows
+_LOG_OF_ZERO = -800  # its exponential is exactly 0, but it is finite, so it can be interpolated
 
 
 def z_value(level: float) -> float:
@@ -48,13 +48,20 @@ class Fit(Result):
         The estimates and their standard errors. A standard error is NaN if the parameter was held
         at a value, or if its estimate is on a boundary.
     loglik : float
-        The maximised log-likelihood. Compare it only between fits that cover the same counts.
+        The maximised log-likelihood. Compare it only between fits that cover the same counts, on
+        the same scale.
     k : int
         How many parameters were estimated.
     nobs : int
         How many years the fit uses.
     std_residuals : Series
         Each year's error of prediction, divided by its standard deviation.
+    residuals : Series
+        The same as `std_residuals`, except that a joint fit's are not standardised.
+    added : float
+        The constant that `zeros` added to every count before fitting; 0 if there was none.
+    forecast_notes : tuple of str
+        Reasons to distrust a forecast from this fit.
     notes : tuple of str
         What to know before trusting the fit, in sentences.
 
@@ -218,7 +225,7 @@ class Fit(Result):
         -------
         Series indexed by abundance
         """
-        sizes = [checks.number("abundance", each) for each in np.ravel(abundance).tolist()]
+        sizes = checks.numbers("abundance", abundance)
         logs = np.log([checks.positive("abundance", each + self.added) for each in sizes])
         return self._labelled(self._growth(logs), pd.Index(sizes, name="abundance"), "growth_rate")
 
@@ -230,6 +237,7 @@ class Fit(Result):
         n : int, optional
             How many years. By default there are as many as in the real series.
         seed : int or numpy Generator, optional
+            The same seed gives the same result.
 
         Returns
         -------
@@ -248,12 +256,14 @@ class Fit(Result):
         paths : int
             How many futures to simulate.
         seed : int or numpy Generator, optional
+            The same seed gives the same result.
 
         Returns
         -------
         DataFrame indexed by year, with a column for each future
         """
         steps = self._checked_futures(years, paths, seed)
+        # Each value takes 8 bytes, and the 32 allows for the copies made in building the table.
         checks.memory({"years": years, "paths": paths}, each=32 * np.size(self._series.logs[0]))
         logs = np.array(list(steps)).swapaxes(0, 1)
         return self._abundances(dict(enumerate(logs)), self._ahead(years))
@@ -278,6 +288,7 @@ class Fit(Result):
         paths : int
             How many futures to simulate.
         seed : int or numpy Generator, optional
+            The same seed gives the same result.
         warn : bool
             Give the `forecast_notes` as a warning.
 
@@ -288,7 +299,7 @@ class Fit(Result):
             `high_count` add any observation error, so here they equal `low` and `high`.
         """
         tail = (1 - checks.level(level)) / 2
-        steps = self._checked_futures(years, paths, seed)
+        steps = (each.clip(_LOG_OF_ZERO) for each in self._checked_futures(years, paths, seed))
         quantiles = [np.quantile(each, [0.5, tail, 1 - tail], axis=0) for each in steps]
         median, low, high = np.swapaxes(quantiles, 0, 1)
         columns = {"median": median, "low": low, "high": high, "low_count": low, "high_count": high}
@@ -318,6 +329,7 @@ class Fit(Result):
         paths : int
             How many futures to simulate.
         seed : int or numpy Generator, optional
+            The same seed gives the same result.
         warn : bool
             Warn of the `forecast_notes`, and if the last count is not above the threshold.
 
@@ -350,22 +362,26 @@ class Fit(Result):
         """The log abundance on every path, for one future year after another."""
         raise NotImplementedError
 
-    # What a model may change.
+    # Defaults that a model may override.
 
     @property
     def _best_intervals(self) -> str:
+        """The kind of interval that `summary` shows."""
         return "wald"
 
     def _log_threshold(self, threshold: Any) -> Any:
+        """Check a threshold in the units of the counts, and put it on the scale of `_futures`."""
         return np.log(checks.positive("threshold", threshold) + self.added)
 
     def _labelled(self, values: Floats, index: pd.Index, name: str) -> Any:
+        """One quantity as a Series, or for a joint fit as a column for each population."""
         return pd.Series(values, index, name=name)
 
     def _side_by_side(self, columns: dict[Any, Floats], years: ArrayLike) -> pd.DataFrame:
+        """Several quantities as a table indexed by year."""
         return pd.DataFrame(columns, pd.Index(np.asarray(years), name="year"))
 
-    # What the models share.
+    # Helpers that every model uses as they are.
 
     def _abundances(self, logs: dict[Any, Floats], years: ArrayLike) -> pd.DataFrame:
         """A table in the units of the counts, from columns of logs."""
@@ -378,6 +394,7 @@ class Fit(Result):
         return islice(steps, years)
 
     def _ahead(self, years: int) -> pd.Index:
+        """The years that follow the series."""
         return pd.RangeIndex(years, name="year") + int(self._series.years[-1] + 1)
 
     def _span(self, n: int | None, skip: int = 0, fewest: int = 2) -> pd.Index:
@@ -387,5 +404,6 @@ class Fit(Result):
         return pd.RangeIndex(length, name="year") + int(years[0])
 
     def _warn(self, wanted: bool, more: str = "") -> None:
+        """Give the `forecast_notes` and `more` as one warning, at the user's own line."""
         if wanted and (words := " ".join([*self.forecast_notes, more]).strip()):
-            warnings.warn(words, stacklevel=3)
+            warn_user(words)

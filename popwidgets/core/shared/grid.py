@@ -1,4 +1,10 @@
-"""Starting points for the optimiser: the peaks of a coarse grid, for many problems at once."""
+"""Starting points for the optimiser: the peaks of a coarse grid, for many problems at once.
+
+The words *problem* and *height* mean what they do in `optimise`. A *node* is a point of the grid.
+A *crest* is a node that is higher than its two neighbours along the first axis, and a *peak* is a
+crest that has no higher neighbour in any direction. A *face* is the set of nodes at one end of an
+axis, which is usually a boundary of the parameter space.
+"""
 
 from collections.abc import Callable, Collection, Sequence
 from functools import lru_cache, partial
@@ -9,9 +15,13 @@ import numpy as np
 from .arrays import Floats, Indices
 from .optimise import Objective
 
-_NOWHERE = -1e30  # the height of a point that is not allowed
-_HELD = 700_000  # heights in memory at a time; four times as many from a quick survey
-_TILE = 96_000  # heights a call: large enough to hide Python's cost, small enough for the cache
+#: The height given to a point that is not allowed. It is finite, so that differences are not NaN.
+_NOWHERE = -1e30
+#: The most heights that are in memory at a time, or four times as many with a caller's `survey`.
+#: The value is tuned: a larger one needs fewer calls but more memory.
+_HELD = 700_000
+#: The heights asked for in one call: enough to hide Python's overhead, few enough for the cache.
+_TILE = 96_000
 
 
 def grid_peaks(
@@ -25,14 +35,37 @@ def grid_peaks(
     ridge: float = 0,
     survey: Callable[[Indices], Floats] | None = None,
 ) -> tuple[Floats, Indices]:
-    """The `most` highest grid peaks of each problem, and the problem that each belongs to.
+    """Evaluate each problem on a grid, and return its highest peaks.
 
-    The objective must be symmetric about both ends of the first axis, as it is for an angle.
-    Peaks more than `depth` below a problem's highest node are left out; it may be given for each
-    value of the last axis. At the ends of each axis in `faces`, a node need top only its neighbours
-    at that same end. Within `ridge` of the highest node, each value of the last axis but one has
-    peaks of its own, except on an earlier axis's face.
-    `survey(problems)` may give the heights at all the nodes more quickly than the objective does.
+    Parameters
+    ----------
+    objective : Objective
+        It must be symmetric about both ends of the first axis, as a function of an angle is.
+    axes : list of arrays
+        The values of each coordinate on the grid.
+    problems : int
+        How many problems there are.
+    most : int
+        The most peaks to return for one problem.
+    depth : float or array
+        Leave out peaks that are further than this below the problem's highest node. An array gives
+        a depth for each value of the last axis.
+    faces : collection of int
+        On a face of one of these axes, a node is compared only with its neighbours on that face.
+        So a peak on the boundary is found even when a node just inside is higher.
+    ridge : float
+        A node within this much of the highest is not compared with its neighbours along the
+        second-last axis. A nearly level ridge along that axis then gives a start at each node.
+        This does not apply on the faces of the earlier axes.
+    survey : callable, optional
+        ``survey(problems)`` gives the heights at all the nodes, if it can do so more quickly than
+        the objective.
+
+    Returns
+    -------
+    points : array of shape (dimensions, peaks)
+    owners : array of int
+        The problem that each peak belongs to.
     """
     shape = tuple(len(axis) for axis in axes)
     nodes = np.array(np.meshgrid(*axes, indexing="ij")).reshape(len(axes), -1, 1)
@@ -52,18 +85,26 @@ def grid_peaks(
 
 
 def rank(owners: Indices, heights: Floats) -> tuple[Indices, Indices]:
-    """The order that sorts by owner, highest first, and each sorted item's place in its group."""
+    """Sort items by their owner, and then from the highest to the lowest.
+
+    Return the sorting order, and each sorted item's rank among its owner's items, counting from 0.
+    """
     order = np.lexsort((-heights, owners))
     grouped = owners[order]
     return order, np.arange(len(order)) - np.searchsorted(grouped, grouped)
 
 
 def _survey(objective: Objective, nodes: Floats, problems: Indices) -> Floats:
-    """Every height, in tiles of a few nodes by all the problems: long rows are the fast shape."""
+    """The heights at every node, for every one of these problems.
+
+    Each call of the objective takes a few nodes and all the problems, because numpy is quickest
+    when the last axis is long.
+    """
     rows = max(_TILE // len(problems), 1)
     with np.errstate():  # restores the buffer size
         if len(problems) >= 256:
             # By default numpy copies broadcast rows into a buffer, which doubles the cost here.
+            # A buffer that is no longer than a row avoids that.
             np.setbufsize(256)
         tiles = [nodes[:, first : first + rows] for first in range(0, nodes.shape[1], rows)]
         return np.concatenate([objective(tile, problems) for tile in tiles])
@@ -76,16 +117,20 @@ def _peaks(
     faces: Collection[int],
     ridge: float,
 ) -> tuple[Floats, Indices, Floats]:
-    """Nodes that no neighbour tops, for heights with an axis a dimension and problems last.
+    """Find the peaks. Return their coordinates, the problem of each, and their heights.
 
-    A ridge that runs between nodes would look like a chain of peaks, and hide a shallow true
-    one. So each crest along the first axis is first moved to the top of its parabola.
+    `heights` has an axis for each coordinate, and a last axis for the problem.
+
+    A narrow ridge that passes between the nodes would look like a chain of false peaks, which could
+    hide a low true one. So each crest is first moved to the top of the parabola through itself and
+    its two neighbours along the first axis.
     """
     shape, lines = heights.shape, heights[0].size
     np.fmax(heights, _NOWHERE, out=heights)  # also replaces NaN
     highest = heights.reshape(-1, shape[-1]).max(axis=0)
     floor = np.maximum(highest - np.asarray(depth, heights.dtype)[..., None], _NOWHERE)
-    # Beyond each end lies the mirror image. On a flat surface the first node is the crest.
+    # The objective is symmetric about each end of the first axis, so an end node has the same
+    # neighbour on both sides. Among equally high nodes, the first counts as the crest.
     rises = heights[1:] > heights[:-1]
     is_crest = heights > floor
     is_crest[1:] &= rises
@@ -103,7 +148,8 @@ def _peaks(
     shift = np.where(sloped, (rising / np.where(sloped, bend, 1) - left) / 2, 0)
     flat[crests] += bend * shift**2
 
-    # Most crests are topped by a near neighbour, which leaves few to compare with the far ones.
+    # Most crests have a higher node among their nearest neighbours. Checking those first leaves few
+    # crests to compare with the diagonal neighbours. See `_neighbours` for the bits in `borders`.
     borders, stages = _neighbours(shape[:-1], tuple(faces))
     borders = borders[crests // shape[-1]]
     if ridge:
@@ -128,8 +174,9 @@ def _neighbours(
 ) -> tuple[Indices, list[tuple[Indices, Indices]]]:
     """How to step from a node to its neighbours, in the flattened grid.
 
-    Each node has two bits for each axis, which are set if it may not step down, or up. The steps
-    come in stages, the shortest first, each with the bits that would stop it.
+    The first result has an integer for each node, with two bits for each axis. One bit is set if
+    the node may not step down that axis, and the other if it may not step up. The second result
+    lists the steps in groups, from the shortest to the longest, with the bits that forbid each.
     """
     bits = 4 ** np.arange(len(shape))
     place = np.indices(shape).reshape(len(shape), -1).T
@@ -139,7 +186,8 @@ def _neighbours(
     moves = np.array(list(product((-1, 0, 1), repeat=len(shape))))
     steps = moves @ np.cumprod([1, *shape[:0:-1]])[::-1]
     stopped_by = (moves < 0) @ bits + (moves > 0) @ (2 * bits)
-    distance = 2 * np.abs(moves).sum(axis=1) - np.abs(moves[:, 0])  # ridges slant along the first
+    # A move along the first axis counts for half, because ridges tend to slant in that direction.
+    distance = 2 * np.abs(moves).sum(axis=1) - np.abs(moves[:, 0])
     groups = [distance == each for each in range(1, 2 * len(shape))]
     stages = [(steps[group, None], stopped_by[group, None]) for group in groups]
     return borders.astype(np.int16), [(step, stop.astype(np.int16)) for step, stop in stages]

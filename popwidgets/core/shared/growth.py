@@ -5,7 +5,6 @@
 f(N) is N in the Ricker model and ln N in the Gompertz. With b = 0 growth is exponential.
 """
 
-import warnings
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -14,21 +13,28 @@ import pandas as pd
 
 from .arrays import Batch, Floats, Mask
 from .counts import CountsLike, LogCounts, Zeros, log_counts, log_table
+from .result import warn_user
 
 FORMS = ("ricker", "gompertz")
 
-#: The fewest pairs of successive counts that leave a regression something to be judged by.
+#: The fewest pairs of successive counts for a regression. Once a and b are estimated, four pairs
+#: leave two degrees of freedom for the noise.
 FEWEST_PAIRS = 4
-#: The same for a ranking of models, of which the theta-Ricker has one more parameter.
+#: A ranking of models needs one more pair, because the theta-Ricker has one more parameter.
 FEWEST_TO_RANK = 5
 
-LONGEST = 100_000  # years that may be simulated
-#: A log abundance that reaches this, on either side of 0, has exploded or collapsed.
+#: The most years that may be simulated. It is far beyond any real series, and catches typing slips.
+LONGEST = 100_000
+#: A log abundance beyond plus or minus this has exploded or collapsed. The value leaves room below
+#: 709, where the exponential overflows.
 RUNAWAY = 600.0
 
 
 class Regression(NamedTuple):
-    """Growth regressed on abundance, with an entry a series. Variances are ML estimates."""
+    """The regression of growth rate on abundance, with an entry in each array for each series.
+
+    The variances are maximum-likelihood estimates: sums of squares divided by `pairs`.
+    """
 
     a: Floats
     b: Floats
@@ -63,12 +69,12 @@ def normal_loglik(sigma2: Batch, count: Batch) -> Floats:
 
 
 def density(form: str, logs: Batch) -> Floats:
-    """f(N), from ln N."""
+    """The f(N) of the model, from ln N. It is N for the Ricker and ln N for the Gompertz."""
     return np.exp(logs) if form == "ricker" else logs
 
 
 def regress(logs: Floats, form: str) -> Regression:
-    """Fit each series, along the last axis, over its pairs of successive counts."""
+    """Fit each series over its pairs of successive counts. The last axis of `logs` is the year."""
     growth = np.diff(logs)
     paired = np.isfinite(growth)
     before = np.where(paired, logs[..., :-1], -np.inf)
@@ -93,7 +99,10 @@ def regress(logs: Floats, form: str) -> Regression:
 
 
 def require_growth(logs: Floats, fewest: int, labels: pd.Index | None = None) -> None:
-    """Refuse rows in which growth cannot be regressed on abundance, naming the first."""
+    """Refuse rows in which growth cannot be regressed on abundance. The message names the first.
+
+    A residual variance under 1e-12 of the variance of the logs is taken to be rounding error.
+    """
 
     def who(bad: Mask) -> str:
         more = f" (and {bad.sum() - 1} more)" if bad.sum() > 1 else ""
@@ -108,26 +117,27 @@ def require_growth(logs: Floats, fewest: int, labels: pd.Index | None = None) ->
     fit = regress(logs, "gompertz")
     if (exact := ~(np.isfinite(fit.t) & (fit.sigma2 > 1e-12 * np.nanvar(logs, axis=1)))).any():
         raise ValueError(
-            f"{who(exact)} is constant or all but, or follows a growth curve exactly, so there "
-            "is no noise to "
-            "judge a model by. Check that these are the right counts."
+            f"{who(exact)} is constant or nearly so, or follows a growth curve exactly, so there "
+            "is no noise to judge a model by. Check that these are the right counts."
         )
 
 
 def checked_logs(counts: CountsLike, zeros: Zeros) -> LogCounts:
+    """The logs of a user's series, which must be suitable for ranking models."""
     series = log_counts(counts, zeros)
     require_growth(series.logs[None], FEWEST_TO_RANK)
     return series
 
 
 def checked_rows(counts: CountsLike, zeros: Zeros) -> tuple[pd.Index, Floats]:
+    """The labels and logs of many series, which must all be suitable for ranking models."""
     labels, logs = log_table(counts, zeros)
     require_growth(logs, FEWEST_TO_RANK, labels)
     return labels, logs
 
 
 def checked_regression(logs: Floats, form: str) -> Regression:
-    """`regress` for one series of a user's, which may not be fit for it."""
+    """Check that one series is suitable for `regress`, and then fit it."""
     require_growth(logs[None], FEWEST_PAIRS)
     return regress(logs, form)
 
@@ -138,38 +148,47 @@ def rate(form: str, a: Batch, b: Batch) -> Callable[[Floats], Floats]:
 
 
 def equilibrium(form: str, a: Batch, b: Batch) -> Floats:
-    """ln N where the mean growth is 0 and falling; ln 100 if there is no such place."""
+    """The ln N at which the mean growth rate falls through 0.
+
+    If there is no such abundance, return ln 100, an arbitrary place for a simulation to start.
+    """
     with np.errstate(divide="ignore", invalid="ignore"):
         level = np.log(np.divide(-a, b)) if form == "ricker" else np.divide(-a, b)
     return np.where(np.less(b, 0) & np.isfinite(level), level, np.log(100))
 
 
 def until_runaway(logs: Floats, years: pd.Index) -> Floats:
-    """Simulated logs for a user, a row a year: NaN, with a warning, once they have run away."""
+    """Replace simulated logs with NaN from the year that they pass `RUNAWAY`, and warn the user.
+
+    `logs` has a row for each year.
+    """
     gone = np.logical_or.accumulate(~(np.abs(logs) < RUNAWAY))
     if gone.any():
         year = years[int(gone.reshape(len(years), -1).any(axis=1).argmax())]
-        message = (
+        warn_user(
             f"A simulated population exploded or collapsed in year {year}, and is NaN from then."
         )
-        warnings.warn(message, stacklevel=4)
     return np.where(gone, np.nan, logs)
 
 
 def project(growth: Callable[[Floats], Floats], start: Batch, noise: Floats) -> Floats:
-    """Log abundances from `start` on. The last axis of `noise` is the later years."""
+    """Simulate log abundances, with `start` as the first year.
+
+    `growth` gives the mean growth rate at each ln N. The last axis of `noise` is the later years.
+    """
     path = [start + 0 * noise[..., 0]]
     for shock in np.moveaxis(noise, -1, 0):
-        # An explosion, or the crash from one, stops at a number that can still be worked with.
+        # An explosion or a crash is stopped at 700, just short of where the exponential overflows.
         path.append(np.clip(path[-1] + growth(path[-1]) + shock, -700, 700))
     return np.stack(path, axis=-1)
 
 
 def null_series(logs: Floats, fit: Regression, normals: Floats) -> Floats:
-    """Exponential growth as fitted to `logs`, from its first count and with its gaps.
+    """Simulate series with no density dependence, to serve as the null hypothesis for `logs`.
 
-    `normals` has the axes of `logs`, with a replicate axis before the year. The variance is the
-    unbiased one, as in Dennis, Kemp and Taper (1998).
+    They follow the exponential model in `fit`, and have the same first count and gaps as `logs`.
+    `normals` has the axes of `logs`, with an axis for the replicate before the year. The variance
+    is the unbiased estimate, as in Dennis et al. (1998).
     """
     sd = np.sqrt(fit.null_sigma2 * fit.pairs / (fit.pairs - 1))
     walks = np.cumsum(fit.null_a[..., None, None] + sd[..., None, None] * normals, axis=-1)

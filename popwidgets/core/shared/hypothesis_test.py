@@ -42,7 +42,10 @@ class BootstrapTest(Result):
     statistic_name: ClassVar[str] = "G²"
 
     def _findings(self, if_significant: str, what: str = "density dependence") -> list[str]:
-        """The result of the test in a sentence, and then how to read it."""
+        """Two sentences: the result of the test, and how to read it.
+
+        The second is `if_significant` when P is at most 0.05, the usual significance level.
+        """
         reached = f"{(self.null >= self.statistic).sum():,} of {len(self.null):,} series"
         return [
             f"{self.statistic_name} = {self.statistic:.2f}, P = {self.p_value:.3g}: {reached} "

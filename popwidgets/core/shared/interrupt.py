@@ -1,10 +1,14 @@
-"""A way to abandon a long search from another thread, without threading a flag through it."""
+"""Let a widget stop a long calculation whose result is no longer wanted.
+
+The calculation runs inside `abandon_when`, and its loops call `checkpoint`. So the functions in
+between need no extra argument.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_unwanted: ContextVar[Callable[[], bool] | None] = ContextVar("unwanted", default=None)
+_unwanted: ContextVar[Callable[[], bool]] = ContextVar("unwanted", default=lambda: False)
 
 
 class Abandoned(Exception):
@@ -22,7 +26,6 @@ def abandon_when(unwanted: Callable[[], bool]) -> Iterator[None]:
 
 
 def checkpoint() -> None:
-    """Called by long loops every few milliseconds."""
-    unwanted = _unwanted.get()
-    if unwanted is not None and unwanted():
+    """Raise `Abandoned` if the result is no longer wanted. Long loops call this often."""
+    if _unwanted.get()():
         raise Abandoned

@@ -1,7 +1,13 @@
-"""The batched optimiser: trust-region Newton ascent on many small problems at once.
+"""The batched optimiser, which maximises many small functions at once by Newton's method.
 
-There are no bounds. Callers map a bounded parameter to an angle (or a square), so that a peak
-on the boundary is an ordinary peak and is found to the same precision.
+Each function is a *problem*, such as the log-likelihood of one series, and its value at a point is
+called the *height*. A *climb* is a search uphill from one starting point, so a problem may have
+several. Each step fits a quadratic to the heights near the current point, and moves towards the top
+of that quadratic. The step is limited to a trust region, which grows when the quadratic predicts
+well and shrinks when it does not.
+
+There are no bounds. A caller writes a bounded parameter as a function of an angle, or as a square.
+A peak on the boundary is then an ordinary peak, and is found just as precisely.
 """
 
 from collections.abc import Callable
@@ -18,10 +24,13 @@ from .curvature import differences, stencil
 #: share them. NaN marks a point that is not allowed.
 Objective: TypeAlias = Callable[[Floats, Indices], Floats]
 
-_HOPELESS = 0.1  # how far behind a climb may level off and go on, with `best_only`
-#: By size: from this many matrices on, rotating them all together is quicker than LAPACK.
+#: With `best_only`, a climb is given up if it looks set to end this far below the best. The value
+#: is tuned: a smaller one saves steps, but may give up a climb that would have won.
+_HOPELESS = 0.1
+#: For each size of matrix, the number of matrices from which `_jacobi` is quicker than LAPACK.
 _MANY = {1: 1, 3: 250, 4: 800}
-_TILE = 16_000  # heights a call, so that the objective's arrays stay in the processor's cache
+#: The most heights asked for in one call, so that the objective's arrays stay in the CPU's cache.
+_TILE = 16_000
 
 
 class Maxima(NamedTuple):
@@ -49,23 +58,43 @@ def climb(
     groups: Indices | None = None,
     least_radius: float = 0,
 ) -> Maxima:
-    """Climb from each column of `starts`, in the problem that `problems` gives for it.
+    """Climb from each column of `starts` to a local maximum.
 
-    A climb has converged when its quadratic model promises less than `tolerance`. That last
-    step is taken on trust, so a height can be out by about as much. On ground that is flat in
-    some direction, it ends when the promise is under `flat` times that. `radius` limits the first
-    step, and should be near the spacing of the grid that the starts came from.
-    `delta` is the step of the finite differences. `free`, shaped as `starts`, says which
-    coordinates each climb may change, so that problems with different numbers of parameters can
-    share the objective's calls.
+    Parameters
+    ----------
+    objective : Objective
+    starts : array of shape (dimensions, climbs)
+    problems : array of int
+        The problem that each climb belongs to.
+    tolerance : float
+        A climb has converged when the quadratic predicts a smaller gain than this. The last step
+        is taken without evaluating the objective, so a height can be wrong by about this much.
+    best_only : bool
+        Give up a climb that is levelling off well below another climb in the same problem.
+    radius : float
+        The first trust region. It should be near the spacing of the grid that gave the starts.
+    max_steps : int
+        A climb that is still going after this many steps ends as not converged.
+    free : array of bool, shaped as `starts`, optional
+        Which coordinates each climb may change. Problems with different numbers of parameters can
+        then share calls of the objective.
+    flat : float
+        Where the surface is flat in some direction, the quadratic has no top within reach. A climb
+        there ends when the predicted gain is under `flat` times the tolerance.
+    delta : float
+        The step of the finite differences. A larger one suffers less from rounding in the
+        objective, and a smaller one follows a sharply curved surface better.
+    cell : float
+        Divide the space into cells of this width. When climbs in one problem are in the same cell,
+        or are about to step into it, only the highest goes on. The default of 0 keeps them all.
+    groups : array of int, optional
+        With `best_only`, compare the climbs within these groups, and not within each problem.
+    least_radius : float
+        End a climb when it is about this near to points that are not allowed.
 
-    The other options save work:
-
-    - With `best_only`, a climb is given up when it is levelling off well below another in the
-      same problem, or in the same one of `groups` if those are given.
-    - With `cell`, of the climbs in one problem that are heading for the same cell of that width,
-      only the highest goes on.
-    - With `least_radius`, a climb ends when it is about that near to points that are not allowed.
+    Returns
+    -------
+    Maxima
     """
     result = Maxima(problems, starts.copy(), np.empty(len(problems)), np.zeros(len(problems), bool))
     active = np.arange(len(problems))
@@ -80,6 +109,7 @@ def climb(
         done = arrived | stuck | (remaining == 0)
         if best_only:
             np.fmax.at(record, groups[active], heights[0])
+            # A climb can gain more than its next step predicts, so it is allowed 5 times as much.
             done |= heights[0] + 5 * promise + _HOPELESS < record[groups[active]]
         if cell:
             done |= _overtaken(problems[active], point / cell, heights[0])
@@ -96,6 +126,9 @@ def climb(
         if not len(active):
             break
         trial = _probe(objective, point + step, problems[active], free, delta)
+        # `quality` is the actual gain over the predicted gain. Above 0.7 the trust region may grow
+        # to twice the step, up to 0.5, and at 0.2 or less it shrinks to a third of the step. These
+        # numbers are tuned. Faster growth needs fewer steps, but more of them are rejected.
         quality = (trial[0] - heights[0]) / promise
         better = (quality > 0) & np.isfinite(trial).all(axis=0)
         length = np.sqrt((step * step).sum(axis=0))
@@ -112,7 +145,7 @@ def _overtaken(problems: Indices, points: Floats, heights: Floats) -> Mask:
     """Which points round to the same whole numbers as a higher point of the same problem."""
     key = problems
     for whole in np.rint(points).astype(np.intp):
-        key = key * 1024 + whole
+        key = key * 1024 + whole  # one number for each cell, if an axis spans under 1,024 cells
     order = np.lexsort((-heights, key))
     behind = np.zeros(len(key), bool)
     behind[order[1:]] = key[order[1:]] == key[order[:-1]]
@@ -141,13 +174,14 @@ def _probe(
 def _propose(
     heights: Floats, reach: Floats, dimensions: int, free: Mask | None, delta: float
 ) -> tuple[Floats, Floats, Mask]:
-    """A step within `reach`, the rise that it promises, and whether it is Newton's own step.
+    """Propose a step. Return it, its predicted gain, and whether it is Newton's full step.
 
-    Along each principal axis the step is Newton's if the surface bends down enough, and
-    otherwise as long as allowed. So a climb leaves a saddle even where the slope is zero.
+    The step is chosen separately along each principal axis of the curvature. It goes to the top of
+    the quadratic if that is within `reach`, and otherwise it goes uphill by `reach`. So a climb
+    leaves a saddle point even where the slope is zero.
     """
     gradient, bend = differences(heights, dimensions)
-    if free is not None:  # along a fixed coordinate, the point is already at the top
+    if free is not None:  # make each fixed coordinate look as if it were at its maximum
         bend = np.where(free & free[:, None], bend, np.eye(dimensions)[..., None] * delta**2)
     curvature, axes = _principal_axes(bend / delta**2)
     slope = (axes * (gradient / delta)[:, None]).sum(axis=0)
@@ -160,7 +194,7 @@ def _propose(
 
 def _principal_axes(matrices: Floats) -> tuple[Floats, Floats]:
     """Eigenvalues, and eigenvectors as columns, of symmetric matrices batched on the last axis."""
-    if len(matrices) == 2:  # the common case, for which LAPACK's cost a call is too high
+    if len(matrices) == 2:  # the common case, where a formula is much quicker than LAPACK
         (a, b), (_, d) = matrices
         half = (a - d) / 2
         spread, angle = np.sqrt(half * half + b * b), np.arctan2(b, half) / 2
@@ -174,7 +208,11 @@ def _principal_axes(matrices: Floats) -> tuple[Floats, Floats]:
 
 
 def _jacobi(matrices: Floats) -> tuple[Floats, Floats]:
-    """Jacobi's method, in place. A rotation clears one entry, and a sweep squares the error."""
+    """Find eigenvalues and eigenvectors by Jacobi's method, overwriting `matrices`.
+
+    Each rotation makes one entry off the diagonal 0. A sweep through all those entries roughly
+    squares the error, so we make only as many sweeps as there are rows. The 1e-150 avoids 0 / 0.
+    """
     size = len(matrices)
     vectors = np.eye(size)[..., None] + np.zeros_like(matrices)
     for i, j in list(combinations(range(size), 2)) * size:

@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
@@ -14,22 +13,22 @@ from .interrupt import checkpoint
 
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 
-#: More replicates than this is taken for a slip of the finger.
+#: We assume that a request for more replicates than this is a typing slip.
 MOST_REPLICATES = 1_000_000
 
-#: The default number of simulated futures.
+#: The default number of simulated futures. A risk then has a standard error of at most 0.005.
 PATHS = 10_000
 
-_PATIENCE = 1.0  # seconds before a progress bar appears
+_PATIENCE = 1.0  # seconds before a progress bar appears, so that quick calls show none
 
 Part = TypeVar("Part")
 
 
 class Chunk(NamedTuple):
-    """Replicates that are worked out together.
+    """A batch of replicates that are simulated and fitted together.
 
-    Numbers are drawn for `size` replicates, and the first `wanted` are used. So asking for more
-    replicates extends a study, and does not change the ones that it had.
+    Random numbers are drawn for `size` replicates, and only the first `wanted` are used. So a study
+    with more replicates begins with exactly the replicates of a smaller one.
     """
 
     seed: np.random.SeedSequence
@@ -43,12 +42,15 @@ class Chunk(NamedTuple):
         return np.moveaxis(draws[..., : self.wanted], -1, 0)
 
     def require_room(self, years: int, draws: int) -> None:
-        """Refuse series so long that `draws` a year, and the work on them, do not fit in memory."""
+        """Refuse series that are too long to fit in memory, with `draws` random numbers a year.
+
+        Each random number takes 8 bytes, and each wanted series takes three more numbers a year.
+        """
         checks.memory({"the number of years": years}, each=8 * draws * self.size + 24 * self.wanted)
 
 
 def generator(seed: Seed) -> np.random.Generator:
-    """The random numbers that a user's `seed` stands for."""
+    """Check a user's `seed`, and return a random number generator for it."""
     if not (seed is None or isinstance(seed, np.random.Generator | np.random.SeedSequence)):
         seed = checks.whole("seed", seed, 0)
     return np.random.default_rng(seed)
@@ -61,6 +63,7 @@ def whole_seed(seed: Seed) -> int:
 
 
 def check_replicates(replicates: object, fewest: int = 1, name: str = "replicates") -> int:
+    """Return `replicates` as a whole number from `fewest` to `MOST_REPLICATES`."""
     return checks.whole(name, replicates, fewest, MOST_REPLICATES)
 
 
@@ -74,8 +77,9 @@ def check_paths(paths: int | None, replicates: int) -> int:
 def chunks(seed: int, total: int, sizes: tuple[int, int], done: int = 0) -> Iterator[Chunk]:
     """The chunks that take a study from `done` replicates to `total`.
 
-    Their sizes double from the first of `sizes` to the second, because a small chunk shows
-    something soon and a large one is efficient.
+    Their sizes double from the first of `sizes` to the second. A small chunk lets a widget show
+    something soon, and a large one is efficient. Each chunk's seed depends only on `seed` and on
+    how many replicates come before the chunk.
     """
     while done < total:
         checkpoint()
@@ -85,7 +89,7 @@ def chunks(seed: int, total: int, sizes: tuple[int, int], done: int = 0) -> Iter
 
 
 def joined(parts: Iterable[Floats], rows: int) -> Iterator[Floats]:
-    """Successive chunks' series together, until there are at least `rows` of them."""
+    """Join successive arrays into larger ones. All but the last have at least `rows` rows."""
     waiting: list[Floats] = []
     for part in parts:
         waiting.append(part)
@@ -99,20 +103,21 @@ def joined(parts: Iterable[Floats], rows: int) -> Iterator[Floats]:
 def collect(
     parts: Iterable[Part], total: int, what: str, progress: bool, size: Callable[[Any], int] = len
 ) -> list[Part]:
-    """Run a study to its end, with a progress bar if it takes long. Ctrl+C stops it."""
-    found, bar, due = [], None, time.monotonic() + _PATIENCE
-    with ExitStack() as stack:
-        for part in parts:
-            found.append(part)
-            if bar is not None:
-                bar.update(size(part))
-            elif progress and time.monotonic() >= due and (done := sum(map(size, found))) < total:
-                # Not tqdm's own delay, which in a notebook makes widgets for every quick call.
-                from tqdm.auto import tqdm
+    """Run a study to its end and return its parts, with a progress bar if it takes long.
 
-                bar = stack.enter_context(
-                    tqdm(desc=what, total=total, initial=done, unit=" series")
-                )
+    `size` says how many of the `total` replicates a part holds, and `what` labels the bar.
+    """
+    found, remaining, due = [], iter(parts), time.monotonic() + _PATIENCE
+    for part in remaining:
+        found.append(part)
+        if progress and time.monotonic() >= due and (done := sum(map(size, found))) < total:
+            # tqdm has a delay of its own, but in a notebook it makes a widget for every quick call.
+            from tqdm.auto import tqdm
+
+            with tqdm(desc=what, total=total, initial=done, unit=" series") as bar:
+                for later in remaining:
+                    found.append(later)
+                    bar.update(size(later))
     return found
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+import warnings
 from collections.abc import Iterable
 from html import escape
 from typing import TYPE_CHECKING, Any, Self
@@ -12,8 +14,19 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+def warn_user(message: str) -> None:
+    """Give a warning that points at the user's own line, however deep in the package we are."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("popwidgets."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
+
+
 def figures(value: float) -> str:
-    """Format a number with four decimals, unless they would hide it, as with a Ricker slope."""
+    """Format a number with four decimals, or in scientific notation if it is tiny or huge.
+
+    Four decimals would show at most one digit of a number below 0.0005, such as a Ricker slope.
+    """
     return f"{value:.2e}" if 0 < abs(value) < 5e-4 or abs(value) >= 1e7 else f"{value:z.4f}"
 
 
@@ -22,7 +35,17 @@ class Table(pd.DataFrame):
 
     @classmethod
     def of(cls, rows: pd.DataFrame, notes: Iterable[str], **about: str) -> Self:
-        """Empty notes are dropped. `about` may give a `heading`, and goes into `attrs`."""
+        """Make a table from a DataFrame and the notes to display beneath it.
+
+        Parameters
+        ----------
+        rows : DataFrame
+            The contents of the table.
+        notes : list of str
+            Sentences to show beneath the table. Empty ones are dropped.
+        **about : str
+            Further entries for `attrs`. A `heading` is shown above the table.
+        """
         table = cls(rows)
         table.attrs.update(about, notes=tuple(filter(None, notes)))
         return table
@@ -48,6 +71,12 @@ class ModelTable(Table):
 
     `compare_models`, `compare_gss` and `compare_joint` all return one. Ranking models by an
     information criterion follows Hooten (1995).
+
+    Each row is a model, with its log-likelihood `loglik` and its number of parameters `k`. The
+    `score` is the value of the criterion, where lower is better. `delta` is the score minus the
+    best score. `weight` is the Akaike weight, which is the model's share of the total support.
+
+    ``table.plot(top=, ax=)`` draws how far each of the `top` models is behind the best.
 
     Attributes
     ----------

@@ -170,3 +170,31 @@ def test_a_correction_that_does_not_converge_gives_no_number():
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("zeros", [None, 0.5])
+def test_a_forecast_of_raw_counts_stops_at_zero(zeros):
+    counts = (pw.load("lynx") // 200).loc[:1880]
+    counts[1880] = 0
+    fit = pw.fit_life_history(counts, 2, 200, seed=1, zeros=zeros)
+    assert_allclose(fit.fitted()["count"], counts, atol=1e-12)
+    peer = AutoReg(counts.to_numpy(float), 2).fit()
+    mean = counts.mean() + fit.params @ (counts.to_numpy()[:-3:-1] - counts.mean())
+    ends = mean + np.sqrt(peer.sigma2) * np.array([-1.96, 0, 1.96])
+    forecast = fit.forecast(3, paths=100_000, seed=1)
+    assert ends[0] < 0
+    assert_allclose(forecast.loc[1881, ["low", "median", "high"]], ends.clip(0), atol=0.1)
+    assert (forecast["low"] == 0).all()
+    assert (fit.simulate(seed=1) >= 0).all()
+
+
+def test_a_fit_that_did_not_converge_still_describes_its_least_squares():
+    counts = pw.load("portal_species")["penicillatus"]
+    fit, peer = pw.fit_life_history(counts, 1, 200, seed=1), AutoReg(counts.to_numpy(), 1).fit()
+    assert not fit.converged
+    assert_allclose(fit.fitted()["median"].iloc[1:], peer.fittedvalues.clip(0))
+    assert fit.loglik == pytest.approx(peer.llf + fit.nobs * np.log(counts.mean()))
+    assert fit.intervals().isna().all(axis=None)
+    assert fit.growth_rate([1, 5]).isna().all()
+    with pytest.raises(ValueError, match="did not converge"):
+        fit.extinction_risk(1)

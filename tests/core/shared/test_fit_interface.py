@@ -249,3 +249,10 @@ def test_the_tests_share_one_base_and_the_rankings_one_table(redstart):
 
 def test_help_shows_a_short_signature():
     assert len(str(inspect.signature(pw.fit_gss))) < 260
+
+
+@pytest.mark.parametrize("name", ["gompertz2 with gaps", "varying b", "joint", "life history"])
+def test_a_warning_points_at_the_users_line(name):
+    with pytest.warns(UserWarning, match="already at or below") as caught:
+        MAKERS[name]().extinction_risk(1e7, 3, paths=10, seed=1)
+    assert [each.filename for each in caught] == [__file__]
