@@ -8,21 +8,25 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from ..growth_curves import models as hooten
-from ..growth_curves import ranking as hooten_ranking
+from ..growth_curves import models as curve_models
+from ..growth_curves import ranking as curve_ranking
 from ..shared import CountsLike, Floats, LogCounts, Zeros, checks
 from ..shared.counts import from_first_count, trimmed
 from ..shared.criteria import PENALTIES, require_scored, score
 from ..shared.growth import checked_logs, checked_rows
 from ..shared.result import ModelTable
-from ..time_varying import ranking as zeng_ranking
-from ..time_varying import structures as zeng
+from ..time_varying import ranking as varying_ranking
+from ..time_varying import structures as varying_models
 
+#: The models as a user gives them, and as `model_names` returns them.
 Models: TypeAlias = str | Iterable[str]
+Names: TypeAlias = tuple[str, ...]
 
-_SETS = {"hooten": hooten.MODELS, "zeng": tuple(zeng.MODELS)}
-_ALL = tuple(dict.fromkeys([*hooten.MODELS, *zeng.MODELS]))
-_BLOCK = 200  # series of like length that are fitted together
+_SETS = {"hooten": curve_models.MODELS, "zeng": tuple(varying_models.MODELS)}
+_ALL = tuple(dict.fromkeys([*curve_models.MODELS, *varying_models.MODELS]))
+# How many series are fitted together. A larger block costs less in Python, but more of it is
+# padding, because every series is padded to the length of the longest.
+_BLOCK = 200
 
 
 def compare_models(
@@ -33,34 +37,48 @@ def compare_models(
     hq_constant: float = 1.0,
     zeros: Zeros = None,
 ) -> ModelTable:
-    """Fit several models of growth to one series, and rank them, as in lessons 3 and 4.
+    """Fit several models of growth to one series, and rank them by an information criterion.
 
-    The counts are taken as exact; observation error makes any series look density dependent.
+    The method and six of the models are from Hooten (1995), as in lesson 3. The models with lags
+    and time-varying parameters are from Zeng et al. (1998), as in lesson 4. All of them take the
+    counts as exact, so observation error can make a series look density dependent when it is not.
 
     Parameters
     ----------
-    counts, zeros
-        As in `fit_gss`.
-    models : "hooten", "zeng" or list of str
-        Hooten's (1995) six are "random_walk", "exponential", "ricker", "gompertz", "theta_ricker"
-        and "iid", which draws each year afresh from a kernel density of the log counts. Their
-        likelihoods cover each log count that follows a counted year.
-        The 50 of Zeng et al. (1998) are named in `fit_model`. If a list has any that Hooten
-        lacks, their rules hold: a missing count gives way to its prediction, a second-order
-        model's score is scaled to the others' length, and a lead under 1 decides nothing.
+    counts : Series, list or array
+        Abundances, not logs, with one for each year. A missing count is NaN.
+    models : "hooten", "zeng", str or list of str
+        "hooten" means "random_walk", "exponential", "ricker", "gompertz", "theta_ricker" and "iid".
+        "zeng" means the 50 models of Zeng et al. `fit_model` describes all of these names.
     criterion : {"bic", "aic", "aicc", "caic", "hq", "aicc_hooten", "sic"}
-        "aicc_hooten" counts one parameter more than the AICc. "sic" is another name for "bic".
+        "sic" is another name for "bic". "aicc_hooten" is the AICc as Hooten gives it, with one more
+        parameter in its correction for small samples.
     hq_constant : float
-        The c of Hannan and Quinn's penalty, 2 c k ln ln n.
+        The c in the penalty of "hq", Hannan and Quinn's criterion, which is 2 c k ln ln n.
+    zeros : "missing" or float, optional
+        Treat a zero as a missing count, or add this constant to every count. By default a zero is
+        an error.
 
     Returns
     -------
-    DataFrame, best first, indexed by model
-        Growth is ``a + b N**theta``, or ``a + b ln N`` for Gompertz, with variance `sigma2`. Then
-        come `loglik`, `k` parameters, the `score`, its `delta` from the best, the model's `weight`,
-        and whether it is density `dependent`. The table has a `verdict` and `notes`.
-        With Zeng's models the parameters are those of `fit_model`, and there is a `status` ("ok",
-        "boundary", "unconverged" or "failed") with its `reason`. Failed fits come last.
+    ModelTable
+        A DataFrame with a row for each model, best first, and with a `verdict` and `notes`. The
+        first columns are the estimates, named as in `fit_model`. Then come the log-likelihood
+        `loglik`, the number of parameters `k`, the `score` (lower is better), its difference
+        `delta` from the best, the model's `weight`, and whether the model is density `dependent`.
+
+    Notes
+    -----
+    With Hooten's models alone, each likelihood covers the counts that follow a counted year. If any
+    other model is included, the rules of Zeng et al. apply to the whole table:
+
+    - A missing count is replaced by its prediction. "theta_ricker" and "iid" can then be included
+      only if the series has no gaps.
+    - A second-order model predicts fewer counts than the others, so its score is scaled up.
+    - The verdict is "undecided" if the best density-dependent model and the best
+      density-independent model score within 1 of each other.
+    - The table also has each fit's `status` ("ok", "boundary", "unconverged" or "failed") and the
+      `reason` for it. Failed fits come last.
 
     Examples
     --------
@@ -68,6 +86,8 @@ def compare_models(
     >>> table = pw.compare_models(pw.load("redstart"))
     >>> table.index[0], table.verdict
     ('gompertz', 'density dependent')
+    >>> pw.compare_models(pw.load("lynx"), ["random_walk", "gompertz", "gompertz2"]).index[0]
+    'gompertz2'
     """
     options = checked_options(models, criterion, hq_constant)
     return ranking(checked_logs(counts, zeros), *options)
@@ -81,46 +101,67 @@ def compare_models_many(
     hq_constant: float = 1.0,
     zeros: Zeros = None,
 ) -> pd.DataFrame:
-    """`compare_models` for many series, given as to `fit_gss_many`; the result has a row a series.
+    """Rank the same models on each of many series, and return one row for each series.
 
-    Its columns are the number of `years` counted, the `best` model, whether that is density
-    `dependent`, and each model's difference from the best score, infinite if its fit failed.
+    The scores are those of `compare_models`, which follows Hooten (1995) and Zeng et al. (1998).
+
+    Parameters
+    ----------
+    counts : DataFrame, dict or 2-D array
+        A DataFrame is indexed by year, with a column for each series. A dict maps names to series.
+        An array has a row for each series. A missing count is NaN.
+    models, criterion, hq_constant, zeros
+        As in `compare_models`.
+
+    Returns
+    -------
+    DataFrame with a row for each series
+        The columns are the number of `years` with a count, the `best` model, and whether that model
+        is density `dependent`. Then each model has a column, with its score's difference from the
+        best. The difference is infinite if the fit failed.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> series = {"redstart": pw.load("redstart"), "lynx": pw.load("lynx")}
+    >>> pw.compare_models_many(series)["best"].to_dict()
+    {'redstart': 'gompertz', 'lynx': 'gompertz'}
     """
     names, criterion, hq = checked_options(models, criterion, hq_constant)
     labels, logs = checked_rows(counts, zeros)
     deltas = differences(logs, names, criterion, hq)
     best = np.array(names)[deltas.argmin(axis=1)]
     about = {"years": np.isfinite(logs).sum(axis=1), "best": best}
-    table = pd.DataFrame(about | {"dependent": ~np.isin(best, hooten.INDEPENDENT)}, labels)
+    table = pd.DataFrame(about | {"dependent": ~np.isin(best, curve_models.INDEPENDENT)}, labels)
     return table.assign(**dict(zip(names, deltas.T, strict=True)))
 
 
-def ranking(
-    series: LogCounts, names: tuple[str, ...], criterion: str, hq: float = 1.0
-) -> ModelTable:
+def ranking(series: LogCounts, names: Names, criterion: str, hq: float = 1.0) -> ModelTable:
     """`compare_models`, for checked arguments."""
-    if not follows_zeng(names):
-        fits = hooten.fit_models(series.logs[None], names)
-        return hooten_ranking.rank_fits(series, fits, criterion, hq)
+    if not uses_filter(names):
+        fits = curve_models.fit_models(series.logs[None], names)
+        return curve_ranking.rank_fits(series, fits, criterion, hq)
     series = trimmed(series)
-    others = hooten.fit_models(series.logs[None], _not_zengs(names, series.logs))
-    fitted = zeng_ranking.fit_all(series, [name for name in names if name in zeng.MODELS])
+    others = curve_models.fit_models(series.logs[None], _curves_only(names, series.logs))
+    fitted = varying_ranking.fit_all(series, [name for name in names if name not in others])
     rising = [name for name, each in others.items() if each.model.rises]
-    rows = hooten_ranking.model_rows(others) if others else None
-    return zeng_ranking.rank_fits(series, fitted, criterion, hq, rows, rising)
+    rows = curve_ranking.model_rows(others) if others else None
+    return varying_ranking.rank_fits(series, fitted, criterion, hq, rows, rising)
 
 
-def differences(logs: Floats, names: tuple[str, ...], criterion: str, hq: float = 1.0) -> Floats:
-    """Each model's score less the best, with a row a series; infinite where a fit failed.
+def differences(logs: Floats, names: Names, criterion: str, hq: float = 1.0) -> Floats:
+    """Each model's score minus the best score, with a row for each series.
 
-    The rows may differ much in span.
+    A failed fit has infinity. The series may differ greatly in their first and last years.
     """
     logs = from_first_count(logs)
     scores = np.empty((len(logs), len(names)))
-    if follows_zeng(names):
+    if uses_filter(names):
+        # The filter can take series together only if they have the same gaps.
         patterns = np.unique(np.isfinite(logs), axis=0, return_inverse=True)[1].ravel()
         groups = [np.flatnonzero(patterns == each) for each in range(patterns.max() + 1)]
     else:
+        # Sort the series by length, so that each block needs little padding.
         groups = [np.argsort(np.isfinite(logs[:, ::-1]).argmax(axis=1), kind="stable")]
     for group in groups:
         for rows in np.split(group, range(_BLOCK, len(group), _BLOCK)):
@@ -128,23 +169,28 @@ def differences(logs: Floats, names: tuple[str, ...], criterion: str, hq: float 
     return scores - require_scored(scores.min(axis=1, keepdims=True), criterion)
 
 
-def _scores(logs: Floats, names: tuple[str, ...], criterion: str, hq: float) -> Floats:
-    regressed = _not_zengs(names, logs[0]) if follows_zeng(names) else names
+def _scores(logs: Floats, names: Names, criterion: str, hq: float) -> Floats:
+    regressed = _curves_only(names, logs[0]) if uses_filter(names) else names
     scores = {
         name: score(criterion, fit.loglik, fit.k, fit.nobs, hq)
-        for name, fit in hooten.fit_models(logs, regressed).items()
+        for name, fit in curve_models.fit_models(logs, regressed).items()
     }
-    scores |= zeng_ranking.scores(logs, [n for n in names if n not in scores], criterion, hq)
+    filtered = [name for name in names if name not in regressed]
+    scores |= varying_ranking.scores(logs, filtered, criterion, hq)
     return np.transpose([scores[name] for name in names])
 
 
-def follows_zeng(names: Iterable[str]) -> bool:
-    """Whether gaps and the verdict go by the rules of Zeng et al.: if any model is theirs alone."""
-    return any(name not in hooten.MODELS for name in names)
+def uses_filter(names: Iterable[str]) -> bool:
+    """Whether a ranking follows Zeng et al., and fits by their Kalman filter.
+
+    It does if any of the models is not one of Hooten's six.
+    """
+    return any(name not in curve_models.MODELS for name in names)
 
 
-def _not_zengs(names: tuple[str, ...], logs: Floats) -> tuple[str, ...]:
-    others = tuple(name for name in names if name not in zeng.MODELS)
+def _curves_only(names: Names, logs: Floats) -> Names:
+    """The models that the filter cannot fit. Raises ValueError if there are any, and gaps too."""
+    others = tuple(name for name in names if name not in varying_models.MODELS)
     if others and np.isnan(logs).any():
         raise ValueError(
             f"The series has gaps, which {' and '.join(others)} skip and the models of Zeng et al. "
@@ -153,7 +199,7 @@ def _not_zengs(names: tuple[str, ...], logs: Floats) -> tuple[str, ...]:
     return others
 
 
-def model_names(models: Models) -> tuple[str, ...]:
+def model_names(models: Models) -> Names:
     """The models asked for, each once and in a fixed order."""
     if isinstance(models, str) and models in _SETS:
         return _SETS[models]
@@ -164,17 +210,17 @@ def model_names(models: Models) -> tuple[str, ...]:
 
 def model_name(asked: object) -> str:
     """The standard name of one model."""
-    if not isinstance(asked, str) or zeng.ALIASES.get(asked, asked) not in _ALL:
+    if not isinstance(asked, str) or varying_models.ALIASES.get(asked, asked) not in _ALL:
         raise ValueError(
-            f'There is no model {asked!r}. {zeng.NAMING} Hooten adds "theta_ricker" and "iid". '
-            'Where several models are wanted, give "hooten", "zeng" or a list of names.'
+            f"There is no model {asked!r}. {varying_models.NAMING} "
+            'Hooten adds "theta_ricker" and "iid". Where several models are wanted, give "hooten", '
+            '"zeng" or a list of names.'
         )
-    return zeng.ALIASES.get(asked, asked)
+    return varying_models.ALIASES.get(asked, asked)
 
 
-def checked_options(
-    models: Models, criterion: str, hq: float = 1.0
-) -> tuple[tuple[str, ...], str, float]:
+def checked_options(models: Models, criterion: str, hq: float = 1.0) -> tuple[Names, str, float]:
+    """Check a user's models, criterion and `hq_constant`, and return them in standard form."""
     checks.choice("criterion", criterion, [*PENALTIES, "sic"])
     penalty = "bic" if criterion == "sic" else criterion
     return model_names(models), penalty, checks.positive("hq_constant", hq)

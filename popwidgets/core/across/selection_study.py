@@ -1,4 +1,4 @@
-"""The thesis's Monte Carlo study, on any series: how often does a criterion find the truth?"""
+"""Hooten's (1995) simulation study, on any series: how often is the true model chosen?"""
 
 from __future__ import annotations
 
@@ -20,25 +20,62 @@ from ..shared.criteria import PENALTIES
 from ..shared.growth import FEWEST_TO_RANK, checked_logs, checked_rows
 from ..shared.replicates import check_replicates, collect, whole_seed
 from ..shared.result import Result
-from .compare import Models, follows_zeng, model_names
+from .compare import Models, Names, model_names, uses_filter
 
-LONGEST = 5_000  # years
+# The most years in a simulated series. The IID model's cost grows with the square of the length.
+LONGEST = 5_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SelectionStudy(Result):
-    """The result of `selection_study`."""
+    """The result of `selection_study`: how often each criterion chose each model.
+
+    The study is that of Hooten (1995). The kinds of ``plot()`` are "measures", which takes
+    `measure`, and "tally", which takes `criterion` and `length`.
+
+    Attributes
+    ----------
+    models : tuple of str
+        The models that were simulated, and that each criterion chose among.
+    lengths : tuple of int
+        The lengths of the simulated series, in years.
+    criteria : tuple of str
+        The information criteria, named as in `compare_models`.
+    measures : DataFrame
+        The `tally_measures`, with a row for each criterion and length. The column `ran_away` is the
+        share of the series that exploded or collapsed. The other columns leave those series out.
+    notes : tuple of str
+        How many series exploded or collapsed, in a sentence.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> study = pw.selection_study(pw.load("redstart"), replicates=100, seed=1)
+    >>> study.lengths, int(study.tally("bic").loc["gompertz"].sum())
+    ((30,), 100)
+    """
 
     models: tuple[str, ...]
     lengths: tuple[int, ...]
     criteria: tuple[str, ...]
-    #: The axes are length, criterion, true model, and chosen model or fate.
+    #: The axes are length, criterion, true model, and outcome (a chosen model or one of `FATES`).
     _counts: Indices = field(kw_only=True)
 
     def tally(self, criterion: str = "bic", length: int | None = None) -> pd.DataFrame:
-        """A row a true model: how often each was chosen, and how many series ran away.
+        """Count how often each model was chosen when each model was true.
 
-        `length` may be left out if the study has only one.
+        Parameters
+        ----------
+        criterion : str
+            One of the study's `criteria`.
+        length : int, optional
+            One of the study's `lengths`. It may be left out if the study has only one.
+
+        Returns
+        -------
+        DataFrame
+            There is a row for each true model, and a column for each chosen model. The last two
+            columns count the series that `exploded` or `collapsed`.
         """
         checks.choice("criterion", criterion, self.criteria)
         if length not in self.lengths and (length is not None or len(self.lengths) > 1):
@@ -59,12 +96,22 @@ class SelectionStudy(Result):
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis(["criterion", "length"])
 
     def reliability(self, criterion: str = "bic", length: int | None = None) -> pd.DataFrame:
-        """What a choice of each model is worth, if all the models are equally likely beforehand.
+        """How far a choice of each model can be trusted.
 
-        `recovered` is how often the model is chosen when it is true. Of the times that it is
-        chosen, `right` is the share in which it is true, and `family_right` the share in which
-        the verdict on density dependence is. `times` is how many choices those two rest on. They
-        pool clear wins with narrow ones, which are less sure.
+        One of the models is assumed to be true, and all are taken as equally likely beforehand.
+        Clear wins are counted together with narrow ones, which are less reliable.
+
+        Parameters
+        ----------
+        criterion, length
+            As in `tally`.
+
+        Returns
+        -------
+        DataFrame with a row for each model
+            `recovered` is how often the model is chosen when it is true. `right` is how often it
+            is true when it is chosen. `family_right` is how often the verdict on density dependence
+            is right when it is chosen. `times` is the number of times that it was chosen.
         """
         counts = self.tally(criterion, length)[list(self.models)]
         rates = counts.div(counts.sum(axis=1), axis=0).fillna(0.0)
@@ -110,34 +157,52 @@ def selection_study(
     executor: Executor | None = None,
     progress: bool = True,
 ) -> SelectionStudy:
-    """Fit each model to real series, simulate from the fits, and tally each criterion's choices.
+    """Find how often each information criterion chooses the true model, by simulation.
 
-    This is the study of Hooten (1995), and lesson 3 walks through it. For one series of your own,
+    Each model is fitted to the real counts, and series are simulated from that fit. All the models
+    are then fitted to each simulated series, and each criterion's choice is counted. This is the
+    study of Hooten (1995), as in lesson 3. For one series of your own,
     ``selection_study(counts).reliability()`` says how often a choice would be right.
 
     Parameters
     ----------
-    counts, zeros
-        One series, as in `fit_gss`, or several, as in `fit_gss_many`. They supply the parameters
-        and the first count in turn, in a random order; with few `replicates`, only some do.
+    counts : Series, DataFrame, dict, list or array
+        One series, as in `compare_models`, or several, as in `compare_models_many`. Several series
+        take turns, in a random order, to supply the parameters and the first count. If there are
+        fewer `replicates` than series, some series are not used.
     lengths : int or list of int, optional
-        The years in a simulated series. For one series the default is its own length, with its
-        gaps; for several, the thesis's 8, 17, 35, 50 and 100.
+        The number of years in a simulated series. For one real series, the default is its own
+        length, with its gaps. For several, it is the thesis's 8, 17, 35, 50 and 100.
     replicates : int
-        Simulated series for each true model and length. The thesis has 23,400.
-    models, hq_constant
-        As in `compare_models`.
+        How many series to simulate for each true model and length. The thesis has 23,400.
+    models : "hooten" or list of str
+        Two or more of Hooten's six models, named as in `compare_models`.
     tau2 : float
-        The variance of an observation error to add to the simulated log counts.
+        The variance of an observation error that is added to the simulated log counts.
+    hq_constant, zeros
+        As in `compare_models`.
     seed : int or numpy Generator, optional
+        The same seed gives the same result.
     executor : concurrent.futures.Executor, optional
-        Runs the chunks, such as a ProcessPoolExecutor or a Dask client's ``get_executor()``. The
-        result for a seed is the same with any, or with none.
+        Runs the simulations in parallel. It may be a ProcessPoolExecutor, or the result of a Dask
+        client's ``get_executor()``. It does not change the result for a seed.
     progress : bool
         Show a progress bar if the call takes over a second.
+
+    Returns
+    -------
+    SelectionStudy
+        It has the `tally` of choices, the thesis's `measures`, and each choice's `reliability`.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> study = pw.selection_study(pw.load("redstart"), [8, 50], replicates=100, seed=1)
+    >>> study.measures.loc["bic", "family"].round(1).to_dict()
+    {8: 0.6, 50: 0.9}
     """
     names, replicates = model_names(models), check_replicates(replicates)
-    if follows_zeng(names):
+    if uses_filter(names):
         raise ValueError(
             "A selection study takes Hooten's six models. For the others, see selection_test, or "
             "pass series from fit_model(...).simulate() to compare_models_many."
@@ -152,23 +217,24 @@ def selection_study(
     if lengths is None and single:
         lengths, gaps = logs.shape[1], np.flatnonzero(np.isnan(logs[0])).tolist()
     wanted: Any = (8, 17, 35, 50, 100) if lengths is None else lengths
-    wanted = wanted if isinstance(wanted, range) else np.ravel(wanted).tolist()  # It may be huge.
+    # A range may be huge, so it is checked one value at a time and never made into a list.
+    wanted = wanted if isinstance(wanted, range) else np.ravel(wanted).tolist()
     years = {checks.whole("A length", n, FEWEST_TO_RANK + 1, LONGEST) for n in wanted}
     if not years:
         raise ValueError("lengths is empty. Give at least one, or leave it out.")
     hq = checks.positive("hq_constant", hq_constant)
     design = Design(tuple(PENALTIES), hq, checks.variance("tau2", tau2), tuple(gaps))
-    sources = Sources(
-        {name: fit.model for name, fit in fit_models(logs, names).items()}, logs[:, 0]
-    )
+    fitted = {name: fit.model for name, fit in fit_models(logs, names).items()}
+    sources = Sources(fitted, logs[:, 0])
     work = trials.trials(sources, tuple(sorted(years)), replicates, design, whole_seed(seed))
-    parts = map(trials.run, work) if executor is None else _farmed_out(work, executor)
+    parts = map(trials.run, work) if executor is None else _run_in_parallel(work, executor)
     total = replicates * len(names) * len(years)
-    done = collect(parts, total, "Selection study", progress, size=lambda part: part.series)
+    done = collect(parts, total, "Selection study", progress, lambda part: part.counts[0].sum())
     return assemble(done, names, design)
 
 
-def assemble(parts: Sequence[Counted], names: tuple[str, ...], design: Design) -> SelectionStudy:
+def assemble(parts: Sequence[Counted], names: Names, design: Design) -> SelectionStudy:
+    """Add up the outcomes of the trials, which may come in any order."""
     lengths = tuple(sorted({part.years for part in parts}))
     shape = len(lengths), len(design.criteria), len(names), len(names) + len(FATES)
     counts = np.zeros(shape, np.intp)
@@ -177,8 +243,12 @@ def assemble(parts: Sequence[Counted], names: tuple[str, ...], design: Design) -
     return SelectionStudy(names, lengths, design.criteria, _counts=counts)
 
 
-def _farmed_out(work: Iterable[trials.Trial], executor: Executor) -> Iterator[Counted]:
-    """Submit a few hundred chunks at a time, to bound the memory. An interrupt cancels them."""
+def _run_in_parallel(work: Iterable[trials.Trial], executor: Executor) -> Iterator[Counted]:
+    """Run the trials on the executor. An interrupt cancels those that have not started.
+
+    At most 256 are submitted at a time. More would use more memory, and fewer could leave
+    workers idle.
+    """
     pending: set[Any] = set()
     try:
         for trial in work:

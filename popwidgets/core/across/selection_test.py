@@ -14,40 +14,56 @@ from ..shared import Chunk, CountsLike, Floats, Seed, Zeros
 from ..shared.counts import trimmed
 from ..shared.growth import checked_logs
 from ..shared.hypothesis_test import BootstrapTest
-from ..shared.replicates import (
-    check_replicates,
-    chunks,
-    collect,
-    joined,
-    p_value,
-    whole_seed,
-)
+from ..shared.replicates import check_replicates, chunks, collect, joined, p_value, whole_seed
 from ..shared.result import ModelTable
 from ..time_varying.ranking import TIE, margin
-from .compare import Models, checked_options, differences, follows_zeng, ranking
+from .compare import Models, Names, checked_options, differences, ranking, uses_filter
 
-# Fits in one search. It lasts as long as its slowest climb, and across a gap that can be long.
+# About how many fits are made in one search. A search lasts as long as its slowest climb, so a few
+# large searches are quicker than many small ones. But the progress bar moves only between searches.
 _FITS = 2000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SelectionTest(BootstrapTest):
-    """The result of `selection_test`."""
+    """The result of `selection_test`, which Zeng et al. (1998) propose. It is a `BootstrapTest`.
 
-    #: The score of the best density-independent model, less that of the best dependent one.
+    ``plot()`` has one kind, "null", which is a histogram of `null` with the observed `statistic`
+    marked.
+
+    Attributes
+    ----------
+    statistic : float
+        The score of the best density-independent model, minus that of the best density-dependent
+        model. It is positive if the ranking favours density dependence.
+    p_value : float
+        The share of series whose statistic is at least as large, the real one included.
+    table : ModelTable
+        The ranking of the models on the real counts, as from `compare_models`.
+    null : array
+        The statistic for each series that was simulated with no density dependence.
+    notes : tuple of str
+        The finding and its limits, in sentences.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> test = pw.selection_test(pw.load("redstart"), "hooten", replicates=199, seed=1)
+    >>> test.table.index[0], round(test.statistic, 1), len(test.null)
+    ('gompertz', 3.9, 199)
+    """
+
     statistic: float
     p_value: float
-    #: The ranking of the real counts, as from `compare_models`.
     table: ModelTable
-    #: The statistic for each series simulated with no density dependence.
     null: Floats
     _source: str = field(kw_only=True)
     statistic_name: ClassVar[str] = "Lead for density dependence"
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> Names:
         """The verdict and its limits, in sentences."""
-        lead = TIE if follows_zeng(self.table.index) else 0.0
+        lead = TIE if uses_filter(self.table.index) else 0.0
         finding, reading = self._findings(
             "Inverse dependence, noise that changes with abundance, or observation error "
             "can also cause such a result."
@@ -76,22 +92,44 @@ def selection_test(
     zeros: Zeros = None,
     progress: bool = True,
 ) -> SelectionTest:
-    """Test density independence by repeating the whole of `compare_models` on simulated series.
+    """Test for density dependence, allowing for the choice among many models.
 
-    Zeng et al. (1998) propose this test and leave it undone; lesson 4 uses it. The series come
-    from the better density-independent model, as fitted, and have the counts' start and gaps. The
-    statistic is the lead of the best density-dependent model, whichever that is in each series.
+    The more models we try, the more likely it is that one wins by chance. So this test simulates
+    series with no density dependence, and repeats the whole of `compare_models` on each. Zeng et
+    al. (1998) propose the test but do not carry it out. Lesson 4 uses it.
+
+    The series are simulated from "random_walk" or "exponential", whichever scores better. They have
+    the same first count and gaps as the real series. The statistic is how far the best
+    density-dependent model is ahead of the best density-independent one.
 
     Parameters
     ----------
-    counts, models, criterion, zeros
-        As in `compare_models`. The models must include one of each family. All 50 of "zeng" take
-        half a minute for 30 years, and a few chosen beforehand are quicker and more powerful.
+    counts, criterion, zeros
+        As in `compare_models`.
+    models : "zeng", "hooten" or list of str
+        As in `compare_models`. There must be at least one density-independent model, and at least
+        one density-dependent model. All 50 models of "zeng" take about half a minute for 30 years
+        of counts. A few models, chosen before you see the counts, give a quicker and more powerful
+        test.
     replicates : int
-        How many series to simulate; under 19 could never give P ≤ 0.05.
+        How many series to simulate. At least 19 are needed, because fewer could never give
+        P ≤ 0.05.
     seed : int or numpy Generator, optional
+        The same seed gives the same result.
     progress : bool
         Show a progress bar if the call takes over a second.
+
+    Returns
+    -------
+    SelectionTest
+        It has the `statistic`, its `p_value`, and the `table` that ranks the models.
+
+    Examples
+    --------
+    >>> import popwidgets as pw
+    >>> models = ["random_walk", "gompertz", "gompertz2"]
+    >>> pw.selection_test(pw.load("lynx"), models, replicates=99, seed=1).p_value
+    0.01
     """
     names, criterion, _ = checked_options(models, criterion)
     series, replicates = trimmed(checked_logs(counts, zeros)), check_replicates(replicates, 19)
@@ -113,33 +151,32 @@ def null_model(table: ModelTable) -> str:
 
 
 def null_series(logs: Floats, source: str, chunk: Chunk) -> Floats:
-    """Series from the `source` model as fitted to `logs`, with the same start and gaps."""
+    """Simulate series from the `source` model fitted to `logs`, with the same start and gaps."""
     counted = np.flatnonzero(np.isfinite(logs))
-    # Neither set's own variance is right across gaps, where a change has several years' noise.
+    # The change across a gap holds several years' noise. The rankings either leave that change out
+    # or treat it as one year's, so the drift and variance are estimated afresh here.
     spans, changes = np.diff(counted), np.diff(logs[counted])
     drifts = source == "exponential"
-    drift = drifts * changes.sum() / spans.sum()
+    drift = changes.sum() / spans.sum() if drifts else 0.0
     sd = np.sqrt(((changes - drift * spans) ** 2 / spans).sum() / (len(spans) - drifts))
     walks = np.cumsum(drift + sd * chunk.normals(len(logs)), axis=1)
     return np.where(np.isfinite(logs), walks - walks[:, :1] + logs[0], np.nan)
 
 
 def null_leads(
-    logs: Floats,
-    source: str,
-    names: tuple[str, ...],
-    criterion: str,
-    total: int,
-    seed: int,
-    rows: int = 1,
+    logs: Floats, source: str, names: Names, criterion: str, total: int, seed: int, rows: int = 1
 ) -> Iterator[Floats]:
-    """The `leads` of `total` such series, in whole chunks and at least `rows` at a time."""
-    draws = chunks(seed, total, (25, 25) if follows_zeng(names) else (125, 500))
+    """Simulate `total` series with `null_series`, and yield their `leads` in batches.
+
+    Each batch but the last has at least `rows` series. The batches do not affect the results.
+    """
+    # The filter is slow, so its chunks are small. Other sizes would change the results for a seed.
+    draws = chunks(seed, total, (25, 25) if uses_filter(names) else (125, 500))
     for series in joined((null_series(logs, source, chunk) for chunk in draws), rows):
         yield leads(series, names, criterion)
 
 
-def leads(logs: Floats, names: tuple[str, ...], criterion: str) -> Floats:
-    """For each row, how far the best density-dependent model is ahead of the best other."""
+def leads(logs: Floats, names: Names, criterion: str) -> Floats:
+    """For each row, how far the best density-dependent model is ahead of the best independent."""
     scores, independent = differences(logs, names, criterion), np.isin(names, INDEPENDENT)
     return scores[:, independent].min(axis=1) - scores[:, ~independent].min(axis=1)

@@ -1,4 +1,4 @@
-"""The thesis's measures of a criterion, all from one tally of true against chosen models."""
+"""The thesis's measures of how well a criterion chooses, from a tally of its choices."""
 
 from __future__ import annotations
 
@@ -11,21 +11,47 @@ from .models import INDEPENDENT, MODELS, ORDERS
 
 
 def tally_measures(tally: pd.DataFrame | ArrayLike) -> pd.Series:
-    """Hooten's (1995) measures from a tally, whose rows are true models and columns chosen ones.
+    """Measure how well a criterion chooses, from a tally of true models against chosen ones.
 
-    `tally` is a DataFrame labelled by model, or a 6 by 6 array in the thesis's order: random walk,
-    exponential, Ricker, Gompertz, IID and theta-Ricker. Every true model counts equally.
+    The measures are those of Hooten (1995). Every true model has the same weight in them, however
+    many series were simulated from it. A model's order is its number of parameters.
+
+    Parameters
+    ----------
+    tally : DataFrame or array
+        How many times each model was chosen (the columns) when each model was true (the rows). A
+        DataFrame is labelled with the models' names, as `SelectionStudy.tally` is. An array is 6 by
+        6, in the thesis's order: random walk, exponential, Ricker, Gompertz, IID and theta-Ricker.
 
     Returns
     -------
     Series
-        Shares: `selection` of the true model; `rejection` of a false one; `identification`, their
-        mean; `concordance`, 1 less the gap between them, model by model; the right `family`, as the
-        mean of the rates for density-dependent and density-independent truths;
-        and `order_selection`, the right number of parameters. `order_bias` is the mean number
-        too many. The last two cover the parametric models, and a choice of the IID model counts as
-        a wrong order with no bias. The thesis prints other versions, which leave those choices out:
-        `order_selection_printed`, and `order_bias_printed`, the mean over wrong orders alone.
+        Each of these is a proportion, except for the two biases.
+
+        - `selection`: how often a model is chosen when it is true.
+        - `rejection`: how often a model is not chosen when it is false.
+        - `identification`: the mean of selection and rejection.
+        - `concordance`: 1 minus the mean gap between a model's selection and its rejection.
+        - `family`: how often the verdict on density dependence is right. The density-dependent
+          and the density-independent true models each have half of the weight.
+        - `order_selection`: how often the chosen model has the true order.
+        - `order_bias`: the mean of the chosen order minus the true order.
+        - `order_selection_printed` and `order_bias_printed`: the versions that reproduce the
+          numbers in the thesis. Both leave out choices of the IID model, and the bias is a mean
+          over the wrong orders only.
+
+        The IID model has no fixed order, so the measures of order leave out series for which it is
+        true. In `order_selection` and `order_bias`, a choice of it is a wrong order with no bias.
+
+    Examples
+    --------
+    An invented tally, in which each model is chosen for 5 of its own 10 series:
+
+    >>> import numpy as np
+    >>> import popwidgets as pw
+    >>> tally = np.ones((6, 6)) + 4 * np.eye(6)
+    >>> pw.tally_measures(tally)[["selection", "rejection"]].round(2).to_dict()
+    {'selection': 0.5, 'rejection': 0.9}
     """
     if isinstance(tally, pd.DataFrame):
         names = [name for name in MODELS if name in tally.index]
@@ -40,26 +66,26 @@ def tally_measures(tally: pd.DataFrame | ArrayLike) -> pd.Series:
 
 
 def measures(counts: Floats, names: list[str]) -> dict[str, float]:
-    """A true model with no finished series has no say."""
+    """`tally_measures` for a checked array. A true model whose row is all 0 is left out."""
     totals = counts.sum(axis=1)
-    rates, ran = counts / np.maximum(totals, 1e-300)[:, None], totals > 0
+    rates, used = counts / np.where(totals > 0, totals, 1)[:, None], totals > 0
     selection = np.diag(rates)
-    rejection = 1 - (rates.sum(axis=0) - selection) / np.maximum(ran.sum() - ran, 1)
+    rejection = 1 - (rates.sum(axis=0) - selection) / np.maximum(used.sum() - used, 1)
     dependent = ~np.isin(names, INDEPENDENT)
     family = (rates * (dependent[:, None] == dependent)).sum(axis=1)
-    families = [_mean(family, ran & side) for side in (dependent, ~dependent) if (ran & side).any()]
+    families = [family[side].mean() for side in (used & dependent, used & ~dependent) if side.any()]
 
     orders = np.array([ORDERS.get(name, np.nan) for name in names])
     excess = orders - orders[:, None]
-    known = ran & np.isfinite(orders)
+    known = used & np.isfinite(orders)
     right, wrong = (rates[known][test[known]].sum() for test in (excess == 0, np.abs(excess) > 0))
     bias = (rates * np.nan_to_num(excess))[known].sum()
     with np.errstate(invalid="ignore"):
         return {
-            "selection": _mean(selection, ran),
-            "rejection": _mean(rejection, ran),
-            "identification": _mean((selection + rejection) / 2, ran),
-            "concordance": _mean(1 - np.abs(selection - rejection), ran),
+            "selection": _mean(selection, used),
+            "rejection": _mean(rejection, used),
+            "identification": _mean((selection + rejection) / 2, used),
+            "concordance": _mean(1 - np.abs(selection - rejection), used),
             "family": float(np.divide(sum(families), len(families))),
             "order_selection": right / known.sum(),
             "order_bias": bias / known.sum(),

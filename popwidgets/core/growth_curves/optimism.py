@@ -1,4 +1,4 @@
-"""How much better a fitted model scores on its own series than it would on fresh years."""
+"""Optimism: how much better a fitted model scores on its own series than it would on new data."""
 
 import numpy as np
 
@@ -7,17 +7,18 @@ from .models import Curve, fit_models
 
 
 def own_and_fresh(logs: Floats, truth: Curve, names: tuple[str, ...]) -> Floats:
-    """Log-likelihoods, with the axes series, model, and own then fresh. There must be no gaps.
+    """Each fitted model's log-likelihood on its own series, and on new data from the `truth`.
 
-    The fresh one is exact: its expectation over new growth rates, drawn from the truth at the same
-    abundances. The truth's own, less that, is the Kullback-Leibler information lost.
+    The axes of the result are series, model, and then those two values. The series must have no
+    gaps. The second value is not simulated. It is the exact expectation over new growth rates at
+    the same abundances. Subtracting it from the true model's expectation gives the Kullback-Leibler
+    information that the fitted model loses.
     """
     before = logs[:, :-1].T
     found = []
     for model, loglik, *_ in fit_models(logs, names).values():
         assert isinstance(model, Curve)
-        misses = truth.sigma2 + (model.growth(before) - truth.growth(before)) ** 2
-        found.append(
-            [loglik, -(np.log(2 * np.pi * model.sigma2) + misses / model.sigma2).sum(axis=0) / 2]
-        )
+        squared_errors = truth.sigma2 + (model.growth(before) - truth.growth(before)) ** 2
+        fresh = -(np.log(2 * np.pi * model.sigma2) + squared_errors / model.sigma2).sum(axis=0) / 2
+        found.append([loglik, fresh])
     return np.array(found).transpose(2, 0, 1)

@@ -1,4 +1,4 @@
-"""The ranking of the six models on one series, and what to beware of in it."""
+"""Rank the six models on one series, and give any reasons to distrust the ranking."""
 
 import pandas as pd
 
@@ -7,11 +7,12 @@ from ..shared.criteria import SHORTEST, ranked, require_scored
 from ..shared.result import ModelTable
 from .models import INDEPENDENT, CurveEstimates, take
 
-_TIE = 2.0  # a model within this of the best cannot be told from it
+# By the usual rule of thumb, a model that scores within this of the best is about as good.
+_TIE = 2.0
 
 
 def model_rows(fits: dict[str, CurveEstimates]) -> pd.DataFrame:
-    """The estimates, `loglik`, `k` and `nobs` of one series' fits."""
+    """A row for each model fitted to one series, with its estimates, `loglik`, `k` and `nobs`."""
     rows = {
         name: take(model, 0).params | {"loglik": loglik[0], "k": k[0], "nobs": nobs[0]}
         for name, (model, loglik, k, nobs) in fits.items()
@@ -23,7 +24,7 @@ def model_rows(fits: dict[str, CurveEstimates]) -> pd.DataFrame:
 def rank_fits(
     series: LogCounts, fits: dict[str, CurveEstimates], criterion: str, hq: float = 1.0
 ) -> ModelTable:
-    """The table for one series' fits."""
+    """The table of `compare_models`, from the fits to one series."""
     rows = model_rows(fits)
     table = ranked(rows, criterion, rows["nobs"].iloc[0], hq).drop(columns="nobs")
     require_scored(table["score"].min(), criterion)
@@ -40,7 +41,7 @@ def rank_fits(
 def cautions(
     table: pd.DataFrame, series: LogCounts, fits: dict[str, CurveEstimates]
 ) -> dict[str, str]:
-    """Reasons to distrust a ranking: a sentence for each, under a name that a widget can go by."""
+    """Reasons to distrust a ranking. Each sentence has a short name, by which a widget finds it."""
     best, dependent, found = table.index[0], table["dependent"], {}
     if close := table.index[table["delta"] < _TIE][1:].tolist():
         tie = f"It cannot be told apart from {' or '.join(close)} (within {_TIE:g})"

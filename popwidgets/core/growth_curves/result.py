@@ -19,17 +19,21 @@ from .models import THETAS, Curve, CurveEstimates, fit_models, take
 class CurveFit(Fit):
     """The theta-Ricker or the IID model of Hooten (1995), fitted by `fit_model`. It is a `Fit`.
 
-    Its likelihood covers each log count that follows a counted year.
+    The likelihood covers each log count that follows a counted year. The kinds of ``plot()`` are
+    "fit", "growth", "residuals", "forecast" and "risk".
 
     Attributes
     ----------
     model : str
         The model's name.
-    params : Series
-        `a`, `b`, `theta` and `sigma2` for "theta_ricker". For "iid" there is only the `bandwidth`
-        of the kernel density, which is set by a rule and has no standard error.
+    params, std_errors : Series
+        For "theta_ricker" they are `a`, `b`, `theta` and `sigma2`. The mean growth rate is
+        ``a + b N**theta``, and theta is the best of the values from -12 to 12 in steps of 0.2, with
+        -0.005 and 0.005 in place of 0. For "iid" there is only the `bandwidth` of the kernel
+        density, which is set by a rule and has no standard error.
     k : float
-        For "iid" it is the kernel density's degrees of freedom, which is not a whole number.
+        The number of parameters. For "iid" it is the kernel density's degrees of freedom, which is
+        not a whole number.
     criteria : Series
         Each information criterion, as in `compare_models`.
 
@@ -50,16 +54,19 @@ class CurveFit(Fit):
 
     @property
     def std_errors(self) -> pd.Series:
-        """Those of a nonlinear regression. At the end of its range, theta is taken as known."""
+        """The standard errors of a nonlinear regression.
+
+        If theta is at the end of its range, it is taken as known and has no standard error.
+        """
         errors, curve = pd.Series(np.nan, self.params.index, name="std_error"), self._estimate.model
         if isinstance(curve, Curve) and curve.theta:
             logs = self._series.logs[:-1][np.isfinite(np.diff(self._series.logs))]
             power = np.exp(curve.theta * (logs - curve.anchor))
-            slopes = {"a": np.ones_like(logs), "b": power, "theta": curve.slope * power * logs}
+            gradient = {"a": np.ones_like(logs), "b": power, "theta": curve.slope * power * logs}
             if abs(curve.theta) == THETAS[-1]:
-                del slopes["theta"]
-            weights = np.linalg.pinv(np.transpose(list(slopes.values())))
-            errors[list(slopes)] = np.sqrt(curve.sigma2 * (weights**2).sum(axis=1))
+                del gradient["theta"]
+            weights = np.linalg.pinv(np.transpose(list(gradient.values())))
+            errors[list(gradient)] = np.sqrt(curve.sigma2 * (weights**2).sum(axis=1))
             errors["b"] *= curve.b / curve.slope
             errors["sigma2"] = curve.sigma2 * np.sqrt(2 / self.nobs)
         return errors
@@ -100,12 +107,11 @@ class CurveFit(Fit):
         return iter(self._paths(self._series.logs[-1], years, paths, generator(seed)).T[1:])
 
     def _paths(self, start: float, years: int, paths: int, rng: np.random.Generator) -> Floats:
+        """Simulated log abundances from `start` on, with a row for each path."""
         checks.memory({"years": years + len(self._series.logs), "paths": paths}, each=40)
-        model, shape = take(self._estimate.model, None), (paths, years)
+        draws = rng.standard_normal((paths, years)), rng.random((paths, years))
         with np.errstate(over="ignore"):
-            return model.simulate(
-                np.full(paths, start), rng.standard_normal(shape), rng.random(shape)
-            )
+            return take(self._estimate.model, None).simulate(np.full(paths, start), *draws)
 
     def _heading(self) -> str:
         name = f" of {self._series.name}" if self._series.name else ""

@@ -1,7 +1,6 @@
-"""Simulate from a model, choose with each criterion, and count: the unit of a selection study."""
+"""The steps of a selection study: simulate from a model, choose by each criterion, and count."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -12,24 +11,30 @@ from ..shared.criteria import score
 from ..shared.replicates import chunks
 from .models import INDEPENDENT, MODELS, Curve, Kernel, Model, fit_models, take
 
+#: The two ways in which a simulated series can fail.
 FATES = ("exploded", "collapsed")
 
-#: A series has exploded or collapsed once its log is this far from where it began.
+#: A series has exploded or collapsed once its log is this far from where it began. The limit is far
+#: beyond any real population, but is low enough that fitting the other series does not overflow.
 RUNAWAY = 100.0
 
+# Series in one trial. A larger trial is more efficient, and a smaller one shows progress sooner.
+# Changing this would change the results for a seed.
 _CHUNK = 1_000
 
 
 class Sources(NamedTuple):
-    """The truths of a study: for each model, parameters with a row a source series."""
+    """The true models of a study, and the log counts from which their simulations start.
+
+    Each model has a set of parameters for each source series that it was fitted to.
+    """
 
     models: Mapping[str, Model]
     starts: Floats
 
 
-@dataclass(frozen=True)
-class Design:
-    """All that a study's series and choices depend on, besides its truths and its seed."""
+class Design(NamedTuple):
+    """The settings that all the trials of a study share."""
 
     criteria: tuple[str, ...]
     hq_constant: float = 1.0
@@ -51,20 +56,18 @@ class Trial(NamedTuple):
 
 
 class Counted(NamedTuple):
+    """The outcome of one `Trial`."""
+
     years: int
     true: str
-    #: A row a criterion; a column for each model chosen, and then for each of FATES.
+    #: There is a row for each criterion. The columns are the models chosen, and then the `FATES`.
     counts: Indices
-
-    @property
-    def series(self) -> int:
-        return int(self.counts[0].sum())
 
 
 def trials(
     sources: Sources, lengths: tuple[int, ...], replicates: int, design: Design, seed: int
 ) -> Iterator[Trial]:
-    """Every chunk of a study. The sources take turns, in a random order."""
+    """Every trial of a study. The source series are used in turn, in a random order."""
     names = tuple(sources.models)
     turns = np.random.default_rng(seed).permutation(len(sources.starts))
     for number, chunk in enumerate(chunks(seed, replicates, (_CHUNK, _CHUNK))):
@@ -79,10 +82,15 @@ def trials(
 def simulate(
     model: Model, starts: Floats, years: int, chunk: Chunk, tau2: float = 0.0
 ) -> tuple[Floats, Mask]:
-    """Log counts, NaN from where a series runs away, and which of FATES each series met."""
+    """Simulate log counts, with observation error of variance `tau2`.
+
+    A series that explodes or collapses is NaN from then on. The second result has a row for each
+    series, and says which of the `FATES` it met, if any.
+    """
     from scipy.special import ndtr  # slow to import
 
     draws = chunk.normals(years, 3)
+    # The IID model picks a count with a uniform draw, which must stay below 1 to be a valid index.
     picks = np.minimum(ndtr(draws[:, 1:, 1]), 1 - 1e-12)
     with np.errstate(over="ignore", invalid="ignore"):
         logs = model.simulate(starts, draws[:, 1:, 0], picks)
@@ -94,9 +102,9 @@ def simulate(
 
 
 def scored(trial: Trial) -> tuple[Floats, Mask]:
-    """Simulate the trial's series, and score every model on those that did not run away.
+    """Simulate the trial's series, and score every model on each one that did not fail.
 
-    The scores have the axes criterion, model and series. The second result is as from `simulate`.
+    The axes of the scores are criterion, model and series. The second result is as in `simulate`.
     """
     design = trial.design
     logs, fates = simulate(trial.model, trial.starts, trial.years, trial.chunk, design.tau2)
@@ -110,16 +118,18 @@ def scored(trial: Trial) -> tuple[Floats, Mask]:
 
 
 def run(trial: Trial) -> Counted:
+    """Count how often each criterion chooses each model, and how many series failed."""
     scores, fates = scored(trial)
     chosen = [np.bincount(each.argmin(axis=0), minlength=len(each)) for each in scores]
     return Counted(trial.years, trial.true, np.array([[*n, *fates.sum(axis=0)] for n in chosen]))
 
 
 def leads(trial: Trial) -> pd.DataFrame:
-    """A row for each series that did not run away, by the trial's first criterion.
+    """Each series' choice by the trial's first criterion, and how clear that choice was.
 
-    The columns are the `true` model, the `chosen` one, and its `lead` over the best model of the
-    other family. The series are those that `run` counts.
+    There is a row for each series that neither exploded nor collapsed. The columns are the `true`
+    model, the `chosen` one, and its `lead` over the best model with the opposite verdict on density
+    dependence.
     """
     scores, names = scored(trial)[0][0], np.array(trial.names)
     independent = np.isin(names, INDEPENDENT)
@@ -128,19 +138,24 @@ def leads(trial: Trial) -> pd.DataFrame:
 
 
 def textbook_sources(c: float, sigma2: float, drift: float = 0.02, theta: float = 3.0) -> Sources:
-    """Six populations that start at 100. Near that equilibrium, the regulated ones carry over c."""
-    level, pull = np.log(100.0), 1 - c
-    curves = {
+    """Six invented populations for teaching, one for each model. They all start at 100.
+
+    The Ricker, Gompertz and theta-Ricker populations have their equilibrium there. Near it, they
+    carry over the fraction `c` of a disturbance from one year to the next. The defaults for the
+    exponential model's `drift` and for `theta` are only illustrations.
+    """
+    level, strength = np.log(100.0), 1 - c
+    curves = {  # the a, slope, theta and anchor of each `Curve`
         "random_walk": (0, 0, 0, 0),
         "exponential": (drift, 0, 0, 0),
-        "ricker": (pull, -pull, 1, level),
-        "gompertz": (pull * level, -pull, 0, 0),
-        "theta_ricker": (pull / theta, -pull / theta, theta, level),
+        "ricker": (strength, -strength, 1, level),
+        "gompertz": (strength * level, -strength, 0, 0),
+        "theta_ricker": (strength / theta, -strength / theta, theta, level),
     }
     models: dict[str, Model] = {
         name: Curve._make(np.array([*values, sigma2], float)[:, None])
         for name, values in curves.items()
     }
-    # The IID population has the Gompertz's long-run spread.
+    # The IID population has the same long-run variance as the Gompertz population.
     models["iid"] = Kernel(np.array([[level]]), np.sqrt([sigma2 / (1 - c * c)]))
     return Sources({name: models[name] for name in MODELS}, np.array([level]))

@@ -1,7 +1,6 @@
-"""The ranking of the paper's models by its length-adjusted criterion, and its verdict."""
+"""Rank the paper's models by an information criterion, and say what the ranking means."""
 
 from collections.abc import Collection, Iterable, Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,15 +16,18 @@ from .notes import cautions
 from .search import fit_rows
 from .structures import INDEPENDENT, MODELS
 
-#: Scores closer than this decide nothing.
+#: The paper treats models whose scores differ by less than this as equally good.
 TIE = 1.0
 
 
 def fit_all(series: LogCounts, names: Iterable[str]) -> dict[str, ModelEstimate]:
-    """`series` runs from its first count to its last. A fit that fails says so itself."""
+    """Fit each named model to a series that starts and ends with a count.
+
+    A fit that fails raises no error. Its `reason` says what went wrong.
+    """
     models = {name: MODELS[name] for name in names}
     sizes = {"the number of years": len(series.logs), "the number of models": len(models)}
-    checks.memory(sizes, each=400)
+    checks.memory(sizes, each=400)  # bytes for each year of each model
     peaks = fit_rows(series.logs[None], models.values())
     return {name: ModelEstimate(model, series, peaks[model]) for name, model in models.items()}
 
@@ -33,13 +35,17 @@ def fit_all(series: LogCounts, names: Iterable[str]) -> dict[str, ModelEstimate]
 def adjusted(
     criterion: str, loglik: Batch, k: Batch, nobs: Batch, logs: Floats, hq: float = 1.0
 ) -> Batch:
-    """Eq. 10, scaled from the `nobs` values of this model to those of a first-order one."""
-    nobs = np.maximum(nobs, 2)  # with fewer the fit has failed
+    """The criterion (eq. 10), adjusted for the number of counts that the model predicts.
+
+    A second-order model predicts fewer counts than a first-order one. So its score is scaled up
+    from its own `nobs` to one less than the number of counts in `logs`, as in the paper.
+    """
+    nobs = np.maximum(nobs, 2)  # A fit with fewer has failed, and ln ln n would be undefined.
     return score(criterion, loglik, k, nobs, hq) * (np.isfinite(logs).sum() - 1) / nobs
 
 
-def scores(logs: Floats, names: list[str], criterion: str, hq: float) -> dict[str, Floats]:
-    """For rows with the same gaps. A fit that fails scores infinity."""
+def scores(logs: Floats, names: list[str], criterion: str, hq: float = 1) -> dict[str, Floats]:
+    """Each model's `adjusted` score on rows that have the same gaps. A failed fit has infinity."""
     peaks, found = fit_rows(logs, (MODELS[name] for name in names)), {}
     for name in names:
         peak, k = peaks[MODELS[name]], MODELS[name].k
@@ -56,10 +62,10 @@ def rank_fits(
     others: pd.DataFrame | None = None,
     rising: Collection[str] = (),
 ) -> ModelTable:
-    """The table for one series' fits.
+    """The table of `compare_models`, from the fits to one series.
 
-    `others` has rows for models of another family, and `rising` names those of them in which growth
-    rises with abundance.
+    `others` holds the rows of any of Hooten's models that are ranked too. `rising` names those of
+    his models in which growth rises with abundance.
     """
     if others is None and all(fit.failed for fit in fits.values()):
         name, fit = next(iter(fits.items()))
@@ -68,19 +74,21 @@ def rank_fits(
     scored = adjusted(criterion, rows["loglik"], rows["k"], rows.pop("nobs"), series.logs, hq)
     require_scored(scored.min(), criterion)
     table = weighed(rows, scored)
-    about: dict[str, Any] = {
-        "dependent": ~table.index.isin(INDEPENDENT),
-        "status": [fits[name].status if name in fits else "ok" for name in table.index],
-        "reason": [fits[name].reason if name in fits else "" for name in table.index],
-    }
-    table, best = table.assign(**about), table.index[0]
-    verdict, lead = _verdict(table, fits[best].rises if best in fits else best in rising)
+    table["dependent"] = ~table.index.isin(INDEPENDENT)
+    table["status"] = [fits[name].status if name in fits else "ok" for name in table.index]
+    table["reason"] = [fits[name].reason if name in fits else "" for name in table.index]
+    best = table.index[0]
+    verdict, sentence = _verdict(table, fits[best].rises if best in fits else best in rising)
     doubts = cautions(fits[best]) if best in fits else []
-    return ModelTable.of(table, [lead, *doubts, *_remarks(table, series)], verdict=verdict)
+    return ModelTable.of(table, [sentence, *doubts, *_remarks(table, series)], verdict=verdict)
 
 
 def rivals(series: LogCounts, fits: Mapping[str, ModelEstimate]) -> dict[str, str]:
-    """The names of the "walk", the better "constant" model, and the "best" model."""
+    """The three models of Fig. 2, by their roles.
+
+    "walk" is the random walk, "constant" is the better of the Ricker and Gompertz models, and
+    "best" is the best of all the `fits`.
+    """
     order = rank_fits(series, fits, "bic").index
     return {"walk": "random_walk", "constant": order[order.isin(FORMS)][0], "best": order[0]}
 
@@ -92,19 +100,15 @@ def margin(table: pd.DataFrame) -> float:
 
 
 def _rows(fits: Mapping[str, ModelEstimate], others: pd.DataFrame | None) -> pd.DataFrame:
-    rows = pd.DataFrame(
-        [
-            fit.params | {"loglik": fit.loglik, "k": fit.structure.k, "nobs": fit.nobs}
-            for fit in fits.values()
-        ],
-        pd.Index(list(fits), name="model"),
-    )
-    rows = rows if others is None else pd.concat([rows, others])
+    """A row of estimates for each model, with only the columns that some model uses."""
+    rows = [f.params | {"loglik": f.loglik, "k": f.k, "nobs": f.nobs} for f in fits.values()]
+    table = pd.concat([pd.DataFrame(rows, pd.Index(list(fits), name="model")), others])
     columns = [*Parameters._fields, "theta", "loglik", "k", "nobs"]
-    return rows[[name for name in columns if name in rows]]
+    return table.filter(columns)
 
 
 def _verdict(table: pd.DataFrame, rises: bool) -> tuple[str, str]:
+    """The verdict, and a sentence that states it. `rises` describes the best model's growth."""
     best, lead = table.index[0], margin(table)
     if np.isnan(lead):
         return "undetermined", (
@@ -115,7 +119,7 @@ def _verdict(table: pd.DataFrame, rises: bool) -> tuple[str, str]:
     if abs(lead) < TIE:
         verdict = "undecided"
     elif dependent:
-        verdict = "inversely " * rises + "density dependent"
+        verdict = "inversely density dependent" if rises else "density dependent"
     else:
         verdict = "density independent"
     return verdict, (
@@ -125,12 +129,13 @@ def _verdict(table: pd.DataFrame, rises: bool) -> tuple[str, str]:
 
 
 def _remarks(table: pd.DataFrame, series: LogCounts) -> list[str]:
+    """Notes on close scores, failed fits, boundaries, gaps and short series."""
     remarks = []
     if close := table.index[table["delta"] < TIE][1:].tolist():
         remarks.append(f"Within {TIE:g} of the best, and as good: {', '.join(close)}.")
     stopped = table[table["status"].isin(["failed", "unconverged"])]
     for (status, reason), rows in stopped.groupby(["status", "reason"]):
-        more = f" and {len(rows) - 3} more" * (len(rows) > 3)
+        more = f" and {len(rows) - 3} more" if len(rows) > 3 else ""
         remarks.append(f"{str(status).title()}: {', '.join(rows.index[:3])}{more}; {reason}.")
     if on_edge := int((table["status"] == "boundary").sum()):
         remarks.append(f"On a boundary: {on_edge} of {len(table)} fits; see the reason column.")

@@ -1,4 +1,4 @@
-"""Series and futures from any of the models."""
+"""Simulate any of the models, either from a start or onwards from the last count."""
 
 from __future__ import annotations
 
@@ -20,30 +20,34 @@ from .structures import MODELS, Structure, model_name
 def years_ahead(
     model: Parameters, form: str, recent: Batch, now: Floats, shocks: Iterable[Floats]
 ) -> Iterator[Floats]:
-    """ln N, a[t] and b[t] for each year, from standard normal `shocks` to a, b and the system.
+    """Yield ln N, a[t] and b[t] for one year after another (eqs. 4 to 7).
 
-    `recent` holds the last two log abundances, and `now` the deviations of a and b that led there.
+    `recent` holds the last two log abundances, and `now` holds the latest deviations of a and b
+    from their means. Each year's `shocks` are standard normal draws for a, b and the system noise.
     """
-    (earlier, last), (u_a, u_b) = recent, now
-    sds, ricker = np.sqrt(model[5:]), form == "ricker"
-    behind = kalman.density(ricker, earlier)
-    for in_a, in_b, in_system in shocks:
-        u_a, u_b = model.phi_a * u_a + sds[0] * in_a, model.phi_b * u_b + sds[1] * in_b
-        a, b, f = model.a + u_a, model.b + u_b, kalman.density(ricker, last)
-        rate = a + b * f + model.b2 * behind + sds[2] * in_system
-        last, behind = np.clip(last + rate, -RUNAWAY, RUNAWAY), f
+    (earlier, last), (dev_a, dev_b) = recent, now
+    sd_a, sd_b, sd_system = np.sqrt([model.sigma2_a, model.sigma2_b, model.sigma2])
+    f_before = kalman.density(form == "ricker", earlier)
+    for shock_a, shock_b, shock_system in shocks:
+        dev_a = model.phi_a * dev_a + sd_a * shock_a
+        dev_b = model.phi_b * dev_b + sd_b * shock_b
+        a, b, f = model.a + dev_a, model.b + dev_b, kalman.density(form == "ricker", last)
+        rate = a + b * f + model.b2 * f_before + sd_system * shock_system
+        last, f_before = np.clip(last + rate, -RUNAWAY, RUNAWAY), f
         yield np.array([last, a, b])
 
 
 def histories(model: Parameters, form: str, first: Sequence[float], normals: Floats) -> Floats:
-    """ln N, a[t] and b[t], each with a row a series, from the `first` one or two log abundances.
+    """Simulate whole series from their `first` one or two log abundances.
 
-    `normals` has the axes series, year and the three shocks. A random walk starts at the model's
-    `a` or `b`. A series that runs away is NaN from then on.
+    Returns ln N, a[t] and b[t], each with a row for each series. The axes of `normals` are series,
+    year, and the three shocks. A random walk starts at the model's `a` or `b`, and an
+    autoregression starts from its stationary distribution. A series that explodes or collapses is
+    NaN from then on.
     """
     shocks, begun = normals.transpose(1, 2, 0), len(first)
-    walks = np.equal(model[3:5], 1)
-    now = np.sqrt(model.first_variances(0.0) * ~walks)[:, None] * shocks[0, :2]
+    stationary = np.not_equal([model.phi_a, model.phi_b], 1)
+    now = np.sqrt(model.first_variances() * stationary)[:, None] * shocks[0, :2]
     result = np.full((3, *normals.shape[:2]), np.nan)
     result[0, :, :begun] = first
     recent = result[0, :, 0], result[0, :, begun - 1]
@@ -54,8 +58,12 @@ def histories(model: Parameters, form: str, first: Sequence[float], normals: Flo
 
 
 def futures(fit: ModelEstimate, paths: int, rng: np.random.Generator) -> Iterator[Floats]:
-    """ln N in each year after the last count, from what the counts say of a and b at that time."""
+    """Yield ln N on every path, for each year after the last count.
+
+    Each path draws its own a and b from their filtered distribution in the last year.
+    """
     mean, cov = kalman.moments(fit.filtered.after[-1])
+    # The pair is drawn by hand, since Cholesky's method would fail if a or b were constant.
     sds = np.sqrt(np.diag(cov[0]))
     rho = np.clip(cov[0, 0, 1] / (sds.prod() or 1), -1, 1)
     one, other = rng.standard_normal((2, paths))
@@ -66,21 +74,23 @@ def futures(fit: ModelEstimate, paths: int, rng: np.random.Generator) -> Iterato
 
 
 def as_fitted(fit: ModelEstimate) -> tuple[Parameters, str, list[float]]:
-    """The first arguments of `histories`, for series that start as the real counts did."""
-    starts = {name: fit.path.means[0, "ab".index(name)] for name in fit.structure.walks}
+    """The first three arguments of `histories`, for series that start as the real counts did.
+
+    A random walk starts at its first smoothed value.
+    """
+    starts = {name: fit.smoothed(name)[0] for name in fit.structure.walks}
     first = fit.filtered.logs[: fit.structure.order, 0].tolist()
     return fit.model._replace(**starts), fit.structure.form, first
 
 
-def labelled(
-    model: Parameters, form: str, first: Sequence[float], years: pd.Index, seed: Seed
-) -> pd.DataFrame:
-    """One series as a table of `simulated`, `a` and `b`, with a warning if it ran away."""
+def one_series(
+    model: Parameters, form: str, first: Sequence[float], years: pd.Index, seed: Seed, states: bool
+) -> pd.Series | pd.DataFrame:
+    """The result of `simulate_model`. It warns if the population explodes or collapses."""
     normals = generator(seed).standard_normal((1, len(years), 3))
     logs, a, b = histories(model, form, first, normals)[:, 0]
-    return pd.DataFrame(
-        {"simulated": np.exp(growth.until_runaway(logs, years)), "a": a, "b": b}, years
-    )
+    counts = pd.Series(np.exp(growth.until_runaway(logs, years)), years, name="simulated")
+    return counts.to_frame().assign(a=a, b=b) if states else counts
 
 
 def simulate_model(
@@ -92,27 +102,37 @@ def simulate_model(
     states: bool = False,
     **parameters: float,
 ) -> pd.Series | pd.DataFrame:
-    """Simulate counts from one of the 50 models of Zeng et al. (1998), as in lesson 4.
+    """Simulate counts from one of the 50 models of Zeng et al. (1998), with your own parameters.
+
+    Lesson 4 uses this function. To simulate from a fit to real counts, see `ModelFit.simulate`.
 
     Parameters
     ----------
     model : str
-        A name from `fit_model`.
+        The model's name, as in `fit_model`. It cannot be "theta_ricker" or "iid".
     n : int
-        How many years.
+        How many years to simulate.
     start : float, optional
-        The first abundance, and the second too in a second-order model. By default it is the
-        equilibrium at the mean parameters, or 100 if there is none.
+        The first abundance. In a second-order model it is the second abundance too. By default it
+        is the equilibrium at the mean parameters, or 100 if there is no equilibrium.
     seed : int or numpy Generator, optional
+        The same seed gives the same series.
     states : bool
-        Return a DataFrame of the `simulated` counts and the true `a` and `b` of each year.
-    **parameters
-        All that the model has, named as in `fit_model`. For a random walk in a or b, `a` or `b` is
-        where it starts.
+        Also return the true a and b of each year.
+    **parameters : float
+        Every parameter that the model has, named as in `fit_model`. If a or b is a random walk,
+        give its starting value as `a` or `b`.
+
+    Returns
+    -------
+    Series named "simulated", indexed by year from 0
+        With `states`, it is a DataFrame with the columns `simulated`, `a` and `b`. If the
+        population explodes or collapses, there is a warning, and the counts are NaN from then on.
 
     Examples
     --------
-    >>> counts = simulate_model("CpRcA-G", a=1.0, b=-0.5, sigma2_b=0.04, n=30, seed=1)
+    >>> import popwidgets as pw
+    >>> counts = pw.simulate_model("CpRcA-G", a=1.0, b=-0.5, sigma2_b=0.04, n=30, seed=1)
     >>> len(counts), counts.name
     (30, 'simulated')
     """
@@ -125,15 +145,16 @@ def simulate_model(
         raise ValueError(
             f"It would start at ln N = {level:.3g}, which no count can hold. Give start."
         )
-    table = labelled(values, structure.form, [level] * structure.order, years, seed)
-    return table if states else table["simulated"]
+    return one_series(values, structure.form, [level] * structure.order, years, seed, states)
 
 
 def equilibrium(model: Parameters, form: str) -> float:
+    """ln N at the equilibrium of the mean parameters, or ln 100 if there is no equilibrium."""
     return float(growth.equilibrium(form, model.a, model.b + model.b2))
 
 
 def checked_parameters(name: str, structure: Structure, given: dict[str, float]) -> Parameters:
+    """Check that a user has `given` a valid value for each of the model's parameters."""
     needed = [*structure.walks, *structure.estimated]
     if given.keys() != set(needed):
         extra, lacking = given.keys() - needed, set(needed) - given.keys()

@@ -1,4 +1,4 @@
-"""The models by name (Table 1): what varies in each, what it estimates, and which it contains."""
+"""The 50 models of Table 1 by name: what varies in each, and which are nested in which."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,9 +9,11 @@ from ..shared.growth import FORMS
 MEANS = ("a", "b", "b2")
 #: Constant, random coefficient, first-order autoregression and random walk.
 KINDS = ("Cp", "Rc", "Ar", "Rw")
-#: A random a is not among them: it would be the system noise by another name.
+#: A random coefficient a is left out, because it would be the same thing as the system noise.
 KINDS_OF_A = ("Cp", "Ar", "Rw")
 
+# The special cases of each kind. An autoregression with phi = 0 is a random coefficient, and one
+# with no noise is constant. A random walk starts differently from the rest, so it contains none.
 _CONTAINS = {"Cp": {"Cp"}, "Rc": {"Cp", "Rc"}, "Ar": {"Cp", "Rc", "Ar"}, "Rw": {"Rw"}}
 
 
@@ -42,7 +44,7 @@ class Structure:
 
     @cached_property
     def parameters(self) -> tuple[str, ...]:
-        """Those that the model has. A random walk has no mean."""
+        """The names of the model's parameters. A random walk has no mean."""
         has = {
             "a": self.a != "Rw",
             "b": self.b != "Rw",
@@ -64,7 +66,7 @@ class Structure:
         return len(self.estimated)
 
     def holding(self, means: dict[str, float], name: str) -> "Structure":
-        """This model, whose name is `name`, with these means held at their values too."""
+        """A copy of this model with these `means` held too. `name` is for the error message."""
         if lacking := means.keys() - self.estimated:
             raise ValueError(
                 f"{name} has no mean {min(lacking)} to hold. It estimates "
@@ -88,10 +90,11 @@ class Structure:
     def nested(self) -> tuple["Structure", ...]:
         """Every special case of this model among the 50, with the same means held."""
         others = [each for each in MODELS.values() if not each.held]
-        twins = [replace(each, held=self.held) for each in others] if self.held else others
-        return tuple(each for each in (*INDEPENDENT.values(), *twins) if self.contains(each))
+        others = [replace(each, held=self.held) for each in others] if self.held else others
+        return tuple(each for each in (*INDEPENDENT.values(), *others) if self.contains(each))
 
 
+#: The density-independent models.
 INDEPENDENT = {
     "random_walk": Structure(held=(("a", 0.0), ("b", 0.0))),
     "exponential": Structure(held=(("b", 0.0),)),

@@ -9,7 +9,7 @@ from statsmodels.tools.numdiff import approx_hess3
 
 import popwidgets as pw
 from popwidgets.analysis.methods import SHORT_LIST
-from popwidgets.core.time_varying import kalman
+from popwidgets.core.time_varying import kalman, textbook
 from popwidgets.core.time_varying.simulate import checked_parameters
 from popwidgets.core.time_varying.space import first_year
 from popwidgets.core.time_varying.structures import MODELS
@@ -25,18 +25,42 @@ VALUES = {"a": 0.5, "b": -0.2, "b2": -0.1, "phi_a": 0.6, "phi_b": -0.5}
 VALUES |= {"sigma2_a": 0.1, "sigma2_b": 0.02, "sigma2": 0.3}
 
 
+def example(name, counts):
+    """A model's parameters by name, and the fast filter's two arguments for these counts."""
+    structure, logs = MODELS[name], np.log(counts.to_numpy())[:, None]
+    params = {key: VALUES[key] for key in structure.estimated}
+    model = checked_parameters(name, structure, params | dict.fromkeys(structure.walks, 0.0))
+    ricker = np.array([structure.form == "ricker"])
+    data = kalman.Data(logs, kalman.density(ricker, logs), ricker, structure.order, np.array([0]))
+    return params, model, data
+
+
+def fast_loglik(model, data, keep=False):
+    filtered = kalman.run(model, data, keep=keep)
+    errors, variances = filtered.errors[filtered.used], filtered.variances[filtered.used]
+    return -0.5 * sum(filtered._replace(errors=errors, variances=variances).sums())
+
+
+@pytest.mark.parametrize("counts", [SHORT, GAPPY], ids=["whole", "gaps"])
+@pytest.mark.parametrize("name", MODELS)
+def test_the_textbook_filter_equals_the_fast_one(name, counts):
+    _, model, data = example(name, counts)
+    logs = np.log(counts.to_numpy())
+    loglik, filtered = textbook.kalman_filter(logs, model, MODELS[name].form)
+    for keep in False, True:  # Without `keep`, the fast filter takes its short cuts.
+        assert fast_loglik(model, data, keep)[0] == pytest.approx(loglik, rel=1e-9)
+    deviations = kalman.moments(kalman.run(model, data, keep=True).after)[0][:, 0]
+    assert_allclose(filtered, np.array([model.a, model.b]) + deviations, rtol=1e-8, atol=1e-9)
+    assert np.isnan(logs).sum() == counts.isna().sum()  # The caller's gaps are not filled in.
+
+
 @pytest.mark.parametrize("counts", [SHORT, GAPPY], ids=["whole", "gaps"])
 def test_every_filter_and_smoother_equals_the_dense_normal(counts):
-    logs = np.log(counts.to_numpy())[:, None]
-    for name, structure in MODELS.items():
-        params = {key: VALUES[key] for key in structure.estimated}
-        starts = {each: 0.0 for each in "ab" if getattr(structure, each) == "Rw"}
-        model = checked_parameters(name, structure, params | starts)
-        ricker = np.array([structure.form == "ricker"])
-        data = kalman.Data(logs, kalman.density(ricker, logs), ricker, structure.order)
+    for name in MODELS:
+        params, model, data = example(name, counts)
         filtered = kalman.run(model, data, keep=True)
         loglik, paths = dense(name, params, counts)
-        assert filtered.loglik()[0] == pytest.approx(loglik, rel=1e-7), name
+        assert fast_loglik(model, data, keep=True)[0] == pytest.approx(loglik, rel=1e-7), name
         ours = np.array(kalman.smooth(model, filtered))[:, :, 0].transpose(2, 0, 1)
         assert_allclose(ours, list(paths.values()), rtol=1e-5, atol=1e-6, err_msg=name)
 
@@ -45,14 +69,11 @@ def test_every_filter_and_smoother_equals_the_dense_normal(counts):
 def test_crossing_a_gap_at_once_gives_the_dense_likelihood(counts):
     for name, structure in MODELS.items():
         own = counts.iloc[first_year(counts.to_numpy(), structure.order) :]
-        params = {key: VALUES[key] for key in structure.estimated}
-        starts = {each: 0.0 for each in "ab" if getattr(structure, each) == "Rw"}
-        model = checked_parameters(name, structure, params | starts)
-        logs, ricker = np.log(own.to_numpy())[:, None], np.array([structure.form == "ricker"])
-        data = kalman.Data(logs, kalman.density(ricker, logs), ricker, structure.order)
-        loglik = kalman.run(model, data).loglik()
-        assert loglik == pytest.approx(kalman.run(model, data, keep=True).loglik(), rel=1e-10), name
-        if not starts:  # a walk's vague start, over so many years, is too much for the reference
+        params, model, data = example(name, own)
+        loglik = fast_loglik(model, data)
+        assert loglik == pytest.approx(fast_loglik(model, data, keep=True), rel=1e-10), name
+        # Over so many years, a random walk's large starting variance is too much for the reference.
+        if not structure.walks:
             assert loglik[0] == pytest.approx(dense(name, params, own)[0], rel=1e-7), name
 
 
@@ -66,7 +87,7 @@ def test_a_mixed_batch_crosses_a_gap_of_any_length_with_the_dense_likelihoods(ga
         models = [checked_parameters(name, MODELS[name], params[name]) for name in names]
         columns = np.array([int(MODELS[name].form == "ricker") for name in names])
         data = kalman.Data(logs, kalman.density(ricker, logs), ricker, 1, columns)
-        loglik = kalman.run(kalman.Parameters(*np.transpose(models)), data).loglik()
+        loglik = fast_loglik(kalman.Parameters(*np.transpose(models)), data)
         assert_allclose(loglik, [dense(name, params[name], counts)[0] for name in names], rtol=1e-7)
 
 
