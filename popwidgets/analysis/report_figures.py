@@ -15,7 +15,8 @@ from .figure_data import FigureData
 from .papers import PAPERS
 from .question import Answer
 
-_SIZE = 4.6, 3.4  # inches. Small, so that the text can still be read when a phone shrinks it.
+# In inches. A figure is small, so that its text can still be read when a phone shrinks it.
+_WIDTH, _HEIGHT, _LEGEND_ROW = 4.6, 3.3, 0.17
 #: Text and axes are drawn in this colour, which then gives way to the colour of the page's text.
 _INK = "#010203"
 
@@ -59,7 +60,8 @@ def _risk_in_words(data: FigureData) -> str:
 
 
 def _svg(data: FigureData, kind: str, description: str) -> str:
-    figure = Figure(figsize=_SIZE, layout="constrained", frameon=False)
+    height = _HEIGHT + (_LEGEND_ROW * (len(data.risks.columns) - 1) if kind == "risk" else 0)
+    figure = Figure(figsize=(_WIDTH, height), layout="constrained", frameon=False)
     ax = figure.add_subplot(facecolor="none")
     data.plot(kind, ax=ax)
     ax.spines[["top", "right"]].set_visible(False)

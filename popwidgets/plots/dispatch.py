@@ -111,7 +111,7 @@ class RankingPlot(PlotAccessor):
         """
         if args or options.keys() - {"ax"}:
             return self._as_pandas(args, options, top)
-        height = max(3.0, 1.5 + 0.21 * ranking.rows_shown(self._table, top))
+        height = max(3.0, 1.7 + 0.21 * ranking.rows_shown(self._table, top))
         size = _SIZE[0], height
         return _draw(lambda on: ranking.ranking(on, self._table, top=top), options.get("ax"), size)
 

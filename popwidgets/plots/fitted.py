@@ -13,15 +13,20 @@ from .words import number
 
 
 def fit(ax: Axes, result: Fit, *, population: Any = None) -> None:
-    table, shown = result.fitted(), populations.of_fit(ax, result, population, most=3)
+    table, shown = result.fitted(), populations.of_fit(ax, result, population, most=4)
     name = "Estimated abundance" if isinstance(result, GSSFit) else "Predicted from earlier years"
+    parts = []
     for each in shown:
         own = each.part(table)
-        marks.points(ax, own["count"], each.label("Counts"), **each.points)
-        marks.line(ax, own["median"], each.look, each.model_label(name, "predicted"))
-        marks.band(ax, own["low"], own["high"], each.look, each.unless_among_others("95 % band"))
+        marks.points(ax, own["count"], each.if_alone("Counts"), **each.points)
+        marks.line(ax, own["median"], each.look, each.if_alone(name))
+        if each.among_others:  # several bands would hide one another
+            own = own[["count", "median"]]
+        else:
+            marks.band(ax, own["low"], own["high"], each.look, "95 % band")
+        parts.append(own)
+    populations.add_key(ax, shown, "Counts", name)
     scales.whole_numbers(ax.xaxis, "Year")
-    parts = [each.part(table) for each in shown]
     scales.abundances(ax, "Count", [own["count"] for own in parts], parts, result.added)
 
 

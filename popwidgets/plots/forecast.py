@@ -25,25 +25,27 @@ def forecast(
     seed: Seed = None,
     population: Any = None,
 ) -> None:
-    shown, seed = populations.of_fit(ax, result, population, most=3), whole_seed(seed)
+    shown, seed = populations.of_fit(ax, result, population, most=4), whole_seed(seed)
     paths = check_replicates(paths, name="paths")
     table = result.forecast(years, level, paths=paths, seed=seed).clip(upper=_LARGEST)
     futures = result.futures(years, _FUTURES, seed=seed).clip(upper=_LARGEST)
     past = result.fitted().iloc[-max(_PAST, 2 * years) :]
-    counts, others = [], []
+    counts, others, share = [], [], f"{100 * level:g} %"
     for each in shown:
         counted, own = each.part(past)["count"], each.part(table)[["median", "low", "high"]]
-        marks.joined_points(ax, counted, each.label("Counts"), **each.points)
-        label = each.model_label("Median forecast", "forecast")
-        marks.line(ax, own["median"], each.look, label, zorder=2.5)
-        label = each.unless_among_others(f"{100 * level:g} % band")
-        marks.band(ax, own["low"], own["high"], each.look, label)
+        marks.joined_points(ax, counted, each.if_alone("Counts"), **each.points)
+        marks.line(ax, own["median"], each.look, each.if_alone("Median forecast"), zorder=2.5)
         counts.append(counted)
         others.append(own)
-        if not each.among_others:  # the futures of several populations would be a tangle
-            for at, (_, future) in enumerate(each.part(futures).items()):
-                label = "" if at else f"{_FUTURES} simulated futures"
-                marks.line(ax, future, ESTIMATES["ls"].solid(0.9), label)
-                others.append(future)
+        if each.among_others:  # several bands, each with its futures, would hide one another
+            for end in "low", "high":
+                marks.line(ax, own[end], each.look, linewidth=0.7)
+            continue
+        marks.band(ax, own["low"], own["high"], each.look, f"{share} band")
+        for at, (_, future) in enumerate(each.part(futures).items()):
+            label = "" if at else f"{_FUTURES} simulated futures"
+            marks.line(ax, future, ESTIMATES["ls"].solid(0.9), label)
+            others.append(future)
+    populations.add_key(ax, shown, "Counts", f"Median and {share} limits")
     scales.whole_numbers(ax.xaxis, "Year")
     scales.abundances(ax, "Abundance", counts, others, result.added)

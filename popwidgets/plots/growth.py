@@ -22,20 +22,22 @@ def growth(ax: Axes, result: Fit, *, population: Any = None) -> None:
         counts = each.part(table)["count"]
         rates, left_out = _observed(counts, result.added)
         label = f"Observed ({left_out} to or from 0 left out)" if left_out else "Observed"
-        marks.points(ax, rates, each.label(label), **each.points)
+        marks.points(ax, rates, each.if_alone(label), **each.points)
 
         sizes = counts[counts + result.added > 0] + result.added
         grid = np.geomspace(sizes.min(), sizes.max(), _POINTS) - result.added
         curve = each.part(result.growth_rate(grid.clip(0)))
         if (curve := curve.where(np.isfinite(curve))).count():
-            marks.line(ax, curve, each.look, each.model_label(_curve_label(result), "model"))
+            marks.line(ax, curve, each.look, each.if_alone(_curve_label(result)))
         else:
             ax.set_title("No curve: the correction for bias did not converge")
         starts.append(sizes - result.added)
         straight.append(_is_sloping_line(curve))
-    ax.set_ylabel("Growth rate, ln(Nₜ₊₁ / Nₜ), per year")
+    populations.add_key(ax, shown, "Observed", "Model")
+    ax.set_ylabel("Growth rate (per year)")
     # A Ricker model is a straight line against N, and a Gompertz model against ln N.
-    scales.abundances(ax, "Count, Nₜ", starts, (), result.added, which="x", log=not any(straight))
+    log = not any(straight)
+    scales.abundances(ax, "Count the year before", starts, (), result.added, which="x", log=log)
 
 
 def _observed(counts: pd.Series, added: float) -> tuple[pd.Series, int]:
@@ -59,4 +61,5 @@ def _curve_label(result: Fit) -> str:
 def _is_sloping_line(curve: pd.Series) -> bool:
     sizes, rates = curve.index.to_numpy(), curve.to_numpy()
     chord = np.interp(sizes, sizes[[0, -1]], rates[[0, -1]])
-    return bool(np.abs(rates - chord).max() < 1e-6 * np.ptp(rates) > 1e-12)
+    rise = np.ptp(rates)
+    return bool(rise > 1e-6 and np.abs(rates - chord).max() < 1e-6 * rise)

@@ -18,8 +18,8 @@ def null(ax: Axes, result: BootstrapTest) -> None:
     values, observed = result.null, result.statistic
     edges = _edges(values, observed)
     heights, beyond = np.histogram(values, edges)[0], edges[:-1] >= observed
-    _bars(ax, edges, heights * ~beyond, DATA, "Simulated under the null hypothesis")
-    _bars(ax, edges, heights * beyond, TRIAL, "At least as large as observed", hatch="////")
+    _bars(ax, edges, heights * ~beyond, DATA, "Simulated under the null")
+    _bars(ax, edges, heights * beyond, TRIAL, "As large as observed, or larger", hatch="////")
     label = f"Observed, {number(observed)} ({p_text(result.p_value)})"
     ax.axvline(observed, label=label, **marks.stroke(TRIAL))
     name = result.statistic_name
@@ -54,12 +54,14 @@ def _edges(values: Floats, through: float | None = None) -> Floats:
     near = finite[np.abs(finite - (first + last) / 2) <= 2 * (last - first)]
     low, high = near.min(), near.max()
     width = (high - low or 1) / np.clip(round(np.sqrt(len(finite))), 10, 40)
-    start = through if through is not None and low <= through <= high else low
-    steps = np.arange(np.floor((low - start) / width) - 1, np.floor((high - start) / width) + 3)
-    edges = start + width * steps
-    if through is not None and high < through:  # no bar may reach past it
-        edges = np.append(edges[edges <= high], min(edges[edges > high][0], through))
-    return edges
+    start = low
+    if through is not None and low < through < high + width:
+        start = through
+        # An edge at the lowest value too keeps the bars of a G², say, from reaching below 0.
+        if bins := round((through - low) / width):
+            width = (through - low) / bins * (1 + 1e-9)
+    first, last = np.floor((np.array([low, high]) - start) / width)
+    return start + width * np.arange(first, last + 2)
 
 
 def _bars(
@@ -82,7 +84,7 @@ def _bars(
         hatch=hatch,
     )
     for bar in bars:  # otherwise the axis would stop at the foot of a bar that stands on another
-        bar.sticky_edges.y[:] = [0]  # type: ignore[index]
+        bar.sticky_edges.y[:] = [0]
 
 
 def _frame(ax: Axes, label: str, values: Floats, edges: Floats) -> None:

@@ -5,9 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.transforms import Bbox, ScaledTranslation
 
 _POINTS = 72  # in an inch
+_OVERHANG = 1.12  # the legend may be this much wider than the axes are before any layout
 # These lengths are in multiples of the size of the font.
 _BELOW = 3.4  # the room that the tick labels and the label of the x axis take
-_LETTER = 0.56  # the width of an average letter
+_LETTER = 0.54  # the width of an average letter
 _KEY = 4.2  # the sample of a line, and the space on each side of it
 _ROW = 1.4
 
@@ -18,7 +19,10 @@ def add_legend(ax: Axes) -> None:
     if len(labels) < 2:
         return
     size = float(ax.xaxis.label.get_fontsize())
-    columns = _columns(labels, ax.bbox.width / ax.figure.dpi * _POINTS / (0.9 * size))
+    # Long names along the y axis, as in a ranking, will take their room from the axes.
+    names = max((len(each.get_text()) for each in ax.get_yticklabels()), default=0)
+    width = _OVERHANG * ax.bbox.width / ax.figure.dpi * _POINTS / (0.9 * size)
+    columns = _columns(labels, width - _LETTER * max(names - 10, 0) * _OVERHANG)
     down = ScaledTranslation(0, -_BELOW * size / _POINTS, ax.figure.dpi_scale_trans)
     ax.legend(
         handles,
@@ -35,7 +39,7 @@ def add_legend(ax: Axes) -> None:
         handletextpad=0.6,
         labelspacing=0.35,
     )
-    _make_room(ax, np.ceil(len(labels) / columns) * _ROW * size)
+    _make_room(ax, (np.ceil(len(labels) / columns) + 1) * _ROW * size)
 
 
 def _columns(labels: list[str], width: float) -> int:

@@ -40,9 +40,9 @@ def points(
 ) -> Line2D:
     """Draw a series as points against its index, on top of any lines."""
     size = 3 if len(values) > _MANY else 4.5
-    style = {"marker": "o", "markersize": size, "linestyle": "none", "zorder": 3} | more
+    style: dict[str, Any] = {"marker": "o", "markersize": size, "linestyle": "none", "zorder": 3}
     x, y = values.index.to_numpy(), values.to_numpy()
-    return ax.plot(x, y, color=colour, label=label, **style)[0]
+    return ax.plot(x, y, color=colour, label=label, **style | more)[0]
 
 
 def joined_points(

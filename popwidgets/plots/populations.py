@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 
 from ..core.joint.result import JointFit
 from ..core.shared.fit import Fit
+from . import marks
 from .looks import DATA, POPULATIONS, Look
-from .marks import MODEL
 from .words import plain
 
 MARKERS = "os^DvPX*"
@@ -31,7 +31,7 @@ class Population(NamedTuple):
     @property
     def look(self) -> Look:
         """The look of the model's lines. A population keeps its look in every kind of figure."""
-        return POPULATIONS[self._turn % len(POPULATIONS)] if self.among_others else MODEL
+        return POPULATIONS[self._turn % len(POPULATIONS)] if self.among_others else marks.MODEL
 
     @property
     def points(self) -> dict[str, Any]:
@@ -44,16 +44,24 @@ class Population(NamedTuple):
         """Its name if it is among others, and otherwise the words given."""
         return plain(self.name) if self.among_others else alone
 
-    def model_label(self, alone: str, after_name: str) -> str:
-        """The label of a model's line, which follows the population's name among others."""
-        return f"{plain(self.name)}, {after_name}" if self.among_others else alone
-
-    def unless_among_others(self, label: str) -> str:
+    def if_alone(self, label: str) -> str:
+        """The label of one of its marks. Among others the marks have none: see `add_key`."""
         return "" if self.among_others else label
 
     @property
     def _turn(self) -> int:
         return self.position or 0
+
+
+def add_key(ax: Axes, shown: list[Population], points: str, line: str) -> None:
+    """For several populations, list each in the legend once, and say what points and lines are."""
+    if len(shown) == 1:
+        return
+    for each in shown:
+        style, marker = marks.stroke(each.look), each.points["marker"]
+        ax.plot([], [], label=plain(each.name), marker=marker, markersize=4.5, **style)
+    ax.plot([], [], "o", color=DATA.colour, markersize=4.5, label=points)
+    ax.plot([], [], label=line, **marks.stroke(DATA.solid(1.7)))
 
 
 def of_fit(ax: Axes, fit: Fit, wanted: Any, most: int) -> list[Population]:

@@ -19,7 +19,8 @@ def profile(ax: Axes, result: GSSFit, *, parameter: str = "c") -> None:
 
     chosen = pd.Series([result.loglik], [estimate])
     marks.points(ax, chosen, f"Estimate, {number(estimate)}", TRIAL.colour, markersize=7, zorder=4)
-    bottom = min(top - DEPTH, result.loglik - 1)
+    depth = np.clip(top - heights.min(), CUT_95, DEPTH) + 0.4
+    bottom = min(top - depth, result.loglik - 0.4)
     peaks = modes.set_index(parameter)["loglik"]
     peaks = peaks[(peaks > bottom) & ((peaks != result.loglik) | (peaks.index != estimate))]
     if len(peaks):

@@ -35,21 +35,21 @@ def ranking(ax: Axes, table: ModelTable, *, top: int | None = None) -> None:
             marks.points(ax, at, label, colour, marker=marker, markersize=6)
     ax.axvline(_CLOSE, label=f"Δ = {_CLOSE}", zorder=1, **marks.stroke(GUIDE))
 
-    statuses = rows["status"] if "status" in rows else [""] * len(rows)
-    for place, delta, status in zip(places, deltas, statuses, strict=True):
-        ax.annotate(
-            _remark(delta, status),
-            (delta if np.isfinite(delta) else 0, place),
-            (6, 0),
-            textcoords="offset points",
-            va="center",
-            fontsize="small",
-        )
+    statuses = rows["status"].tolist() if "status" in rows else [""] * len(rows)
+    at_right = {"transform": ax.get_yaxis_transform(), "ha": "right", "va": "center"}
+    for place, delta, status in zip(places.tolist(), deltas, statuses, strict=True):
+        missing = "fit failed" if status == "failed" else "no score"
+        text = f"{delta:,.1f}" if np.isfinite(delta) else missing
+        ax.text(1, place, text, fontdict=at_right, fontsize="small")
+    titles = [
+        f"{_title(name)}, not converged" if status == "unconverged" else _title(name)
+        for name, status in zip(rows.index, statuses, strict=True)
+    ]
     widest = max(deltas[scored].max(), _CLOSE)
-    ax.set_xlim(-0.03 * widest, 1.2 * widest)
-    ax.set_yticks(places, [_title(name) for name in rows.index], fontsize="small")
+    ax.set_xlim(-0.04 * widest, 1.22 * widest)
+    ax.set_yticks(places, titles, fontsize="small")
     ax.set_ylim(len(rows) - 0.4, -0.6)
-    ax.set_xlabel("Score less the best model's, Δ")
+    ax.set_xlabel("Difference from the best score, Δ")
     if len(rows) < len(table):
         ax.set_title(f"The best {len(rows)} of {len(table):,} models")
 
@@ -63,19 +63,18 @@ def _dependent(rows: pd.DataFrame) -> Mask:
     return (rows["c"] != 1).to_numpy()
 
 
-def _remark(delta: float, status: str) -> str:
-    if not np.isfinite(delta):
-        return "the fit failed" if status == "failed" else "no score"
-    return f"{delta:,.1f} (not converged)" if status == "unconverged" else f"{delta:,.1f}"
-
-
 def _title(name: Hashable) -> str:
     if not isinstance(name, tuple):
         return model_title(str(name))
     covariance, code = name
-    regulated = [str(at) for at, digit in enumerate(code, 1) if digit == "1"]
-    if len(regulated) in (0, len(code)):
-        which = "all populations" if regulated else "no population"
-    else:
-        which = f"population{'s' if len(regulated) > 1 else ''} {', '.join(regulated)}"
-    return f"{covariance.capitalize()} covariance, b for {which}"
+    return f"{covariance.capitalize()} covariance, b for {_populations(code)}"
+
+
+def _populations(code: str) -> str:
+    """Which populations have a 1 in a code of `compare_joint`, by the numbers of their columns."""
+    having, lacking = ([str(at) for at, each in enumerate(code, 1) if each == d] for d in "10")
+    if not having or not lacking:
+        return "all populations" if having else "no population"
+    if len(having) > len(lacking) + 1:
+        return f"all but {', '.join(lacking)}"
+    return f"{'populations' if len(having) > 1 else 'population'} {', '.join(having)}"

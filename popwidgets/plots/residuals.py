@@ -17,7 +17,7 @@ def residuals(ax: Axes, result: Fit, *, population: Any = None) -> None:
             marks.joined_points(ax, each.part(table), each.label(""), **each.points)
         else:
             marks.stems(ax, each.part(table), "Residuals")
-    ax.axhline(reach, label="95 % should lie between these", **marks.stroke(GUIDE))
+    ax.axhline(reach, label="Expected range for 95 %", **marks.stroke(GUIDE))
     ax.axhline(-reach, **marks.stroke(GUIDE))
     scales.whole_numbers(ax.xaxis, "Year")
     ax.set_ylabel("Residual (standard deviations)")

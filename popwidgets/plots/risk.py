@@ -57,7 +57,7 @@ def of_passage(ax: Axes, result: JointPassage) -> None:
     for name, (label, look) in _GROUP.items():
         marks.line(ax, 100 * result.group[name], look, label, zorder=1.5)
     scales.whole_numbers(ax.xaxis, "Years ahead")
-    scales.percentages(ax, "Chance of reaching the threshold")
+    scales.percentages(ax, "Chance (%) of reaching the threshold")
 
 
 def of_analysis(ax: Axes, result: FigureData) -> None:
@@ -72,7 +72,7 @@ def of_analysis(ax: Axes, result: FigureData) -> None:
 
 
 def _fallen_to(threshold: str) -> str:
-    return f"Chance of falling to {threshold}"
+    return f"Chance (%) of falling to {threshold}"
 
 
 def _curve(ax: Axes, chances: pd.Series, whose: Population) -> None:

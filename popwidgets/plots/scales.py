@@ -15,7 +15,7 @@ from .words import number
 #: An axis of abundance is logarithmic if its highest value is over this many times its lowest.
 _WIDE = 10
 #: The axis reaches at most this factor beyond the counts, however far a band or a future runs.
-_REACH = 1000
+_REACH = 100
 
 
 def whole_numbers(axis: Axis, label: str) -> None:
@@ -27,7 +27,7 @@ def whole_numbers(axis: Axis, label: str) -> None:
 
 def percentages(ax: Axes, label: str) -> None:
     """Make the y axis run from 0 to 100 %, with room for a line that lies along either end."""
-    ax.set_ylabel(f"{label} (%)")
+    ax.set_ylabel(label)
     ax.set_ylim(-3, 103)
 
 
@@ -61,6 +61,8 @@ def abundances(
     scale, limits = (ax.set_xscale, ax.set_xlim) if which == "x" else (ax.set_yscale, ax.set_ylim)
     if not log:
         axis.set_label_text(label)
+        # Long numbers need more room along the x axis than matplotlib allows for.
+        axis.set_major_locator(MaxNLocator(5 if which == "x" else "auto", steps=[1, 2, 5, 10]))
         axis.set_major_formatter(_Plain())
         return
     if zeros:
@@ -99,9 +101,9 @@ class _RoundNumbers(Locator):
         low, high = sorted(self.axis.get_view_interval())
         room = int(np.clip(self.axis.get_tick_space(), 3, 9))
         start = max(low, 0.5 * self._least)
-        if not 0 < 5 * start < high:  # too narrow a range to have three such ticks
-            even = MaxNLocator(room - 1, steps=[1, 2, 5, 10]).tick_values(low, high)
-            return [each for each in even if each >= 0]
+        if not 0 < 10 * start < high:  # too narrow a range to be sure of three such ticks
+            even = MaxNLocator(room, steps=[1, 2, 5, 10]).tick_values(low, high)
+            return [each for each in even if max(low, 0) <= each <= high]
         powers = np.arange(np.floor(np.log10(start)), np.floor(np.log10(high)) + 1)
         for multiples in (1, 2, 5), (1, 3), (1,):
             ticks = np.outer(10**powers, multiples).ravel()

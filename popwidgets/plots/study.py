@@ -37,17 +37,21 @@ def measures(ax: Axes, result: SelectionStudy, *, measure: str = "selection") ->
             marks.line(ax, own, look, words.CRITERIA[name], marker=MARKERS[at], markersize=4.5)
         else:
             bar = ax.bar(at, own.iloc[0], color=look.colour)
-            ax.bar_label(bar, [words.number(own.iloc[0], 2)], padding=2, fontsize="small")
+            ax.bar_label(
+                bar,
+                [words.number(own.iloc[0], 3 if measure in _SHARES else 2)],
+                padding=2,
+                fontsize="small",
+            )
     if len(result.lengths) > 1:
         scales.whole_numbers(ax.xaxis, "Length of the series (years)")
     else:
         names = [words.CRITERIA[name].replace(", ", ",\n") for name in result.criteria]
         ax.set_xticks(range(len(names)), names)
+        ax.margins(y=0.1)  # room for the number at the end of each bar
         ax.set_xlabel(f"Criterion, on series of {result.lengths[0]} years")
     if measure in _SHARES:
-        scales.percentages(ax, _SHARES[measure])
-        if len(result.lengths) == 1:
-            ax.set_ylim(0, 108)  # room for the number above a full bar
+        ax.set_ylabel(f"{_SHARES[measure]} (%)")
     else:
         marks.zero_line(ax)
         ax.set_ylabel(_NUMBERS[measure])

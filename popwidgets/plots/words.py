@@ -72,7 +72,7 @@ def plain(name: object) -> str:
 def number(value: float, digits: int = 3) -> str:
     """A number to a few significant figures, with a true minus sign and thousands marked off."""
     rounded = float(f"{value:.{digits}g}")
-    text = f"{rounded:z,.12g}" if abs(rounded) < 1e7 else f"{rounded:.{digits}g}"
+    text = f"{rounded:z,.12g}" if abs(rounded) < 1e9 else f"{rounded:.{digits}g}"
     return re.sub(r"e\+?(-?)0*", r"e\1", text).replace("-", "−")
 
 
