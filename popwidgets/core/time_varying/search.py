@@ -228,6 +228,7 @@ class _Search:
                 points = self.points[:, problems]
                 points[axis] = edge[problems] * np.pi / 2
                 heights = self.space.loglik(points[:, None], problems)[0]
+                # The four moves together may then lose no more than `_SAME`.
                 good = heights > self.heights[problems] - _SAME / SHAPE
                 self._keep(problems[good], points[:, good], heights[good])
 
