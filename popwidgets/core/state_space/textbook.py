@@ -16,9 +16,14 @@ from math import isnan, log, pi
 
 
 def kalman_filter(
-    logs: list[float], a: float, c: float, sigma2: float, tau2: float, x0: float | None = None
+    logs: list[float],
+    a: float,
+    c: float,
+    sigma2: float,
+    tau2: float,
+    x0: float | None = None,
 ) -> tuple[float, list[float]]:
-    """Return the log-likelihood, and each year's filtered log abundance."""
+    """Return the log-likelihood and the filtered values."""
     if x0 is None:  # Start from the stationary distribution.
         m = a / (1 - c)  # eq. 14
         v2 = sigma2 / (1 - c**2) + tau2  # eq. 15
@@ -26,10 +31,11 @@ def kalman_filter(
         m, v2 = x0, tau2  # eqs. 18 and 19, at t = 0
     loglik, filtered = 0.0, []
     for y in logs:
-        if isnan(y):  # There is no count, so keep the prediction.
+        if isnan(y):  # With no count, keep the prediction.
             x, x_var = m, v2 - tau2
-        else:  # Score the count, and then use it to correct the prediction.
-            loglik -= (log(2 * pi * v2) + (y - m) ** 2 / v2) / 2  # eq. 11
+        else:  # Score the count, and correct the prediction.
+            # The score is the log of eq. 8. Its sum is eq. 11.
+            loglik -= (log(2 * pi * v2) + (y - m) ** 2 / v2) / 2
             gain = (v2 - tau2) / v2
             x = m + gain * (y - m)  # eq. 54
             x_var = gain * tau2
