@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -57,7 +58,6 @@ class ModelFit(Fit):
     """
 
     model: str
-    _series: LogCounts = field(kw_only=True)
     _estimate: ModelEstimate = field(kw_only=True)
 
     @property
@@ -189,6 +189,10 @@ class ModelFit(Fit):
         paths = check_paths(paths, replicates)
         return super().extinction_risk(threshold, years, paths=paths, seed=seed, warn=warn)
 
+    @cached_property
+    def _series(self) -> LogCounts:
+        return self._estimate.series
+
     @property
     def _lags_fitted(self) -> int:
         return lags_fitted(self._estimate)
@@ -219,4 +223,4 @@ class ModelFit(Fit):
 
 def presented(name: str, fit: ModelEstimate) -> ModelFit:
     """Wrap an estimate in the result that users see. Raises ValueError if the fit failed."""
-    return ModelFit(name, _series=fit.series, _estimate=fit.required(name))
+    return ModelFit(name, _estimate=fit.required(name))
