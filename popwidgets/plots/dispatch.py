@@ -122,8 +122,8 @@ class RankingPlot(PlotAccessor):
         try:
             return super().__call__(*args, **options)
         except AttributeError as error:  # pandas hands any name that it lacks on to matplotlib
-            if error.name in options:
-                raise ValueError(f"There is no option {error.name!r}. {takes}") from None
+            if wrong := [name for name in options if f"argument {name!r}" in str(error)]:
+                raise ValueError(f"There is no option {wrong[0]!r}. {takes}") from None
             raise
 
 

@@ -136,7 +136,10 @@ def study():
 
 
 def test_a_studys_measures(study):
-    for measure in study.measures:
+    with pytest.raises(ValueError, match="measure must be one of") as error:
+        draw(study, measure="best")
+    assert all(repr(each) in str(error.value) for each in study.measures)
+    for measure in "selection", "order_bias":
         ax, factor = draw(study, measure=measure), 1 if "bias" in measure else 100
         assert_shows(mark(ax, "BIC"), factor * study.measures.loc["bic", measure])
         assert len(legend(ax)) == len(study.criteria)

@@ -48,7 +48,7 @@ def test_several_axes_are_refused(fit):
         fit.plot(ax=[new_axes(), new_axes()])
 
 
-@pytest.mark.parametrize("name", ["$x_1$ <b>", "_hidden", r"$\frac$", r"US\$ 5", "a & b"])
+@pytest.mark.parametrize("name", ["_$x_1$ <b> &", r"$\frac$ US\$ 5"])
 def test_a_name_is_drawn_as_it_was_written(name):
     fit = pw.fit_joint(pw.load("pelts")[:12].set_axis([name, 2], axis=1))
     for options in {}, {"population": name}:
