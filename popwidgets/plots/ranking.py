@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from ..core.shared import Mask, checks
 from ..core.shared.result import ModelTable
-from . import marks
+from . import marks, words
 from .looks import ESTIMATES, GUIDE
 from .words import model_title
 
@@ -49,7 +49,7 @@ def ranking(ax: Axes, table: ModelTable, *, top: int | None = None) -> None:
     ax.set_xlim(-0.04 * widest, 1.22 * widest)
     ax.set_yticks(places, titles, fontsize="small")
     ax.set_ylim(len(rows) - 0.4, -0.6)
-    ax.set_xlabel("Difference from the best score, Δ")
+    ax.set_xlabel(f"{words.CRITERIA[table.attrs['criterion']]}: difference from the best model")
     if len(rows) < len(table):
         ax.set_title(f"The best {len(rows)} of {len(table):,} models")
 

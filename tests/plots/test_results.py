@@ -97,6 +97,7 @@ def test_a_ranking_has_each_models_difference_and_family(make, first, independen
     assert {names[int(place)] for place in families[0][:, 1]} == set(independent)
     assert first in (None, names[0])
     assert ax.yaxis_inverted()
+    assert ax.get_xlabel().startswith(("AICc:", "BIC:", "CAIC:"))
     assert "_" not in "".join(names)
     assert_tidy(ax)
 

@@ -14,8 +14,8 @@ from nbclient import NotebookClient
 import popwidgets as pw
 from popwidgets.hosting.server import OwnPython
 from popwidgets.paths import PACKAGE
-from popwidgets.plots import dispatch, looks, words
-from popwidgets.widgets.kit import notation, theme
+from popwidgets.plots import dispatch, looks
+from popwidgets.widgets.kit import theme
 
 from .drawn import assert_tidy, draw, new_axes
 
@@ -66,11 +66,9 @@ def test_the_legend_fits_in_a_figure_that_has_no_layout(fit):
     assert_tidy(ax)
 
 
-def test_the_widgets_and_the_plots_share_their_colours_and_words():
+def test_the_widgets_and_the_plots_share_their_colours():
     for name in set(theme.__all__) - {"CSS"}:
         assert getattr(theme, name) is getattr(looks, name)
-    assert words.CRITERIA == notation.CRITERIA
-    assert notation.MODEL_NAMES.items() <= words.MODELS.items()
 
 
 def test_the_manual_lists_every_kind():

@@ -1,12 +1,14 @@
 """The workbench without a browser."""
 
 import asyncio
+import threading
 from datetime import datetime
 
 import pandas as pd
 import pytest
 
 import popwidgets as pw
+from popwidgets.analysis import report_figures
 
 from .parts import assert_panels_drawable, by_class, controls
 
@@ -66,7 +68,15 @@ def test_picking_counts_with_and_without_the_database(workbench, empty_cache):
     assert list(workbench.data) == ["hare", "lynx"]
 
 
-def test_answers_fill_in_and_old_downloads_are_withdrawn(redstart):
+def test_answers_fill_in_and_old_downloads_are_withdrawn(redstart, monkeypatch):
+    draw, threads = report_figures.figures, []
+
+    def noting_the_thread(data):
+        threads.append(threading.current_thread())
+        return draw(data)
+
+    monkeypatch.setattr(report_figures, "figures", noting_the_thread)
+
     async def visit():
         workbench, seen = pw.Workbench(redstart, replicates=39), []
         workbench._summary._words.observe(lambda change: seen.append(change.new), "value")
@@ -75,6 +85,8 @@ def test_answers_fill_in_and_old_downloads_are_withdrawn(redstart):
             while "Download the report" not in workbench._downloads._report.value:
                 await asyncio.sleep(0.01)
         assert "Finished so far: 1 of 5" in seen[0]
+        assert len(threads) == 1
+        assert threads[0] is not threading.current_thread()  # The page stayed responsive.
         workbench.years = 10
         assert (
             "Download" not in workbench._downloads._report.value + workbench._downloads._rest.value

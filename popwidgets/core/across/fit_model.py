@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,6 +14,7 @@ from ..shared import Chunk, CountsLike, Seed, Zeros, checks
 from ..shared.counts import trimmed
 from ..shared.growth import LONGEST, checked_logs
 from ..shared.replicates import check_paths, check_replicates, whole_seed
+from ..shared.result import warn_user
 from ..time_varying import ranking, simulate
 from ..time_varying.estimate import attempt
 from ..time_varying.result import ModelFit, presented
@@ -146,7 +146,7 @@ def simulate_fitted(
         paths = simulate.histories(*simulate.as_fitted(fit), chunk.normals(years, 3))[0]
         lost = f"{np.isnan(paths[:, -1]).sum():,} exploded or collapsed"
     if np.isnan(paths).any():
-        warnings.warn(f"Of {len(rows):,} simulated series, {lost}.", stacklevel=2)
+        warn_user(f"Of {len(rows):,} simulated series, {lost}.")
     index = pd.RangeIndex(years, name="year") + int(real[0])
     # The exponential of anything above 709 would overflow.
     return pd.DataFrame(np.exp(np.minimum(paths.T, 709)), index).add_prefix("simulated_")

@@ -35,7 +35,7 @@ def rank_fits(
         verdict = "undetermined"
         lead = f"The best model is {table.index[0]}. All are of one family, so there is no verdict."
     notes = lead, *cautions(table, series, fits).values(), series.note
-    return ModelTable.of(table, notes, verdict=verdict)
+    return ModelTable.of(table, notes, verdict=verdict, criterion=criterion)
 
 
 def cautions(

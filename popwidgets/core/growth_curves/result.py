@@ -117,9 +117,6 @@ class CurveFit(Fit):
         name = f" of {self._series.name}" if self._series.name else ""
         return f"{self.model} fit{name}: log-likelihood {self.loglik:.3f}, k = {self.k:.3g}"
 
-    def _shown(self) -> pd.DataFrame:
-        return pd.DataFrame([self.params, self.std_errors])
-
 
 def fit_curve(series: LogCounts, name: str) -> CurveFit:
     """Fit one of the six models to a series that starts and ends with a count."""

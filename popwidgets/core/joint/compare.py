@@ -119,7 +119,7 @@ def ranking(
     regulated = counts.names[[digit == "1" for digit in table.index[0][1]]]
     verdict = f"density {'dependent' if len(regulated) else 'independent'}"
     notes = *_notes(table, counts, regulated), *refusals, *counts.notes
-    return ModelTable.of(table.drop(columns="nobs"), notes, verdict=verdict)
+    return ModelTable.of(table.drop(columns="nobs"), notes, verdict=verdict, criterion=criterion)
 
 
 def _mean_logliks(moments: Moments, masks: Mask, structure: Structure) -> Floats:

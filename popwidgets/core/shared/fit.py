@@ -369,6 +369,9 @@ class Fit(Result):
         """The kind of interval that `summary` shows."""
         return "wald"
 
+    def _shown(self) -> pd.DataFrame:
+        return pd.DataFrame([self.params, self.std_errors])
+
     def _log_threshold(self, threshold: Any) -> Any:
         """Check a threshold in the units of the counts, and put it on the scale of `_futures`."""
         return np.log(checks.positive("threshold", threshold) + self.added)

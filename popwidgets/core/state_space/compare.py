@@ -92,4 +92,4 @@ def compare_gss(
     verdict = "density independent" if table["c"].iloc[0] == 1 else "density dependent"
     lead = f"The best model is {table.index[0]}, so the verdict is {verdict}."
     caution = "A ranking is not a test. For a P value, use density_dependence_test."
-    return ModelTable.of(table, [lead, caution, series.note], verdict=verdict)
+    return ModelTable.of(table, [lead, caution, series.note], verdict=verdict, criterion=criterion)

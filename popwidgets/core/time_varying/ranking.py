@@ -80,7 +80,8 @@ def rank_fits(
     best = table.index[0]
     verdict, sentence = _verdict(table, fits[best].rises if best in fits else best in rising)
     doubts = cautions(fits[best]) if best in fits else []
-    return ModelTable.of(table, [sentence, *doubts, *_remarks(table, series)], verdict=verdict)
+    notes = sentence, *doubts, *_remarks(table, series)
+    return ModelTable.of(table, notes, verdict=verdict, criterion=criterion)
 
 
 def rivals(series: LogCounts, fits: Mapping[str, ModelEstimate]) -> dict[str, str]:

@@ -217,9 +217,6 @@ class ModelFit(Fit):
         sic = self.criteria["bic"]
         return f"{title}: log-likelihood {self.loglik:.3f}, k = {self.k}, SIC {sic:.3f}"
 
-    def _shown(self) -> pd.DataFrame:
-        return pd.DataFrame([self.params, self.std_errors])
-
 
 def presented(name: str, fit: ModelEstimate) -> ModelFit:
     """Wrap an estimate in the result that users see. Raises ValueError if the fit failed."""

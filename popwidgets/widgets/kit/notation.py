@@ -4,6 +4,8 @@ import math
 from statistics import NormalDist
 from typing import Any
 
+from ...plots import words
+
 #: Standard deviations either side of the mean that hold 95 % of a normal distribution.
 Z95 = NormalDist().inv_cdf(0.975)
 
@@ -18,16 +20,11 @@ MEANINGS = {
 }
 ESTIMATOR_NAMES = {"ls": "Least squares", "ml": "ML", "reml": "REML"}
 MODEL_NAMES = {
-    "random_walk": "Random walk",
-    "exponential": "Exponential",
-    "ricker": "Ricker",
-    "gompertz": "Gompertz",
-    "iid": "IID",
-    "theta_ricker": "θ-Ricker",
+    name: words.MODELS[name]
+    for name in ("random_walk", "exponential", "ricker", "gompertz", "iid", "theta_ricker")
 }
 FORMS = {"gompertz": "Gompertz", "ricker": "Ricker"}
-CRITERIA = {"aic": "AIC", "aicc": "AICc", "bic": "BIC", "caic": "CAIC", "hq": "HQ"}
-CRITERIA["aicc_hooten"] = "AICc, Hooten's"
+CRITERIA = words.CRITERIA
 
 
 def model_title(name: str) -> str:

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from functools import partial
 from importlib.resources import files
+from itertools import chain
 from typing import Any, NoReturn
 
 import ipywidgets as widgets
 import traitlets
 
-from ...analysis.papers import PAPERS
 from ...analysis.question import Answer, Question, as_table, below_lowest
 from ...analysis.report import ANSWERS_CSS
 from ...analysis.result import Analysis, outcomes
@@ -189,15 +189,20 @@ class Workbench(Random):
         self._downloads.offer(None)
         self._summary.show(asked, {})
         key = self.data.to_numpy().tobytes(), tuple(self.data), self.data.index[0], asked.settings
-        return self._study.start(key, outcomes(asked), partial(self._fill, asked))
+        study = self._study.start(key, outcomes(asked), partial(self._fill, asked))
+        return chain(study, self._offer_downloads())
+
+    def _offer_downloads(self) -> Job:
+        """The report's figures are slow to draw, so the worker does it. The analysis keeps them."""
+        analysis = self._analysis
+        analysis.report()
+        yield partial(self._downloads.offer, analysis)
 
     def _fill(self, asked: Question, found: list[tuple[str, Answer | str]]) -> None:
         answers = {key: _for_the_page(each) for key, each in found}
         self._analysis = Analysis(asked, answers)
         self._summary.show(asked, answers)
         self._risk.show(self._analysis.risks)
-        if len(found) == len(PAPERS):
-            self._downloads.offer(self._analysis)
 
     def _on_shown(self, change: traitlets.Bunch) -> None:
         super()._on_shown(change)

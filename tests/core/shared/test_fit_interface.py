@@ -59,7 +59,8 @@ def test_the_estimates_and_their_intervals(fit):
         (summary["low"] > summary["estimate"]) | (summary["high"] < summary["estimate"])
     ).any()
     assert f"{fit.loglik:.3f}" in repr(summary)
-    assert all(note in repr(summary) for note in fit.notes)
+    assert all(note in repr(summary) and note in repr(fit) for note in fit.notes)
+    assert "<table" in fit._repr_html_()
 
 
 def test_the_residuals_are_standardised_and_can_be_tested(fit):
